@@ -1,0 +1,103 @@
+"""IS31FL3196A: two RGB groups that can breathe by themselves. Write-only."""
+
+from .audio import CURRENT_BY_CS, AudioChip
+from .breathing import Breath, Hold, breath
+from .chip import Drive
+from .registers import Role, Row, bit_of, field_of
+
+MARKS_WITH_A_CHANNEL = [value for value in range(256) if field_of(value, 2, 0) <= 5]
+
+
+class Sim3196A(AudioChip):
+    """The IS31FL3196A.
+
+    `restarts` counts the writes to 26h that started the cycle, and `latches` those to 10h.
+    Assumed: only 26h starts the cycle, so a later change of 03h or 05h joins it part-way, and
+    a cascade follower always has a clock.
+    """
+
+    model = "IS31FL3196A"
+    addresses = range(0x64, 0x68)
+    channels = 6
+    _auto_increment = False
+    _table = (
+        Row("shutdown", 0x00, bits=0x01),
+        Row("LED control", 0x01, bits=0x77, default=0x77, staged_by=0x10),
+        Row("configuration 1", 0x03, bits=0x37),
+        Row("configuration 2", 0x04, bits=0xF7),
+        Row("ramping mode", 0x05, bits=0x33),
+        Row("breathing mark", 0x06, bits=0x17, only=MARKS_WITH_A_CHANNEL),
+        Row("PWM", 0x07, 6, staged_by=0x10),
+        Row("data update", 0x10, role=Role.LATCH, only=[0]),
+        Row("T0", 0x11, 6, bits=0x3F, staged_by=0x26),
+        Row("T1-T3", 0x1A, 2, bits=0xF7, staged_by=0x26),
+        Row("T4", 0x1D, 6, bits=0x3F, staged_by=0x26),
+        Row("time update", 0x26, role=Role.LATCH, only=[0]),
+        Row("reset", 0xFF, role=Role.RESET, only=[0]),
+    )
+
+    def _build(self) -> None:
+        self.restarts = 0
+        self._started: float | None = None
+
+    @property
+    def breathing_mark(self) -> bool | None:
+        """The level of V_BM: low from the end of T1 to the end of T3. None while disabled."""
+        with self._lock:
+            mark = self._live[0x06]
+            if not bit_of(mark, 4):
+                return None
+            return self._breath(field_of(mark, 2, 0), self._clock()).mark
+
+    def _store(self, number: int, value: int) -> None:
+        configuration = value if number == 0x04 else self._live[0x04]
+        mark = value if number == 0x06 else self._live[0x06]
+        if bit_of(configuration, 7) and bit_of(mark, 4):
+            self.refuse("the breathing mark was enabled on a cascade follower, whose CLK is input")
+        super()._store(number, value)
+
+    def _latch(self, number: int) -> None:
+        if number == 0x10:
+            super()._latch(number)
+            return
+        self._load(number)
+        if self._running:
+            self._started = self._clock()
+            self.restarts += 1
+
+    def _settle(self) -> None:
+        if not self._running:
+            self._started = None
+
+    def _reset(self) -> None:
+        super()._reset()
+        self._started = None
+
+    def _tidy_junk(self, awake: bool) -> None:
+        super()._tidy_junk(awake)
+        if bit_of(self._live[0x04], 7):
+            self._live[0x06] &= ~0x10
+
+    def _drive(self) -> list[Drive]:
+        live, now = self._live, self._clock()
+        i_max = CURRENT_BY_CS[field_of(live[0x04], 6, 4)]
+        audio = 1.0
+        if bit_of(live[0x03], 2):
+            audio = self._modulation(agc_off=bit_of(live[0x03], 1), ags=field_of(live[0x04], 2, 0))
+        outputs = []
+        for index, enable in enumerate((0, 1, 2, 4, 5, 6)):
+            duty = live[0x07 + index] / 256 if bit_of(live[0x01], enable) else 0.0
+            outputs.append((i_max, duty * self._breath(index, now).level * audio))
+        return outputs
+
+    def _breath(self, index: int, now: float) -> Breath:
+        live, group = self._live, index // 3
+        if not bit_of(live[0x03], 4 + group):
+            return Breath(1.0, mark=True)
+        if self._started is None:
+            return Breath(0.0, mark=True)
+        hold = Hold.NEVER
+        if bit_of(live[0x05], 4 + group):
+            hold = Hold.ON_T4 if bit_of(live[0x05], group) else Hold.ON_T2
+        times = live[0x11 + index], live[0x1A + group], live[0x1D + index]
+        return breath(now - self._started, *times, hold)

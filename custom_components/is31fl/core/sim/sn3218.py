@@ -1,0 +1,25 @@
+"""SN3218, also sold as IS31FL3218: 18 channels, write-only. Known from public drivers only."""
+
+from .plain import PlainChip
+from .registers import Role, Row, bit_of
+
+ASSUMED_FULL_SCALE = 20.0  # mA, whatever the resistor
+
+
+class Sim3218(PlainChip):
+    """The SN3218. Assumed: the enable bits are staged, and any value latches or resets."""
+
+    model = "SN3218"
+    addresses = range(0x54, 0x55)
+    channels = 18
+    _table = (
+        Row("shutdown", 0x00, bits=0x01),
+        Row("PWM", 0x01, 18, staged_by=0x16),
+        Row("LED control", 0x13, 3, bits=0x3F, staged_by=0x16),
+        Row("update", 0x16, role=Role.LATCH),
+        Row("reset", 0x17, role=Role.RESET),
+    )
+
+    def _i_out(self, index: int) -> float:
+        bank, position = divmod(index, 6)
+        return ASSUMED_FULL_SCALE if bit_of(self._live[0x13 + bank], position) else 0.0
