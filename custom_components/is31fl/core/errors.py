@@ -15,10 +15,11 @@ class Problem(NamedTuple):
 
     path: KeyPath
     message: str
+    self_contained: bool = False  # The message names its key already.
 
     def __str__(self) -> str:
         keys = [part for part in self.path if isinstance(part, str)]
-        return f"{keys[-1]}: {self.message}" if keys else self.message
+        return f"{keys[-1]}: {self.message}" if keys and not self.self_contained else self.message
 
 
 class ConfigError(Is31flError):

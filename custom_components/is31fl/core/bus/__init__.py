@@ -32,7 +32,7 @@ class Bus(Protocol):
 
 
 class OutputLine(Protocol):
-    """A host pin that drives SDB. Taking it keeps a high output high, and else drives it low."""
+    """A host pin that drives SDB. Taking it keeps the level that it has."""
 
     @property
     def high(self) -> bool:

@@ -1,0 +1,143 @@
+"""The actions that both front ends offer: each validates all its data, then changes the intent."""
+
+from collections.abc import Callable, Mapping
+
+from . import values
+from .chips import MODELS
+from .chips.driver import Driver
+from .chips.shared import FRAME_DELAY, FRAME_DELAYS, FRAME_MODE, START_FRAME
+from .entities import Value
+from .errors import CommandError
+from .fields import Fields
+from .intent import Frame, Intent
+from .light import breath
+from .light.command import read_color, read_level, read_pixels, read_transition
+from .light.effects import BREATHE
+from .light.state import Color, LightState
+from .spec import LightSpec
+
+Result = dict[str, object]
+
+
+def run_action(intent: Intent, name: str, data: object, now: float) -> Result:
+    """Run an action, or raise `CommandError` and change nothing."""
+    if name not in ACTIONS:
+        raise CommandError(values.unknown("action", name, ACTIONS))
+    return ACTIONS[name](intent, data, now)
+
+
+def _breathe(intent: Intent, data: object, now: float) -> Result:
+    _require(intent, "breathe by itself", lambda model: model.breath_groups)
+    fields, light, state = _open_light(intent, data, breath.KEYS)
+    fitted = intent.spec.model.fit_breath(breath.read_breath(fields, len(state.color)))
+    _show(intent, fields, light, state._replace(effect=BREATHE, breath=fitted), now)
+    return {**fitted.as_dict(), "on_chip": intent.players[light.id].on_chip}
+
+
+def _set_pixels(intent: Intent, data: object, now: float) -> Result:
+    fields, light, state = _open_light(intent, data, ("pixels",))
+    pixels = fields.need("pixels", lambda value: read_pixels(light, value), "[[255, 0, 0], 0]")
+    _show(intent, fields, light, state._replace(pixels=pixels), now)
+    return {}
+
+
+def _progress(intent: Intent, data: object, now: float) -> Result:
+    fields, light, state = _open_light(intent, data, ("percent",))
+    percent = fields.need("percent", lambda value: values.number(value, 0, 100, {"%": 1}), "50")
+    _show(intent, fields, light, state._replace(progress=percent), now)
+    return {}
+
+
+def _play_frames(intent: Intent, data: object, now: float) -> Result:
+    _require(intent, "store frames", lambda model: model.frame_slots)
+    fields = Fields(data, ("frames", "delay", "start_frame", "mode"))
+    frames = fields.need("frames", lambda value: read_frames(intent, value), "[{Left: 255}, {}]")
+    count = len(frames) if frames else intent.spec.model.frame_slots
+    changes: dict[str, Value] = {
+        FRAME_MODE.key: fields.get("mode", _read_frame_mode, FRAME_MODE.options[1]),
+        START_FRAME.key: str(fields.get("start_frame", lambda v: values.whole(v, 1, count), 1)),
+    }
+    if (delay := fields.get("delay", lambda v: values.seconds(v, 0, 60), None)) is not None:
+        code = min(range(len(FRAME_DELAYS)), key=lambda code: abs(FRAME_DELAYS[code] - delay))
+        changes[FRAME_DELAY.key] = FRAME_DELAY.options[code]
+    fields.refuse_if_wrong()
+    intent.choose(changes, now)
+    intent.load_frames(frames or ())
+    return {
+        "frames": count,
+        "delay": FRAME_DELAYS[FRAME_DELAY.code(intent.settings)],
+        "start_frame": int(changes[START_FRAME.key]),
+    }
+
+
+ACTIONS: dict[str, Callable[[Intent, object, float], Result]] = {
+    "breathe": _breathe,
+    "play_frames": _play_frames,
+    "progress": _progress,
+    "set_pixels": _set_pixels,
+}
+
+
+def read_frames(intent: Intent, value: object) -> tuple[Frame, ...]:
+    """Read a list of frames, each a mapping from lights to levels or colours."""
+    slots = intent.spec.model.frame_slots
+    if not isinstance(value, list | tuple) or not 0 < len(value) <= slots:
+        raise ValueError(f"give a list of 1 to {slots} frames")
+    frames = []
+    for number, entry in enumerate(value, 1):
+        if not isinstance(entry, Mapping):
+            raise ValueError(f"frame {number} must map light names to levels or colours")
+        frame: Frame = {}
+        for name, look in entry.items():
+            try:
+                light = intent.light(name)
+                frame[light.id] = _read_frame_look(light, look)
+            except (CommandError, ValueError) as error:
+                raise ValueError(f"frame {number}, {values.quote(name)}: {error}") from None
+        frames.append(frame)
+    return tuple(frames)
+
+
+def _read_frame_look(light: LightSpec, value: object) -> tuple[Color, ...]:
+    """Read one colour for the whole light, or a list with one for each pixel."""
+    if isinstance(value, list | tuple) and (
+        light.type == "mono"
+        or any(isinstance(item, list | tuple | Mapping) or "#" in str(item) for item in value)
+    ):
+        return read_pixels(light, value)
+    return (read_color(light, value),) * len(light.pixels)
+
+
+def _read_frame_mode(value: object) -> str:
+    short = ("auto", "audio")
+    return FRAME_MODE.options[1 + short.index(values.choice(value, short))]
+
+
+def _require(intent: Intent, ability: str, has: Callable[[type[Driver]], object]) -> None:
+    if not has(intent.spec.model):
+        able = " or ".join(name for name, model in MODELS.items() if has(model))
+        raise CommandError(
+            f"{intent.spec.name!r} ({intent.spec.model.name}) cannot {ability}; "
+            f"that takes an {able}. A light effect works on any chip."
+        )
+
+
+def _open_light(
+    intent: Intent, data: object, keys: tuple[str, ...]
+) -> tuple[Fields, LightSpec, LightState]:
+    """Read what all light actions share. The state given is lit, and has no effect or pattern."""
+    fields = Fields(data, ("light", "brightness", "transition", *keys))
+    name = fields.need("light", values.name, "Ring")
+    fields.refuse_if_wrong()
+    light = intent.light(name)
+    state = intent.players[light.id].state.plain()
+    brightness = fields.get("brightness", read_level, state.brightness)
+    if not brightness:
+        fields.report("brightness", "0 would show nothing; use 1 to 255")
+    return fields, light, state._replace(on=True, brightness=brightness)
+
+
+def _show(intent: Intent, fields: Fields, light: LightSpec, state: LightState, now: float) -> None:
+    transition = fields.get("transition", read_transition, None)
+    fields.refuse_if_wrong()
+    intent.show(light, state, transition, now, restart=True)

@@ -1,0 +1,104 @@
+"""What a chip's registers are known to hold, so that only changes go on the wire."""
+
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
+
+from ..bus import Bus
+from ..errors import NoAnswerError
+
+T = TypeVar("T")
+
+UNKNOWN = -1
+TRIES = 3
+BURST_OVERHEAD = 2  # A new transaction repeats the chip's address and a register number.
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class RegisterImage:
+    """The registers of one chip, and the only path from a driver to the bus."""
+
+    def __init__(self, bus: Bus, address: int, names: Mapping[int, str], *, bursts: bool) -> None:
+        self._bus = bus
+        self._address = address
+        self._names = names
+        self._longest = bus.max_write if bursts else 1
+        self._held = [UNKNOWN] * 256
+        self.counters = {"writes": 0, "reads": 0, "bytes": 0, "nacks": 0}
+
+    def __getitem__(self, register: int) -> int:
+        return self._held[register]
+
+    def known(self) -> dict[int, int]:
+        """Give every register whose value is known."""
+        return {register: held for register, held in enumerate(self._held) if held != UNKNOWN}
+
+    def forget(self) -> None:
+        """Trust nothing, so that the next picture writes every register."""
+        self._held = [UNKNOWN] * 256
+
+    def put(self, register: int, value: int) -> bool:
+        """Make one register hold a value. Tell whether that took a write."""
+        if self._held[register] == value:
+            return False
+        self.send(register, (value,))
+        self._held[register] = value
+        return True
+
+    def put_all(self, first: int, wanted: list[int]) -> bool:
+        """Make a block hold `wanted`, in the fewest bytes. Tell whether that took a write."""
+        held = self._held[first : first + len(wanted)]
+        if held == wanted:
+            return False
+        changed = [offset for offset, value in enumerate(wanted) if value != held[offset]]
+        start = last = changed[0]
+        for offset in changed:
+            if offset - last > BURST_OVERHEAD or offset - start >= self._longest:
+                self.send(first + start, wanted[start : last + 1])
+                start = offset
+            last = offset
+        self.send(first + start, wanted[start : last + 1])
+        self._held[first : first + len(wanted)] = wanted
+        return True
+
+    def send(self, register: int, data: Sequence[int] = (0,)) -> None:
+        """Write whatever the image says: for latches, and writes that are events."""
+        self.counters["writes"] += 1
+        self.counters["bytes"] += BURST_OVERHEAD + len(data)
+        self._retry(lambda: self._bus.write(self._address, register, bytes(data)))
+        if _LOGGER.isEnabledFor(logging.DEBUG):
+            self._log("write", register, bytes(data))
+
+    def read(self, register: int, count: int = 1, *, rewrite: bool = False) -> int:
+        """Read registers as a little-endian number. `rewrite` writes the first before each try."""
+
+        def attempt() -> bytes:
+            if rewrite:
+                self._bus.write(self._address, register, bytes([self._held[register]]))
+            return self._bus.read(self._address, register, count)
+
+        self.counters["reads"] += 1
+        self.counters["bytes"] += 3 + count + 3 * rewrite
+        data = self._retry(attempt)
+        if _LOGGER.isEnabledFor(logging.DEBUG):
+            self._log("read", register, data)
+        return int.from_bytes(data, "little")
+
+    def _log(self, verb: str, register: int, data: bytes) -> None:
+        first = max(named for named in self._names if named <= register)
+        name = self._names[first] + (f"+{register - first}" if register > first else "")
+        place = f"0x{self._address:02X} on {self._bus.name}"
+        _LOGGER.debug("%s: %s %s (%02Xh): %s", place, verb, name, register, data.hex(" ").upper())
+
+    def _retry(self, transfer: Callable[[], T]) -> T:
+        # Every transaction can be repeated whole, so it does not matter how far a failed one got.
+        failures = 0
+        while True:
+            try:
+                return transfer()
+            except NoAnswerError:
+                self.counters["nacks"] += 1
+                failures += 1
+                if failures == TRIES:
+                    raise

@@ -1,0 +1,160 @@
+"""IS31FL3196A: 6 channels in two groups that can breathe by themselves. Write-only."""
+
+from collections.abc import Iterable, Mapping
+from typing import ClassVar
+
+from ..bus import Bus
+from ..entities import Entity, Settings, select
+from ..light.breath import ONCE, REPEAT, Breath
+from ..spec import ChipSpec
+from .driver import Picture, ad_addresses
+from .shared import AGC, AUDIO_MODULATION, AudioDriver
+
+SHUTDOWN = 0x00
+LED_CONTROL = 0x01
+CONFIG_1 = 0x03  # RGB2:1 in D5:D4, AE in D2, AGCE in D1 (0 enables), AGCM in D0
+CONFIG_2 = 0x04
+RAMPING = 0x05  # RM in D5:D4, HT in D1:D0
+MARK = 0x06  # BME in D4, CSS in D2:D0
+PWM = 0x07
+UPDATE = 0x10
+T0 = 0x11
+T1_TO_T3 = 0x1A  # DT in D7, T2 in D6:D4, T1 in D2:D0
+T4 = 0x1D
+TIME_UPDATE = 0x26
+
+ASLEEP, AWAKE = 0, 1
+ALL_ON = 0x77
+GROUP_BITS = 0x30
+MARK_ON = 0x10
+
+# Seconds to register code. Table 10 (T0 and T4), then Table 11 (T1 and T2).
+TAU = 0.26
+WAITS = {round(TAU * a * 2**b, 2): b << 4 | a for b in (3, 2, 1, 0) for a in range(16)}
+RISES = {round(TAU * 2**a, 2): a for a in range(5)} | {0.0001: 7}
+HOLDS = {round(TAU * 2 ** (b - 1), 2): b for b in range(1, 8)} | {0.0: 0}
+
+AGC_SPEED = select("agc_speed", "AGC speed", ("Fast", "Slow"), "mdi:speedometer")
+BREATHING_MARK = select(
+    "breathing_mark", "Breathing mark", ("Off", *(f"OUT{n}" for n in range(1, 7))), "mdi:pulse"
+)
+
+
+class IS31FL3196A(AudioDriver):
+    """One register a transaction, as nothing shows that this chip auto-increments."""
+
+    name = "IS31FL3196A"
+    channels = 6
+    addresses = ad_addresses(0x64)
+    bursts = False
+    breath_groups = (range(1, 4), range(4, 7))
+    settings: ClassVar[tuple[Entity, ...]] = (*AudioDriver.settings, AGC_SPEED, BREATHING_MARK)
+
+    def __init__(self, spec: ChipSpec, bus: Bus) -> None:
+        super().__init__(spec, bus)
+        self._running: Mapping[int, tuple[Breath, int]] = {}
+
+    @classmethod
+    def check_settings(cls, settings: Settings) -> None:
+        if cls.follows(settings) and BREATHING_MARK.code(settings):
+            raise ValueError(
+                "a cascade follower has no breathing mark, as both use the CLK pin; "
+                "turn the mark off, or choose another cascade role"
+            )
+
+    @classmethod
+    def fit_breath(cls, breath: Breath) -> Breath:
+        rise = _nearest(RISES, breath.rise)
+        return breath._replace(
+            delays=tuple(_nearest(WAITS, delay) for delay in breath.delays),
+            rise=rise,
+            hold=_nearest(HOLDS, breath.hold),
+            fall=_nearest((rise, 2 * rise), breath.fall),
+            off=_nearest(WAITS, breath.off),
+        )
+
+    def register_names(self) -> Mapping[int, str]:
+        return {
+            SHUTDOWN: "Shutdown",
+            LED_CONTROL: "LED Control",
+            CONFIG_1: "Configuration 1",
+            CONFIG_2: "Configuration 2",
+            RAMPING: "Ramping Mode",
+            MARK: "Breathing Mark",
+            PWM: "PWM",
+            UPDATE: "Data Update",
+            T0: "T0",
+            T1_TO_T3: "T1-T3",
+            T4: "T4",
+            TIME_UPDATE: "Time Update",
+        }
+
+    def show(self, picture: Picture) -> None:
+        image, settings = self.image, picture.settings
+        awake = any(picture.codes) or self.leads(settings)
+        breaths = picture.breaths if awake else {}
+        restart = any(self._running.get(group) != breath for group, breath in breaths.items())
+        config = (
+            sum(0x10 << group for group in breaths)
+            | bool(settings[AUDIO_MODULATION.key]) << 2
+            | (not settings[AGC.key]) << 1
+            | AGC_SPEED.code(settings)
+        )
+
+        staged = image.put_all(PWM, picture.codes)
+        staged |= image.put(LED_CONTROL, ALL_ON)
+        self._put_clock_pin(settings)
+        if breaths:
+            self._put_times(breaths)
+            # A group starts breathing before its peak level is latched, and stops only after.
+            image.put(CONFIG_1, config | max(image[CONFIG_1], 0) & GROUP_BITS)
+        if awake and image[SHUTDOWN] == ASLEEP:
+            image.put(SHUTDOWN, AWAKE)  # It went to sleep with zeros latched.
+        restart_first = restart and image[SHUTDOWN] == AWAKE
+        if restart_first:
+            image.send(TIME_UPDATE)
+        if staged:
+            image.send(UPDATE)
+        image.put(CONFIG_1, config)
+        image.put(SHUTDOWN, AWAKE if awake else ASLEEP)
+        if restart and not restart_first:
+            image.send(TIME_UPDATE)  # It counts only once the chip is out of shutdown.
+        self.breath_starts += restart
+        self._running = breaths
+
+    def _put_clock_pin(self, settings: Settings) -> None:
+        """Write the cascade role and the mark, never with both claiming the pin at once."""
+        option = BREATHING_MARK.code(settings)
+        if not option:
+            self.image.put(MARK, 0)
+        self.image.put(CONFIG_2, self.current_and_gain(settings))
+        if option:
+            self.image.put(MARK, MARK_ON | option - 1)
+
+    def _put_times(self, breaths: Mapping[int, tuple[Breath, int]]) -> None:
+        delays, offs, ramps, ramping = [0] * 6, [0] * 6, [0, 0], 0
+        for group, (breath, _) in breaths.items():
+            doubled = breath.fall > breath.rise
+            ramps[group] = doubled << 7 | HOLDS[breath.hold] << 4 | RISES[breath.rise]
+            ramping |= ((breath.mode != REPEAT) << 4 | (breath.mode == ONCE)) << group
+            for light in self.spec.lights:
+                if light.channels[0] in self.breath_groups[group]:
+                    for pixel in light.pixels:
+                        for channel, delay in zip(pixel, breath.delays, strict=True):
+                            delays[channel - 1] = WAITS[delay]
+                            offs[channel - 1] = WAITS[breath.off]
+        self.image.put_all(T0, delays)
+        self.image.put_all(T1_TO_T3, ramps)
+        self.image.put_all(T4, offs)
+        self.image.put(RAMPING, ramping)
+
+    def shut_down(self) -> None:
+        self.image.send(SHUTDOWN, (ASLEEP,))
+
+    def lose(self) -> None:
+        super().lose()
+        self._running = {}
+
+
+def _nearest(times: Iterable[float], wanted: float) -> float:
+    return min(times, key=lambda time: abs(time - wanted))

@@ -1,0 +1,161 @@
+"""Turn a user's description of chips into specs. The file and the UI both come through here."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from .. import values
+from ..chips import find_model
+from ..chips.driver import Driver
+from ..entities import EFFECT_SPEED, OUTPUTS, Entity, Platform, Settings
+from ..errors import ConfigError, KeyPath, Problem
+from ..faults import fault_entities
+from ..fields import Fields
+from ..spec import ChipSpec, GpioSpec, LightSpec
+from .gpio import read_gpio
+from .lights import DEFAULTS, read_lights
+from .place import read_address, read_bus, read_pin
+from .roster import Roster, id_clash, read_identity
+
+ON_EXIT = ("keep", "off")
+DEFAULT_POLL_INTERVAL = 10.0
+CHIP_KEYS = (
+    *("name", "id", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
+    *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
+    *DEFAULTS,
+)
+_OMEGA = "\N{GREEK SMALL LETTER OMEGA}"
+_OHMS = {k + unit: 1000 if k else 1 for k in ("", "k") for unit in ("", "ohm", "ohms", _OMEGA)}
+
+
+def read_chip(raw: object) -> ChipSpec:
+    """Read one chip, or raise `ConfigError` with every mistake in it."""
+    problems: list[Problem] = []
+    spec = _read_chip(Fields(raw, CHIP_KEYS, (), problems))
+    if spec is None or problems:
+        raise ConfigError(problems)
+    return spec
+
+
+def read_chips(entries: Sequence[object], path: KeyPath = ()) -> list[ChipSpec]:
+    """Read chips that run together, or raise `ConfigError` with every mistake in them."""
+    problems: list[Problem] = []
+    specs: list[ChipSpec] = []
+    for index, raw in enumerate(entries):
+        fields = Fields(raw, CHIP_KEYS, (*path, index), problems)
+        if spec := _read_chip(fields):
+            for key, message in clashes(spec, specs):
+                fields.report(key, message)
+            specs.append(spec)
+    if problems:
+        raise ConfigError(problems)
+    return specs
+
+
+def clashes(spec: ChipSpec, others: Iterable[ChipSpec]) -> Iterator[tuple[str, str]]:
+    """Give the key and the cause of each conflict between a chip and others."""
+    for other in others:
+        if other.id == spec.id:
+            yield "name", id_clash(spec.id, other.name, spec.name)
+        if other.place == spec.place:
+            yield "address", f"{other.name!r} is at {spec.place} too; give each its own address"
+        if spec.interrupt_pin and spec.interrupt_pin in (other.interrupt_pin, other.sdb_pin):
+            yield "interrupt_pin", f"{other.name!r} uses {spec.interrupt_pin}; choose another pin"
+        if spec.sdb_pin and spec.sdb_pin == other.interrupt_pin:
+            yield "sdb_pin", f"{other.name!r} uses {spec.sdb_pin} for INTB; choose another pin"
+
+
+def _read_chip(fields: Fields) -> ChipSpec | None:
+    identity = read_identity(fields, "Desk")
+    model = fields.need("model", find_model, "IS31FL3236A")
+    bus = fields.need("bus", read_bus, "1")
+    poll_interval = fields.get(
+        "poll_interval", lambda value: values.seconds(value, 0.1, 86400), DEFAULT_POLL_INTERVAL
+    )
+    on_exit = fields.get("on_exit", lambda value: values.choice(value, ON_EXIT), "keep")
+    sdb_pin = fields.get("sdb_pin", read_pin, None)
+    interrupt_pin = fields.get("interrupt_pin", read_pin, None)
+    if model is None:
+        return None
+    default = None if "address" in fields else next(iter(model.addresses.values()))
+    address = fields.get("address", lambda value: read_address(model, value), default)
+    max_current, r_ext = _read_limit(fields, model)
+    roster = Roster()
+    inputs = read_gpio(fields, "inputs", model, roster)
+    outputs = read_gpio(fields, "outputs", model, roster)
+    lights = read_lights(fields, model, roster)
+    if interrupt_pin and not model.gpio_channels:
+        fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")
+    elif interrupt_pin and interrupt_pin == sdb_pin:
+        fields.report("interrupt_pin", f"{sdb_pin} is the sdb_pin too; choose another pin")
+    declared = (*model.declare(max_current), OUTPUTS, EFFECT_SPEED)
+    settings = _read_settings(fields, model, declared)
+    if identity is None or bus is None or address is None:
+        return None
+    entities = (
+        *_wired_entities(lights, inputs, outputs),
+        *declared,
+        *(fault_entities(lights) if model.detects_faults else ()),
+    )
+    return ChipSpec(
+        *identity,
+        model=model,
+        bus=bus,
+        address=address,
+        lights=lights,
+        inputs=inputs,
+        outputs=outputs,
+        entities={entity.key: entity for entity in entities},
+        settings=settings,
+        poll_interval=poll_interval,
+        max_current=max_current,
+        r_ext=r_ext,
+        sdb_pin=sdb_pin,
+        interrupt_pin=interrupt_pin,
+        on_exit=on_exit,
+    )
+
+
+def _read_limit(fields: Fields, model: type[Driver]) -> tuple[float | None, float | None]:
+    def read_resistor(value: object) -> float:
+        if model.milliamp_ohms is None:
+            raise ValueError(f"no formula ties the {model.name}'s current to it; remove this key")
+        try:
+            typed = "".join(value.split()) if isinstance(value, str) else value
+            return values.number(typed, 1000, 1e6, _OHMS)
+        except ValueError:
+            raise ValueError(
+                f"{values.quote(value)} is not a resistance from 1k to 1000k; write 3.3k or 3300"
+            ) from None
+
+    def read_limit(value: object) -> float:
+        milliamps = values.number(value, 0.1, 100, {"ma": 1})
+        if r_ext is not None or "r_ext" not in fields:
+            model.check_limit(milliamps, r_ext)
+            return milliamps
+        return 100  # The resistor is wrong, and that has been reported.
+
+    r_ext = fields.get("r_ext", read_resistor, None)
+    return fields.get("max_current", read_limit, None), r_ext
+
+
+def _read_settings(chip: Fields, model: type[Driver], declared: Sequence[Entity]) -> Settings:
+    fields = chip.section("settings", [entity.key for entity in declared])
+    read = {entity.key: fields.get(entity.key, entity.read, None) for entity in declared}
+    settings = {key: value for key, value in read.items() if value is not None}
+    try:
+        model.check_settings(
+            {e.key: e.default for e in declared if e.default is not None} | settings
+        )
+    except ValueError as error:
+        fields.report(None, str(error))
+    return settings
+
+
+def _wired_entities(
+    lights: Iterable[LightSpec], inputs: Iterable[GpioSpec], outputs: Iterable[GpioSpec]
+) -> Iterator[Entity]:
+    for light in lights:
+        yield Entity(Platform.LIGHT, light.key, light.name, None, light=light.id)
+    for pin in inputs:
+        yield Entity(Platform.BINARY_SENSOR, pin.key, pin.name, None, device_class=pin.device_class)
+    for pin in outputs:
+        yield Entity(Platform.SWITCH, pin.key, pin.name, None, default=pin.power_on == "on")

@@ -1,0 +1,48 @@
+"""Read where a chip is: its bus, its address, and the host pins wired to it."""
+
+import re
+
+from ..chips.driver import Driver
+from ..values import quote
+
+
+def read_bus(value: object) -> str:
+    """Read `1`, `i2c-1`, a device path, or `sim` (also `sim2` and so on)."""
+    text = str(value).strip() if isinstance(value, str | int) else ""
+    if match := re.fullmatch(r"(?:(?:/dev/)?i2c-)?(\d{1,5})", text, re.ASCII | re.IGNORECASE):
+        return f"/dev/i2c-{int(match[1])}"
+    if re.fullmatch(r"sim\d{0,3}", text, re.ASCII | re.IGNORECASE):
+        return text.lower()
+    if text.startswith("/") and text.isprintable():
+        return text
+    raise ValueError(f"{quote(value)} is not a bus; write its number, a /dev/i2c-N path, or sim")
+
+
+def read_address(model: type[Driver], value: object) -> int:
+    """Read an address in hex, decimal or 8-bit form, or as the AD pin's wiring.
+
+    No model has addresses for which two of those readings both fit.
+    """
+    text = str(value).strip().lower() if isinstance(value, str | int) else ""
+    if text in model.addresses:
+        return model.addresses[text]
+    readings = []
+    if match := re.fullmatch(r"(?:0x)?([0-9a-f]{1,4})h?", text):
+        readings.append(int(match[1], 16))
+    if re.fullmatch(r"[0-9]{1,4}", text):
+        readings.append(int(text))
+    for address in model.addresses.values():
+        if address in readings or address << 1 in readings:
+            return address
+    valid = ", ".join(f"0x{a:02X} ({wiring})" for wiring, a in model.addresses.items())
+    raise ValueError(f"{quote(value)} is not an address of the {model.name}; it can have: {valid}")
+
+
+def read_pin(value: object) -> str:
+    """Read a host pin: `17` or `GPIO17` by line name, or `gpiochip1:4` by chip and offset."""
+    text = str(value).strip().lower() if isinstance(value, str | int) else ""
+    if match := re.fullmatch(r"(?:gpio|bcm)? ?([0-9]{1,4})", text):
+        return f"GPIO{int(match[1])}"
+    if match := re.fullmatch(r"(?:/dev/)?(gpiochip[0-9]{1,3}): ?([0-9]{1,4})", text):
+        return f"{match[1]}:{int(match[2])}"
+    raise ValueError(f"{quote(value)} is not a pin; write GPIO17, 17 or gpiochip0:17")

@@ -1,0 +1,175 @@
+"""Start and stop chips. This owns the workers and the host pins, and its calls block."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, NamedTuple
+
+from .bus import OutputLine
+from .device import Device
+from .errors import BusError
+from .hardware import Hardware
+from .runner import Runner
+from .spec import ChipSpec
+from .worker import Worker
+
+QUIET_TIME = 20e-6  # The datasheets want 10 microseconds with no I2C on each side of SDB rising.
+
+
+class _Running(NamedTuple):
+    runner: Runner
+    worker: Worker
+    cleanup: ExitStack
+
+
+class Controller:
+    """The running chips of one process. With `threaded` off, the owner steps the workers."""
+
+    def __init__(
+        self,
+        hardware: Hardware | None = None,
+        *,
+        threaded: bool = True,
+        on_death: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.hardware = hardware or Hardware()
+        self.workers: dict[str, Worker] = {}
+        self._threaded = threaded
+        self._on_death = on_death
+        self._lock = threading.RLock()
+        self._running: dict[Device, _Running] = {}
+        self._users: dict[str, int] = {}
+        self._sdb_lines: dict[str, OutputLine] = {}
+        self._sdb_ends_dark: dict[str, bool] = {}  # Whether every stopped chip on a line did.
+
+    def add(self, spec: ChipSpec, stored: object = None, others: Iterable[ChipSpec] = ()) -> Device:
+        """Start a chip from its stored state. One that does not answer is retried.
+
+        `others` are all configured chips: those that share its SDB pin wake with it, so they are
+        put to sleep first. Raises `BusError` if the bus, the address or a pin cannot be had.
+        """
+        with self._lock, ExitStack() as cleanup:
+            worker = cleanup.enter_context(self._claimed(spec))
+            if spec.sdb_pin is not None:
+                self._raise_sdb(spec, spec.sdb_pin, others, cleanup)
+            device = Device(spec, stored, self.hardware.clock, worker.wake)
+            runner = Runner(device, worker.bus, self.hardware.clock)
+            if spec.interrupt_pin is not None:
+
+                def interrupt() -> None:
+                    runner.interrupted = True
+                    worker.wake()
+
+                watch = self.hardware.pins(spec).watch(spec.interrupt_pin, interrupt)
+                cleanup.callback(watch.close)
+            worker.runners += (runner,)
+            worker.wake()
+            self._running[device] = _Running(runner, worker, cleanup.pop_all())
+            return device
+
+    def remove(self, device: Device, *, exiting: bool = True) -> None:
+        """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are."""
+        with self._lock:
+            if device not in self._running:
+                return
+            runner, worker, cleanup = self._running.pop(device)
+            dark = exiting and device.spec.on_exit == "off"
+            if (pin := device.spec.sdb_pin) is not None:
+                self._sdb_ends_dark[pin] = self._sdb_ends_dark.get(pin, True) and dark
+            worker.runners = tuple(each for each in worker.runners if each is not runner)
+            with cleanup, suppress(BusError), worker.paused():
+                runner.finish(dark=dark)
+
+    def close(self) -> None:
+        """Stop every chip."""
+        for device in list(self._running):
+            self.remove(device)
+
+    def probe(self, spec: ChipSpec) -> None:
+        """Raise `BusError` unless something answers at a chip's address. No register changes."""
+        with self._lock, self._claimed(spec) as worker, worker.paused() as bus:
+            spec.model(spec, bus).image.send(0, ())
+
+    def check(self) -> bool:
+        """Mark the chips of a stuck bus unavailable. Tell whether every worker is alive."""
+        workers = list(self.workers.values())
+        for worker in workers:
+            if worker.stuck:
+                for runner in worker.runners:
+                    runner.device.set_error(worker.stuck_error())
+        return not any(worker.dead for worker in workers)
+
+    def diagnostics(self, device: Device) -> dict[str, Any]:
+        """Give a chip's register image and bus counters, and its currents if it is simulated."""
+        image, spec = self._running[device].runner.driver.image, device.spec
+        details: dict[str, Any] = {
+            "registers": {f"{key:02X}h": f"{held:02X}" for key, held in image.known().items()},
+            "counters": dict(image.counters),
+        }
+        if spec.simulated:
+            details["simulated_milliamps"] = list(self.hardware.simulate(spec).currents())
+        return details
+
+    @contextmanager
+    def _worker(self, spec: ChipSpec) -> Iterator[Worker]:
+        """Use the worker of a chip's bus. The first user starts it, and the last one stops it."""
+        if spec.simulated:
+            self.hardware.simulate(spec)
+        name = spec.bus
+        if name not in self.workers:
+            bus = self.hardware.open_bus(spec)
+            self.workers[name] = Worker(bus, self.hardware.clock, self._on_death)
+            if self._threaded:
+                self.workers[name].start()
+        self._users[name] = self._users.get(name, 0) + 1
+        try:
+            yield self.workers[name]
+        finally:
+            self._users[name] -= 1
+            if not self._users[name]:
+                self.workers.pop(name).stop()
+
+    @contextmanager
+    def _claimed(self, spec: ChipSpec) -> Iterator[Worker]:
+        with self._worker(spec) as worker:
+            with worker.paused() as bus:
+                bus.claim(spec.address)
+            try:
+                yield worker
+            finally:
+                worker.bus.release(spec.address)
+
+    def _raise_sdb(
+        self, spec: ChipSpec, pin: str, others: Iterable[ChipSpec], cleanup: ExitStack
+    ) -> None:
+        """Follow the power-on order: software shutdown, a quiet bus, then the rising edge."""
+        if pin not in self._sdb_lines:
+            self._sdb_lines[pin] = self.hardware.pins(spec).output(pin)
+        line = self._sdb_lines[pin]
+        cleanup.callback(self._release_sdb, pin)
+        if line.high:  # As after a restart: the chips are showing what they should.
+            return
+        sharers = [spec, *(o for o in others if o.sdb_pin == pin and o.place != spec.place)]
+        with ExitStack() as held:
+            buses = {}
+            for sharer in sharers:
+                with suppress(BusError):  # Its own start reports that.
+                    worker = self.workers[spec.bus]
+                    if sharer is not spec:
+                        worker = held.enter_context(self._claimed(sharer))
+                    buses[sharer.bus] = worker
+                    with worker.paused() as bus:
+                        sharer.model(sharer, bus).shut_down()
+            for worker in buses.values():
+                held.enter_context(worker.paused())
+            self.hardware.sleep(QUIET_TIME)
+            line.set(True)
+            self.hardware.sleep(QUIET_TIME)
+
+    def _release_sdb(self, pin: str) -> None:
+        """Let go of a line once no chip uses it. It goes low only if they all ended dark."""
+        if all(device.spec.sdb_pin != pin for device in self._running):
+            line = self._sdb_lines.pop(pin)
+            if self._sdb_ends_dark.pop(pin, False):
+                line.set(False)
+            line.close()

@@ -1,0 +1,200 @@
+"""One running chip as front ends see it. Every method is thread-safe, and none touches the bus.
+
+A command changes the intent and marks it for the worker. Nothing is queued, so a flood of
+commands takes no memory and ends on the last one.
+"""
+
+import logging
+import math
+import threading
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from . import saved, values
+from .actions import Result, run_action
+from .chips.driver import Picture
+from .entities import STATUS, Platform, Report
+from .errors import BusError, CommandError
+from .intent import Beacon, Intent
+from .light.command import read_command
+from .spec import ChipSpec
+
+Clock = Callable[[], float]
+Listener = Callable[[Mapping[str, Report]], None]
+Waiter = Callable[[BusError | None], None]
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class Job(NamedTuple):
+    """One picture for the chip, and what to tell once it is shown."""
+
+    picture: Picture
+    due: float  # When the next picture may differ.
+    testing: bool
+    reports: dict[str, Report]
+    waiters: list[Waiter]
+
+
+class Device:
+    """Takes commands for a chip and reports what came of them."""
+
+    def __init__(
+        self, spec: ChipSpec, stored: object, clock: Clock, wake: Callable[[], None]
+    ) -> None:
+        self.spec = spec
+        self.error: BusError | None = None  # Why the chip is unavailable.
+        self.asked = clock()  # When the oldest change that is not yet on the chip came.
+        self._clock = clock
+        self._wake = wake
+        self._lock = threading.Lock()
+        self._intent = Intent(spec)
+        self._stored = stored
+        self._final: saved.Saved | None = None
+        self._listeners: tuple[Listener, ...] = ()
+        self._waiters: list[Waiter] = []
+        saved.restore(self._intent, stored, clock())
+        self._intent.changed.clear()
+        self._reports = {key: Report(None) for key in (STATUS, *spec.entities)}
+        for key in (*self._intent.settings, *(light.key for light in spec.lights)):
+            self._reports[key] = self._intent.report(key)
+
+    @property
+    def available(self) -> bool:
+        """Whether the chip answered when it was last addressed."""
+        return bool(self._reports[STATUS].value)
+
+    def report(self, key: str) -> Report:
+        """Give what was last reported for an entity, or for `STATUS`."""
+        return self._reports[key]
+
+    def subscribe(self, listener: Listener) -> Callable[[], None]:
+        """Hear of changed reports, on the worker's thread. Call the result to stop."""
+
+        def unsubscribe() -> None:
+            with self._lock:
+                self._listeners = tuple(each for each in self._listeners if each is not listener)
+
+        with self._lock:
+            self._listeners += (listener,)
+        return unsubscribe
+
+    def command(self, light: str, payload: object) -> None:
+        """Send a light a command in Home Assistant's JSON schema."""
+        spec = self._intent.light(light)
+        command = read_command(spec, payload)
+        with self._lock:
+            self._intent.command(spec, command, self._clock())
+        self._ask()
+
+    def set(self, key: str, value: object) -> None:
+        """Change a setting, switch a GPIO output, or press a button."""
+        entity = self.spec.entities.get(key)
+        if entity is not None and entity.platform is Platform.BUTTON:
+            self._press(value)
+            return
+        if entity is None or entity.default is None:
+            raise CommandError(values.unknown("setting", key, self._intent.settings))
+        try:
+            chosen = entity.read(value)
+        except ValueError as error:
+            raise CommandError(f"{key}: {error}") from None
+        with self._lock:
+            self._intent.choose({key: chosen}, self._clock())
+        self._ask()
+
+    def _press(self, value: object) -> None:
+        if not (isinstance(value, str) and values.fold(value) == "press"):
+            raise CommandError(f"{values.quote(value)} does not press a button; send PRESS")
+        with self._lock:
+            self._intent.testing = True
+        self._ask()
+
+    def action(self, name: str, data: object) -> Result:
+        """Run an action, and give what it reports."""
+        with self._lock:
+            result = run_action(self._intent, name, data, self._clock())
+        self._ask()
+        return result
+
+    def identify(self, channel: int, seconds: float, *, blink: bool) -> None:
+        """Light one output dimly for a while: blinking, or steady with all others dark."""
+        if not 1 <= channel <= self.spec.model.channels:
+            raise CommandError(f"outputs count from 1 to {self.spec.model.channels}")
+        for pin in self.spec.inputs + self.spec.outputs:
+            if pin.channel == channel:
+                raise CommandError(f"output {channel} is the GPIO pin {pin.name!r}, not an LED")
+        with self._lock:
+            now = self._clock()
+            self._intent.beacon = Beacon(channel, now, now + seconds, blink)
+        self._ask()
+
+    def when_shown(self, waiter: Waiter) -> None:
+        """Call `waiter` once all commands so far are on the chip, or with why they are not."""
+        with self._lock:
+            closed = self._final is not None
+            if not closed:
+                self._waiters.append(waiter)
+        if closed:
+            waiter(BusError(f"{self.spec.name!r} is closed; open it again to use it"))
+        self._ask()
+
+    def snapshot(self) -> saved.Saved:
+        """Give the state to store, as JSON data."""
+        with self._lock:
+            return self._final or saved.save(self._intent, self._stored)
+
+    def _ask(self) -> None:
+        with self._lock:
+            self.asked = min(self.asked, self._clock())
+        self._wake()
+
+    # The rest is the runner's side.
+
+    def take(self, lag: float) -> Job:
+        """Give what the chip should show now, and what to tell once it does."""
+        with self._lock:
+            intent = self._intent
+            self.asked = math.inf
+            picture = intent.picture(self._clock(), lag)
+            reports = {key: intent.report(key) for key in intent.changed}
+            intent.changed.clear()
+            waiters, self._waiters = self._waiters, []
+            return Job(picture, intent.due, intent.testing, reports, waiters)
+
+    def chip_restarted(self) -> None:
+        """Note that on-chip breathing began anew."""
+        with self._lock:
+            self._intent.chip_restarted(self._clock())
+
+    def end_test(self) -> None:
+        """Put back the channels that Test LEDs lit."""
+        with self._lock:
+            self._intent.testing = False
+        self._ask()
+
+    def settle(self, *, dark: bool) -> None:
+        """Freeze the stored state, then stop all movement for the last picture."""
+        with self._lock:
+            self._final = saved.save(self._intent, self._stored)
+            self._intent.settle(self._clock(), dark=dark)
+            self._listeners = ()
+
+    def publish(self, reports: Mapping[str, Report]) -> None:
+        """Store reports and hand them to the listeners."""
+        self._reports.update(reports)
+        for listener in self._listeners:
+            try:
+                listener(reports)
+            except Exception:
+                _LOGGER.exception("A listener of %r failed", self.spec.name)
+
+    def set_error(self, error: BusError | None) -> None:
+        """Note whether the chip can be reached. Only a change is logged and reported."""
+        before, self.error = self._reports[STATUS].value, error
+        if before is not (error is None):
+            if error is not None:
+                _LOGGER.warning("%r is unavailable: %s", self.spec.name, error)
+            elif before is not None:
+                _LOGGER.info("%r is available again", self.spec.name)
+            self.publish({STATUS: Report(error is None)})

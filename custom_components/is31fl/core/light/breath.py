@@ -1,0 +1,72 @@
+"""A breath with set times: what a chip can run by itself, and software can imitate."""
+
+from typing import NamedTuple
+
+from .. import values
+from ..fields import Fields
+
+REPEAT, RISE_AND_HOLD, ONCE = MODES = ("repeat", "rise_and_hold", "once")
+KEYS = ("delay", "rise", "hold", "fall", "off", "mode")
+LONGEST = 3600
+
+
+class Breath(NamedTuple):
+    """Times in seconds. After its delay each colour rises, holds, falls and stays off."""
+
+    delays: tuple[float, ...]
+    rise: float
+    hold: float
+    fall: float
+    off: float
+    mode: str = REPEAT
+
+    @property
+    def length(self) -> float | None:
+        """The time until nothing changes any more, or None if that never comes."""
+        if self.mode == REPEAT:
+            return None
+        return max(self.delays) + self.rise + (self.hold + self.fall if self.mode == ONCE else 0)
+
+    def envelope(self, elapsed: float) -> list[float]:
+        """Give each colour's share of its peak current."""
+        return [self._share(elapsed - delay) for delay in self.delays]
+
+    def _share(self, time: float) -> float:
+        if time <= 0:
+            return 0
+        if self.mode == REPEAT:
+            time %= self.rise + self.hold + self.fall + self.off
+        if time < self.rise:
+            return time / self.rise
+        if self.mode == RISE_AND_HOLD or time < self.rise + self.hold:
+            return 1
+        return max(0, 1 - (time - self.rise - self.hold) / self.fall)
+
+    def as_dict(self) -> dict[str, object]:
+        """Give the fields of the `breathe` action that describe this breath."""
+        return dict(zip(KEYS, (self.delays[0], *self[1:]), strict=True))
+
+
+def read_breath(fields: Fields, colors: int) -> Breath:
+    """Read the fields of the `breathe` action. The result still needs fitting to a chip."""
+
+    def time(key: str, default: float) -> float:
+        return fields.get(key, lambda value: values.seconds(value, 0, LONGEST), default)
+
+    rise = time("rise", 1.04)
+    return Breath(
+        delays=(time("delay", 0),) * colors,
+        rise=rise,
+        hold=time("hold", 0),
+        fall=time("fall", rise),
+        off=time("off", 0),
+        mode=fields.get("mode", lambda value: values.choice(value, MODES), REPEAT),
+    )
+
+
+def effect_breath(colors: int, speed: float, *, staggered: bool) -> Breath:
+    """Give the breath behind an effect. Staggered, each colour rises as the last one falls."""
+    ramp = min((0.26 * 2**code for code in range(5)), key=lambda time: abs(time - 2.08 / speed))
+    if staggered:
+        return Breath(tuple(ramp * (color % 3) for color in range(colors)), ramp, 0, ramp, ramp)
+    return Breath((0,) * colors, ramp, 0, ramp, 0)

@@ -1,0 +1,143 @@
+"""Validate a light command, in Home Assistant's JSON schema, and work out what it leads to."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from .. import values
+from ..errors import CommandError
+from ..fields import Fields
+from ..spec import COLORS, LightSpec
+from .effects import NO_EFFECT
+from .state import Color, LightState
+
+KEYS = ("state", "brightness", "color", "color_temp", "effect", "transition", "flash", "color_mode")
+FLASH_SECONDS = {"short": 2.0, "long": 10.0}
+LONGEST_TRANSITION = 86400
+KELVIN_LIMITS = (1000, 40000)
+
+
+class Command(NamedTuple):
+    """A valid command. None leaves that part of the state as it is."""
+
+    on: bool | None  # None toggles.
+    brightness: int | None = None
+    color: Color | None = None
+    kelvin: int | None = None
+    effect: str | None = None
+    transition: float | None = None
+    flash: float | None = None
+
+    def applied_to(self, state: LightState) -> LightState:
+        """Give the state after this command."""
+        on = not state.on if self.on is None else self.on
+        state = state._replace(on=on, brightness=self.brightness or state.brightness)
+        if self.color is not None:
+            state = state._replace(color=self.color, kelvin=None, pixels=None)
+        if self.kelvin is not None:
+            state = state._replace(kelvin=self.kelvin, pixels=None)
+        if not on or self.effect == NO_EFFECT:
+            return state.plain()
+        return state if self.effect is None else state.plain()._replace(effect=self.effect)
+
+
+def read_command(spec: LightSpec, payload: object) -> Command:
+    """Validate a whole command, or raise `CommandError`."""
+    fields = Fields(payload, KEYS)
+    on = fields.get("state", _read_switch, True)
+    brightness = fields.get("brightness", read_level, None)
+    command = Command(
+        on=False if brightness == 0 else on,
+        brightness=brightness,
+        color=fields.get("color", lambda value: _read_light_color(spec, value), None),
+        kelvin=fields.get("color_temp", lambda value: read_kelvin(spec, value), None),
+        effect=fields.get("effect", lambda value: read_effect(spec, value), None),
+        transition=fields.get("transition", read_transition, None),
+        flash=fields.get("flash", _read_flash, None),
+    )
+    fields.get("color_mode", lambda value: values.choice(value, spec.color_modes), None)
+    if isinstance(payload, Mapping) and len(fields) < len(payload) and not fields.problems:
+        fields.report(None, "a key has an empty value; give it one, or leave it out")
+    if command.color is not None and command.kelvin is not None:
+        fields.report(None, "give color or color_temp, not both")
+    fields.refuse_if_wrong()
+    if not fields:
+        raise CommandError('the command is empty; send at least {"state": "ON"}')
+    return command
+
+
+def read_level(value: object) -> int:
+    """Read 0 to 255. A fraction above zero never rounds to off."""
+    level = values.number(value, 0, 255)
+    return max(1, round(level)) if level else 0
+
+
+def read_transition(value: object) -> float:
+    """Read the length of a fade."""
+    return values.seconds(value, 0, LONGEST_TRANSITION)
+
+
+def read_kelvin(spec: LightSpec, value: object) -> int:
+    """Read a colour temperature. Scenes ask every light for the same, so it is clamped."""
+    if not spec.has_kelvin:
+        raise ValueError(f"a light of type {spec.type} has no colour temperature")
+    kelvin = round(values.number(value, *KELVIN_LIMITS, {"k": 1}))
+    return min(max(kelvin, spec.warm_kelvin), spec.cold_kelvin)
+
+
+def read_effect(spec: LightSpec, value: object) -> str:
+    """Read one of the light's effects, or `NO_EFFECT`."""
+    if isinstance(value, str) and values.fold(value) == "none":
+        return NO_EFFECT
+    return values.choice(value, (NO_EFFECT, *spec.effects))
+
+
+def read_color(spec: LightSpec, value: object) -> Color:
+    """Read one pixel: a list, a mapping by letter, `#rrggbb`, or a level for every colour."""
+    letters = COLORS[spec.type]
+    if isinstance(value, Mapping):
+        by_letter = {str(key).lower(): level for key, level in value.items()}
+        if set(by_letter) not in (set(letters), set("rgb") if spec.has_color else None):
+            raise ValueError(f"a light of type {spec.type} takes {', '.join(letters)}")
+        return tuple(read_level(by_letter.get(letter, 0)) for letter in letters)
+    if isinstance(value, str) and re.fullmatch(r"#([0-9a-fA-F]{2})+", value):
+        value = list(bytes.fromhex(value[1:]))
+    levels = values.items(value)
+    if len(levels) == 1 and not isinstance(value, list | tuple):
+        return (read_level(value),) * len(letters)
+    if len(levels) != len(letters) and not (spec.has_color and len(levels) == 3):
+        raise ValueError(
+            f"a light of type {spec.type} takes {len(letters)} level(s) from 0 to 255 "
+            f"({', '.join(letters)}), not {len(levels)}"
+        )
+    return (*map(read_level, levels), *(0,) * (len(letters) - len(levels)))
+
+
+def read_pixels(spec: LightSpec, value: object) -> tuple[Color, ...]:
+    """Read a colour for each pixel. Pixels beyond the end of the list are dark."""
+    count = len(spec.pixels)
+    if not isinstance(value, list | tuple) or not 0 < len(value) <= count:
+        raise ValueError(f"give a list of up to {count} colours or levels, one for each pixel")
+    return tuple(read_color(spec, pixel) for pixel in (*value, *(0,) * (count - len(value))))
+
+
+def _read_light_color(spec: LightSpec, value: object) -> Color:
+    if not spec.has_color:
+        raise ValueError(f"a light of type {spec.type} has no colour")
+    if isinstance(value, int | float):
+        raise ValueError(f'{values.quote(value)} is not a colour such as {{"r":255,"g":0,"b":0}}')
+    return read_color(spec, value)
+
+
+def _read_switch(value: object) -> bool | None:
+    if value in ("ON", "OFF"):
+        return value == "ON"
+    if isinstance(value, str) and values.fold(value) == "toggle":
+        return None
+    return values.flag(value)
+
+
+def _read_flash(value: object) -> float:
+    if isinstance(value, str) and value.lower() in FLASH_SECONDS:
+        return FLASH_SECONDS[value.lower()]
+    return values.seconds(value, 0.1, 3600)

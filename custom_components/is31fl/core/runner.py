@@ -1,0 +1,176 @@
+"""The bus side of one chip: paint, rewrite, measure and read inputs, each when it is due."""
+
+import logging
+import math
+from collections.abc import Callable, Generator
+
+from .bus import Bus
+from .chips.driver import Measurement
+from .device import Clock, Device
+from .entities import Report
+from .errors import BusError
+from .faults import FaultLog
+from .inputs import Debouncer
+from .light.player import next_tick
+
+COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
+INPUT_POLL = 0.02
+RETRY = 1.0
+MAX_LAG = 0.25
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class Runner:
+    """Does one short piece of bus work at a time, so that a command never waits long."""
+
+    def __init__(self, device: Device, bus: Bus, clock: Clock) -> None:
+        self.device = device
+        self.driver = device.spec.model(device.spec, bus)
+        self.interrupted = False  # Set from any thread when INTB falls.
+        self._clock = clock
+        self._faults = FaultLog(device.spec.lights)
+        self._inputs = Debouncer(device.spec.inputs)
+        self._measuring: Generator[float, None, Measurement | None] | None = None
+        self._testing = False
+        self._next_command = -math.inf
+        self._frame_due = self._measure_due = self._inputs_due = math.inf
+        self._poll_due = -math.inf
+
+    @property
+    def command_due(self) -> float:
+        """When a command that is waiting may be painted."""
+        return max(self.device.asked, self._next_command)
+
+    @property
+    def routine_due(self) -> float:
+        """When there is work that no one has just asked for."""
+        if self.interrupted:
+            return -math.inf
+        poll_due = math.inf if self._measuring else self._poll_due
+        return min(self._frame_due, poll_due, self._measure_due, self._inputs_due)
+
+    def step(self, now: float) -> None:
+        """Do the most pressing piece of work."""
+        due = self.routine_due
+        if self.command_due <= now:
+            self._next_command = now + COMMAND_SPACING
+            self._guarded(self._paint if self.device.error is None else self._turn_away, now)
+        elif self.interrupted or due == self._inputs_due:
+            self._guarded(self._read_inputs, now)
+        elif due == self._frame_due:
+            self._guarded(self._paint, now)
+        elif due == self._measure_due:
+            self._guarded(self._measure, now)
+        else:
+            self._guarded(self._poll, now)
+
+    def finish(self, *, dark: bool) -> None:
+        """Paint the picture that stays when nothing drives the chip any more."""
+        self.device.settle(dark=dark)
+        self._guarded(self._paint, self._clock())
+
+    def _guarded(self, work: Callable[[float], None], now: float) -> None:
+        try:
+            work(now)
+        except BusError as error:
+            self._lose(error, now)
+        except Exception as error:
+            if self.device.error is None:
+                _LOGGER.exception("Driving %r failed", self.device.spec.name)
+            self._lose(BusError(f"unexpected {error!r}; please report this"), now)
+
+    def _lose(self, error: BusError, started: float) -> None:
+        self.driver.lose()
+        self._measuring = None
+        self._frame_due = self._measure_due = self._inputs_due = math.inf
+        # An adapter that takes long to time out is asked less often, for its other chips' sake.
+        now = self._clock()
+        self._poll_due = now + max(min(RETRY, self.device.spec.poll_interval), 5 * (now - started))
+        self._end_test()
+        self.device.set_error(error)
+
+    def _paint(self, now: float) -> None:
+        device = self.device
+        job = device.take(min(MAX_LAG, max(0.0, now - self._frame_due)))
+        self._frame_due = job.due
+        starts = self.driver.breath_starts
+        failure: BusError | None = BusError("the write failed unexpectedly; see the log")
+        try:
+            self.driver.show(job.picture)
+            failure = None
+            device.set_error(None)
+        except BusError as error:
+            failure = error
+            raise
+        finally:
+            self._answer(job.reports, job.waiters, failure)
+        if self.driver.breath_starts != starts:
+            device.chip_restarted()
+        if self._poll_due == -math.inf:
+            self._after_full_write()
+        if job.testing and not self._testing:
+            self._testing = True
+            self._start_measuring()
+
+    def _turn_away(self, now: float) -> None:
+        """Keep a command for an absent chip's return, and say that it is not shown."""
+        job = self.device.take(0)
+        if job.testing:
+            self.device.end_test()
+        self._answer(job.reports, job.waiters, self.device.error)
+
+    def _answer(
+        self,
+        reports: dict[str, Report],
+        waiters: list[Callable[[BusError | None], None]],
+        failure: BusError | None,
+    ) -> None:
+        if reports:
+            self.device.publish(reports)
+        for waiter in waiters:
+            waiter(failure)
+
+    def _poll(self, now: float) -> None:
+        """Write every register again: a write-only chip cannot say that it lost power."""
+        self.driver.image.forget()
+        self._poll_due = -math.inf
+        self._paint(now)
+
+    def _after_full_write(self) -> None:
+        now = self._clock()
+        self._poll_due = next_tick(now, self.device.spec.poll_interval)
+        if self.device.spec.inputs:
+            self._inputs_due = now
+        if self.driver.detects_faults:
+            self._start_measuring()
+
+    def _start_measuring(self) -> None:
+        self._measuring = self.driver.measure()
+        self._measure_due = self._clock()
+
+    def _measure(self, now: float) -> None:
+        try:
+            wait = next(self._measuring or iter(()))
+            self._measure_due = self._clock() + wait
+        except StopIteration as done:
+            self._measuring, self._measure_due = None, math.inf
+            self._end_test()
+            self._publish_changes(self._faults.update(done.value))
+
+    def _end_test(self) -> None:
+        if self._testing:
+            self._testing = False
+            self.device.end_test()
+
+    def _read_inputs(self, now: float) -> None:
+        self.interrupted = False
+        if self.device.error is None:
+            self._publish_changes(self._inputs.update(self.driver.read_inputs(), now))
+            polled = math.inf if self.device.spec.interrupt_pin else next_tick(now, INPUT_POLL)
+            self._inputs_due = min(polled, self._inputs.due)
+
+    def _publish_changes(self, readings: dict[str, Report]) -> None:
+        changed = {key: new for key, new in readings.items() if new != self.device.report(key)}
+        if changed:
+            self.device.publish(changed)

@@ -1,0 +1,101 @@
+"""One chip's state as JSON data, and back. Both front ends store this.
+
+Restoring passes the readers that commands pass. A value that no longer fits, because the
+configuration changed, is left out; the rest still applies.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from . import values
+from .actions import read_frames
+from .errors import CommandError
+from .fields import Fields
+from .intent import Intent
+from .light import breath
+from .light.command import read_color, read_effect, read_kelvin, read_pixels
+from .light.effects import BREATHE, NO_EFFECT
+from .light.state import LightState
+from .spec import LightSpec
+
+Saved = dict[str, Any]
+
+
+def save(intent: Intent, previous: object) -> Saved:
+    """Give the state to store. What `previous` holds for lights and pins now absent is kept."""
+    lights = _part(previous, "lights")
+    for light_id, player in intent.players.items():
+        state = player.state._asdict()
+        state["breath"] = player.state.breath and player.state.breath.as_dict()
+        lights[light_id] = {key: value for key, value in state.items() if value is not None}
+    settings = {k: v for k, v in _part(previous, "settings").items() if k not in intent.settings}
+    for key in sorted(intent.chosen):
+        settings[key] = {"value": intent.settings[key], "configured": intent.spec.settings.get(key)}
+    return {"lights": lights, "settings": settings, "frames": list(intent.frames)}
+
+
+def restore(intent: Intent, saved: object, now: float) -> None:
+    """Bring a new intent to the stored state, and apply each `power_on`."""
+    _restore_settings(intent, _part(saved, "settings"), now)
+    lights = _part(saved, "lights")
+    for light_id, player in intent.players.items():
+        state = _read_state(intent, player.spec, lights.get(light_id, {}), player.state)
+        if player.spec.power_on != "restore":
+            state = state.plain()._replace(on=player.spec.power_on == "on")
+        player.change(state, 0, now)
+    frames = saved.get("frames") if isinstance(saved, Mapping) else None
+    if isinstance(frames, list):
+        present = [
+            {light: look for light, look in frame.items() if light in intent.players}
+            for frame in frames
+            if isinstance(frame, Mapping)
+        ]
+        with suppress(ValueError):
+            intent.load_frames(read_frames(intent, present))
+
+
+def _part(saved: object, key: str) -> dict[str, Any]:
+    part = saved.get(key) if isinstance(saved, Mapping) else None
+    return dict(part) if isinstance(part, Mapping) else {}
+
+
+def _restore_settings(intent: Intent, saved: Mapping[str, Any], now: float) -> None:
+    """Restore each setting that was chosen while the configuration said what it says now."""
+    spec = intent.spec
+    forced = {pin.key for pin in spec.outputs if pin.power_on != "restore"}
+    changes = {}
+    for key in intent.settings.keys() - forced:
+        entry = _part(saved, key)
+        if entry.get("configured") == spec.settings.get(key):
+            with suppress(ValueError):
+                changes[key] = spec.entities[key].read(entry.get("value"))
+    try:
+        intent.choose(changes, now)
+    except CommandError:  # One of them conflicts with an edit to the configuration.
+        for key, value in sorted(changes.items()):
+            with suppress(CommandError):
+                intent.choose({key: value}, now)
+
+
+def _read_state(intent: Intent, light: LightSpec, saved: object, first: LightState) -> LightState:
+    fields = Fields(saved, LightState._fields)
+    color = fields.get("color", lambda v: read_color(light, v), None) if light.has_color else None
+    kelvin = fields.get("kelvin", lambda v: read_kelvin(light, v), None if color else first.kelvin)
+    state = LightState(
+        on=fields.get("on", values.flag, False),
+        brightness=fields.get("brightness", lambda v: values.whole(v, 1, 255), first.brightness),
+        color=color or first.color,
+        kelvin=kelvin,
+    )
+    if not state.on:
+        return state
+    if "breath" in fields and intent.spec.model.breath_groups:
+        times = breath.read_breath(fields.section("breath", breath.KEYS), len(state.color))
+        return state._replace(effect=BREATHE, breath=intent.spec.model.fit_breath(times))
+    effect = fields.get("effect", lambda v: read_effect(light, v), NO_EFFECT)
+    return state._replace(
+        effect=None if effect == NO_EFFECT else effect,
+        pixels=fields.get("pixels", lambda v: read_pixels(light, v), None),
+        progress=fields.get("progress", lambda v: values.number(v, 0, 100), None),
+    )

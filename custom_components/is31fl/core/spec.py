@@ -1,0 +1,118 @@
+"""A validated description of one chip and what is wired to it. `config` builds these."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from .entities import Entity, Settings
+
+if TYPE_CHECKING:
+    from .chips.driver import Driver
+
+COLORS = {"mono": "w", "cct": "cw", "rgb": "rgb", "rgbw": "rgbw", "rgbww": "rgbcw"}
+"""The colours of one pixel for each type of light. Beside c (cold), w is warm white."""
+
+
+class LightSpec(NamedTuple):
+    """One light. Per-colour tuples follow `COLORS`, whatever the order of the wires."""
+
+    id: str
+    name: str
+    type: str
+    pixels: tuple[tuple[int, ...], ...]  # Each pixel's channels, counted from 1.
+    gamma: float
+    transition: float
+    power_on: str
+    white_balance: tuple[float, ...]
+    cold_kelvin: int
+    warm_kelvin: int
+    current: tuple[float, ...]
+    effect_speed: float
+    effects: tuple[str, ...]
+
+    @property
+    def key(self) -> str:
+        """The key of this light's entity."""
+        return f"light/{self.id}"
+
+    @property
+    def channels(self) -> list[int]:
+        """Every channel of every pixel."""
+        return [channel for pixel in self.pixels for channel in pixel]
+
+    @property
+    def has_color(self) -> bool:
+        """Whether the light has red, green and blue."""
+        return self.type.startswith("rgb")
+
+    @property
+    def has_kelvin(self) -> bool:
+        """Whether the light has a cold and a warm white."""
+        return "c" in COLORS[self.type]
+
+    @property
+    def color_modes(self) -> tuple[str, ...]:
+        """Home Assistant's colour modes for this light."""
+        modes = (self.type,) * self.has_color + ("color_temp",) * self.has_kelvin
+        return modes or ("brightness",)
+
+
+class GpioSpec(NamedTuple):
+    """One of the chip's pins, used as an input or an output."""
+
+    id: str
+    name: str
+    channel: int
+    invert: bool
+    device_class: str | None
+    debounce: float
+    power_on: str
+
+    @property
+    def key(self) -> str:
+        """The key of this pin's entity."""
+        return f"gpio_{self.id}"
+
+
+class ChipSpec(NamedTuple):
+    """One chip."""
+
+    id: str
+    name: str
+    model: type["Driver"]
+    bus: str
+    address: int
+    lights: tuple[LightSpec, ...]
+    inputs: tuple[GpioSpec, ...]
+    outputs: tuple[GpioSpec, ...]
+    entities: Mapping[str, Entity]
+    settings: Settings  # Only those that the configuration names.
+    poll_interval: float
+    max_current: float | None
+    r_ext: float | None
+    sdb_pin: str | None
+    interrupt_pin: str | None
+    on_exit: str
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the chip is on a simulated bus."""
+        return self.bus.startswith("sim")
+
+    @property
+    def place(self) -> str:
+        """Where the chip is, for messages."""
+        return f"0x{self.address:02X} on {self.bus}"
+
+    def initial_settings(self) -> Settings:
+        """Give every setting's value before anyone changes it at run time."""
+        defaults = {k: e.default for k, e in self.entities.items() if e.default is not None}
+        return {**defaults, **self.settings}
+
+    def current_shares(self) -> list[float]:
+        """Give the `current` asked of each channel, from OUT1 on."""
+        shares = [1.0] * self.model.channels
+        for light in self.lights:
+            for pixel in light.pixels:
+                for channel, share in zip(pixel, light.current, strict=True):
+                    shares[channel - 1] = share
+        return shares

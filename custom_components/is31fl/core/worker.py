@@ -1,0 +1,112 @@
+"""The one thread that drives a bus, and how it shares the wire among chips."""
+
+import logging
+import math
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from .bus import Bus
+from .device import Clock
+from .errors import BusError
+from .runner import Runner
+
+REST = 1 / 3
+"""The pause after bus work, relative to its length: a quarter of the time stays free."""
+LONGEST_REST = 0.02
+COMMAND_HEAD_START = 0.5
+"""Commands go before routine work, unless that has been waiting for this long."""
+STUCK_AFTER = 5.0
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class Worker:
+    """Serves the runner that has waited longest, so an overloaded bus drops frames evenly."""
+
+    def __init__(self, bus: Bus, clock: Clock, on_death: Callable[[], None]) -> None:
+        self.bus = bus
+        self.runners: tuple[Runner, ...] = ()
+        self.dead = False
+        self._clock = clock
+        self._on_death = on_death
+        self._wire = threading.Lock()
+        self._bell: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._run, name=f"is31fl {bus.name}", daemon=True)
+        self._stopping = False
+        self._busy_since = math.inf
+        self._rest_until = -math.inf
+
+    def start(self) -> None:
+        """Start the thread. Without it, the owner calls `step`."""
+        self._thread.start()
+
+    def stop(self) -> None:
+        """End the thread and close the bus."""
+        self._stopping = True
+        self.wake()
+        if self._thread.is_alive():
+            self._thread.join(STUCK_AFTER)
+        self.bus.close()
+
+    def wake(self) -> None:
+        """Have the thread look for work."""
+        if self._bell.empty():
+            self._bell.put(None)
+
+    @property
+    def stuck(self) -> bool:
+        """Whether one call into the bus has gone on for far too long."""
+        return self._clock() - self._busy_since > STUCK_AFTER
+
+    def stuck_error(self) -> BusError:
+        """Describe a bus that does not return."""
+        return BusError(
+            f"{self.bus.name} is stuck: a transfer does not end. Look for a device that holds "
+            "SDA or SCL low, and power it off and on."
+        )
+
+    @contextmanager
+    def paused(self) -> Iterator[Bus]:
+        """Hold the worker between two steps, and lend its bus: for adding and removing chips."""
+        if self.stuck or not self._wire.acquire(timeout=STUCK_AFTER):
+            raise self.stuck_error()
+        try:
+            yield self.bus
+        finally:
+            self._wire.release()
+
+    def step(self) -> float:
+        """Do one piece of work if any is due. Give the time at which to call again."""
+        with self._wire:
+            now = self._clock()
+            chosen, best, soonest = None, math.inf, math.inf
+            for runner in self.runners:
+                command, routine = runner.command_due, runner.routine_due
+                rank = command - COMMAND_HEAD_START if command <= now else routine
+                if rank <= now and rank < best:
+                    chosen, best = runner, rank
+                soonest = min(soonest, command, routine)
+            if chosen is None or now < self._rest_until:
+                return max(soonest, self._rest_until)
+            self._busy_since = now
+            chosen.step(now)
+            self._busy_since = math.inf
+            done = self._clock()
+            self._rest_until = done + min(LONGEST_REST, (done - now) * REST)
+            return now
+
+    def _run(self) -> None:
+        try:
+            while not self._stopping:
+                wait = self.step() - self._clock()
+                if wait > 0:
+                    with suppress(queue.Empty):
+                        self._bell.get(timeout=None if wait == math.inf else wait)
+        except BaseException:
+            _LOGGER.critical("The worker of %s died", self.bus.name, exc_info=True)
+            self.dead = True
+            for runner in self.runners:
+                runner.device.set_error(BusError("its worker died; restart, and report this"))
+            self._on_death()
