@@ -10,6 +10,7 @@ from . import values
 Value = str | int | bool
 Settings = Mapping[str, Value]
 
+MANUFACTURER = "Lumissil"
 STATUS = "status"
 """The key under which a device reports whether its chip answers."""
 

@@ -15,7 +15,8 @@ from .values import unknown
 TIMEOUT = 10.0
 
 
-def _wait(device: Device) -> None:
+def wait_until_shown(device: Device) -> None:
+    """Block until every command so far is on the chip, or raise why it is not."""
     outcome: queue.SimpleQueue[BusError | None] = queue.SimpleQueue()
     device.when_shown(outcome.put)
     try:
@@ -71,7 +72,7 @@ class Light:
     def _send(self, **command: object) -> None:
         given = {key: value for key, value in command.items() if value is not None}
         self._device.command(str(self._entity.light), given)
-        _wait(self._device)
+        wait_until_shown(self._device)
 
     def _state(self) -> LightState:
         state = self._device.report(self._entity.key).value
@@ -105,12 +106,12 @@ class Chip:
     def set(self, key: str, value: object) -> None:
         """Change a setting or a GPIO output. The value `PRESS` presses a button."""
         self._device.set(key, value)
-        _wait(self._device)
+        wait_until_shown(self._device)
 
     def action(self, name: str, /, **data: object) -> dict[str, object]:
         """Run an action, and give what it reports."""
         result = self._device.action(name, data)
-        _wait(self._device)
+        wait_until_shown(self._device)
         return result
 
     def simulated_currents(self) -> tuple[float, ...]:
@@ -130,7 +131,7 @@ def open_chip(model: str, bus: int | str = 1, **options: object) -> Chip:
     controller = Controller()
     device = controller.add(spec)
     try:
-        _wait(device)
+        wait_until_shown(device)
     except BaseException:
         controller.close()
         raise

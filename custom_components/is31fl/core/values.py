@@ -3,6 +3,7 @@
 Each reader raises `ValueError` with a sentence for the user.
 """
 
+import difflib
 import math
 import re
 import unicodedata
@@ -146,8 +147,6 @@ def slug(text: str) -> str:
 
 def unknown(kind: str, typed: object, known: Iterable[str]) -> str:
     """Say that a key or name does not exist, and which one was probably meant."""
-    import difflib  # Only mistakes pay for this import.
-
     names = list(known)
     close = difflib.get_close_matches(str(typed)[:MAX_NAME].lower(), names, n=1)
     if close:

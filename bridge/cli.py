@@ -1,0 +1,91 @@
+"""The command line. Each command's module is imported only when it runs."""
+
+import argparse
+import importlib
+import io
+import logging
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from is31fl import Is31flError, __version__
+from is31fl.errors import ConfigError
+
+from .errors import UsageError
+from .logs import set_up_logging
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="is31fl2mqtt", description="Put IS31FL LED drivers into Home Assistant over MQTT."
+    )
+    parser.add_argument("--version", action="version", version=f"is31fl2mqtt {__version__}")
+    verbose = {"action": "store_true", "help": "log every register that is written or read"}
+    parser.add_argument("-v", "--verbose", **verbose)  # type: ignore[arg-type]
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str, *, needs_file: bool = False) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
+        sub.add_argument("-v", "--verbose", default=argparse.SUPPRESS, **verbose)  # type: ignore[arg-type]
+        if needs_file:
+            add_file(sub, "the configuration file", required=True)
+        return sub
+
+    def add_file(sub: argparse.ArgumentParser, text: str, *, required: bool = False) -> None:
+        sub.add_argument("-c", "--config", type=Path, metavar="FILE", required=required, help=text)
+
+    def add_chip(sub: argparse.ArgumentParser) -> None:
+        sub.add_argument("--model", help="the chip, such as IS31FL3236A")
+        sub.add_argument("--bus", help="a number, a /dev/i2c-N path or sim (default: 1)")
+        sub.add_argument("--address", help="such as 0x3C, or the AD pin's wiring (default: gnd)")
+
+    command("run", "drive the chips and serve them over MQTT", needs_file=True)
+
+    check = command("check", "print what a file means, or its mistakes", needs_file=True)
+    check.add_argument("--connect", action="store_true", help="also try the broker and each chip")
+
+    scan = command("scan", "list the I2C buses, and the addresses that answer")
+    scan.add_argument("--bus", help="scan only this bus")
+
+    init = command("init", "write a first configuration file")
+    add_file(init, "the file to write (default: is31fl.yaml)")
+    init.add_argument("--name", help="the name of the chip's device (default: LEDs)")
+    add_chip(init)
+    init.add_argument("--layout", help="mono (default), cct, rgb, rgbw or rgbww")
+    init.add_argument("--host", help="the MQTT broker")
+    init.add_argument("--port", help="its port (default: 1883, or 8883 with --tls)")
+    init.add_argument("--tls", action="store_true", help="connect with TLS")
+    init.add_argument("--username", help="the password is asked for, or is IS31FL_MQTT_PASSWORD")
+
+    identify = command("identify", "light one output after another, to map the wiring")
+    add_file(identify, "take the chips from this file, instead of --model")
+    identify.add_argument("--chip", help="only this chip of the file")
+    add_chip(identify)
+    identify.add_argument("--seconds", default="2", help="the time for each output (default: 2)")
+
+    command("forget", "remove this bridge from Home Assistant", needs_file=True)
+
+    demo = command("demo", "play a tour on five simulated chips, over real MQTT")
+    demo.add_argument("--duration", metavar="S", help="run for about this many seconds")
+    demo.add_argument("--broker", metavar="HOST[:PORT]", help="use this broker, not a built-in one")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The exit status is 2 for a bad call or file, and 1 for a failure."""
+    arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+    usual = logging.INFO if arguments.command == "run" else logging.ERROR
+    set_up_logging(logging.DEBUG if arguments.verbose else usual)
+    module = importlib.import_module(f".commands.{arguments.command}", __package__)
+    try:
+        return int(module.main(arguments))
+    except Is31flError as error:
+        print(error, file=sys.stderr)
+        return 2 if isinstance(error, UsageError | ConfigError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # As under '| head'. Closing keeps Python from flushing again.
+        sys.stderr.close()
+        return 1

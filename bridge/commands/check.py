@@ -1,0 +1,93 @@
+"""`check`: print what a file means, and on request try what it names."""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from is31fl.controller import Controller
+from is31fl.errors import Is31flError
+from is31fl.spec import COLORS, ChipSpec, LightSpec
+
+from ..config import Config, load_config
+from ..dial import dial, hang_up, tls_context
+from ..topics import Topics
+
+
+def main(arguments: Namespace) -> int:
+    """Print the resolved file. With --connect, give 1 if the broker or a chip fails."""
+    config = load_config(arguments.config)
+    if config.mqtt.tls:
+        tls_context(config.mqtt.tls)
+    print(*_describe(config), sep="\n")
+    if not arguments.connect:
+        return 0
+    print()
+    controller = Controller()
+    trials: list[tuple[str, Callable[[], None]]] = [
+        (f"the broker at {config.mqtt.place}", lambda: hang_up(dial(config.mqtt))),
+        *((f"{c.name} at {c.place}", partial(controller.probe, c)) for c in config.chips),
+    ]
+    status = 0
+    for subject, trial in trials:
+        try:
+            trial()
+        except Is31flError as error:
+            print(f"FAILED  {subject}: {error}")
+            status = 1
+        else:
+            print(f"ok      {subject} answers")
+    return status
+
+
+def _describe(config: Config) -> Iterator[str]:
+    mqtt = config.mqtt
+    security = "no TLS" if not mqtt.tls else "TLS, insecure" if mqtt.tls.insecure else "TLS"
+    login = f"user {mqtt.username!r}" if mqtt.username else "no login"
+    yield f"Bridge {config.name}: topics under {Topics(config).root}/"
+    yield f"  broker {mqtt.place}, {security}, {login}, discovery under {mqtt.discovery_prefix}/"
+    yield f"  state file {config.state_file}"
+    for chip in config.chips:
+        yield ""
+        yield from _describe_chip(chip)
+
+
+def _describe_chip(chip: ChipSpec) -> Iterator[str]:
+    yield f"Chip {chip.name} [{chip.id}]: {chip.model.name} at {chip.place}"
+    options = {
+        "poll_interval": f"{chip.poll_interval:g} s",
+        "on_exit": chip.on_exit,
+        "r_ext": chip.r_ext and f"{chip.r_ext:g} ohms",
+        "max_current": chip.max_current and f"{chip.max_current:g} mA",
+        "sdb_pin": chip.sdb_pin,
+        "interrupt_pin": chip.interrupt_pin,
+    }
+    yield "  " + ", ".join(f"{key} {value}" for key, value in options.items() if value)
+    for key, value in chip.settings.items():
+        yield f"  setting {key}: {('on' if value else 'off') if isinstance(value, bool) else value}"
+    for light in chip.lights:
+        yield f"  light {light.name} [{light.id}]: {'; '.join(_describe_light(light))}"
+    for pin in chip.inputs + chip.outputs:
+        kind, details = "output", f"power_on {pin.power_on}"
+        if pin in chip.inputs:
+            kind, details = (
+                "input",
+                f"{pin.device_class or 'no class'}; debounce {pin.debounce:g} s",
+            )
+        inverted = "; inverted" * pin.invert
+        yield f"  {kind} {pin.name} [{pin.key}]: OUT{pin.channel}; {details}{inverted}"
+
+
+def _describe_light(light: LightSpec) -> Iterator[str]:
+    def listed(numbers: Iterable[float]) -> str:
+        return ",".join(f"{number:.3g}" for number in numbers)
+
+    order = "" if light.type == "mono" else f" ({','.join(COLORS[light.type])})"
+    yield f"{light.type}{order} on OUT {' '.join(map(listed, light.pixels))}"
+    yield f"gamma {light.gamma:g}; transition {light.transition:g} s; power_on {light.power_on}"
+    if light.has_kelvin:
+        yield f"{light.warm_kelvin} to {light.cold_kelvin} K"
+    for key, shares in (("white_balance", light.white_balance), ("current", light.current)):
+        if min(shares) < 1:
+            yield f"{key} {listed(shares)}"
+    if light.effect_speed != 1:
+        yield f"effect_speed {light.effect_speed:g}"

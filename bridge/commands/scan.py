@@ -1,0 +1,78 @@
+"""`scan`: the buses of this machine, and what may be on them."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+
+from is31fl.bus.survey import Adapter, describe, find_adapters, survey
+from is31fl.chips import MODELS
+from is31fl.config.place import read_bus
+from is31fl.errors import BusError, BusMissingError
+
+from . import read_flag
+
+LOOKALIKES = {
+    0x34: "AXP209 power controller",
+    0x3C: "SSD1306 display",
+    0x3D: "SSD1306 display",
+    0x54: "24C-series EEPROM",
+    0x64: "MCP4725 DAC",
+    0x65: "MCP4725 DAC",
+    0x6F: "MCP7940 clock",
+    0x74: "TCA9548A multiplexer",
+    0x75: "TCA9548A multiplexer",
+    0x76: "TCA9548A multiplexer, BME280 sensor",
+    0x77: "TCA9548A multiplexer, BME280 sensor",
+}
+
+
+def main(arguments: Namespace) -> int:
+    """Scan one bus or all. Give 1 if one could not be opened."""
+    if arguments.bus is None:
+        adapters = find_adapters()
+    else:
+        adapters = [describe(read_flag("--bus", arguments.bus, read_bus))]
+    if not adapters:
+        raise BusMissingError("/dev/i2c-1")
+    status = 0
+    for adapter in adapters:
+        speed = f"{adapter.hertz / 1000:g} kHz" if adapter.hertz else "speed unknown"
+        print(f"{adapter.path}: {adapter.name}, {speed}")
+        try:
+            for line in _findings(adapter):
+                print(f"  {line}")
+        except BusError as error:
+            print(f"  {error}")
+            status = 1
+    print("These chips have no ID, so an answer proves no model: read the marking on the part.")
+    return status
+
+
+def _findings(adapter: Adapter) -> Iterator[str]:
+    write_only = {a for m in MODELS.values() if not m.readable for a in m.addresses.values()}
+    found = survey(adapter.path, write_only)
+    if len(found.answering) > 64:
+        yield "Nearly every address answers, so no answer means anything. Is SDA held low?"
+        return
+    for address in sorted(found.answering + found.held_by_kernel):
+        held = "held by a kernel driver; " * (address in found.held_by_kernel)
+        yield f"0x{address:02X}  {held}{_candidates(address)}"
+    if not found.answering and not found.held_by_kernel:
+        yield "Nothing answers." + " Check power, SDA and SCL." * (not found.unprobed)
+    if found.unprobed:
+        yield (
+            f"This adapter cannot probe {len(found.unprobed)} addresses safely, so they were left "
+            "alone. Name your chip in a file, and use 'is31fl2mqtt check --connect'."
+        )
+
+
+def _candidates(address: int) -> str:
+    models = [
+        name + (f" (AD to {wiring.upper()})" if len(model.addresses) > 1 else "")
+        for name, model in MODELS.items()
+        for wiring, own in model.addresses.items()
+        if own == address
+    ]
+    if not models:
+        return "no supported chip has this address"
+    others = f"; also common here: {LOOKALIKES[address]}" if address in LOOKALIKES else ""
+    return f"could be {' or '.join(models)}{others}"

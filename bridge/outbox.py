@@ -1,0 +1,74 @@
+"""Publish devices' reports. Only the latest of each waits, so the backlog has a fixed bound."""
+
+import threading
+from collections import deque
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from is31fl.device import Device
+from is31fl.entities import STATUS, Report
+from is31fl.light.state import LightState
+
+from . import payloads
+from .link import Link
+from .topics import Topics
+
+
+class Outbox:
+    """Workers put reports in; the MQTT thread takes them out while the broker keeps up."""
+
+    def __init__(self, link: Link, topics: Topics, devices: Iterable[Device]) -> None:
+        self._link = link
+        self._topics = topics
+        self._devices = list(devices)
+        self._lights = {(d, light.key): light for d in self._devices for light in d.spec.lights}
+        self._inputs = {(d, pin.key) for d in self._devices for pin in d.spec.inputs}
+        self._lock = threading.Lock()
+        self._latest: dict[tuple[Device, str], Report] = {}
+        # A button's press must not vanish because its release came before we woke.
+        self._overtaken: deque[tuple[tuple[Device, str], Report]] = deque(maxlen=64)
+        for device in self._devices:
+            device.subscribe(partial(self._put, device))
+
+    def publish_all(self) -> None:
+        """Publish every state that is known, now."""
+        with self._lock:
+            self._latest.clear()
+            self._overtaken.clear()
+        for device in self._devices:
+            for key in (*device.spec.entities, STATUS):
+                self._publish((device, key), device.report(key))
+
+    def flush(self) -> None:
+        """Publish what has changed, unless the broker is away or behind."""
+        if self._latest and self._link.ready:
+            with self._lock:
+                waiting = [*self._overtaken, *self._latest.items()]
+                self._overtaken.clear()
+                self._latest.clear()
+            for entity, report in waiting:
+                self._publish(entity, report)
+
+    def _put(self, device: Device, reports: Mapping[str, Report]) -> None:
+        with self._lock:
+            for key, report in reports.items():
+                entity = device, key
+                if entity in self._inputs and entity in self._latest:
+                    self._overtaken.append((entity, self._latest[entity]))
+                self._latest[entity] = report
+        self._link.wake()
+
+    def _publish(self, entity: tuple[Device, str], report: Report) -> None:
+        chip, key, value = entity[0].spec, entity[1], report.value
+        if value is None:
+            return
+        if key == STATUS:
+            payload = "online" if value else "offline"
+        elif isinstance(value, LightState):
+            payload = payloads.light_state(self._lights[entity], value)
+        else:
+            payload = payloads.plain_value(value)
+        if report.attributes:  # First, so that an automation on the state sees them.
+            details = payloads.to_json(report.attributes)
+            self._link.publish(self._topics.attributes(chip, key), details)
+        self._link.publish(self._topics.state(chip, key), payload)

@@ -1,0 +1,77 @@
+"""The bridge's life: restore the lights, serve the broker, and stop cleanly."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from is31fl.controller import Controller
+from is31fl.device import Device
+from is31fl.errors import Is31flError
+from is31fl.hardware import Hardware
+
+from .config import Config
+from .store import Store
+
+TICK = 10.0  # Keep-alive, the watchdog and the check on the workers share this wake-up.
+FIRST_PAINT = 1.0
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class Bridge:
+    """One configuration, running."""
+
+    def __init__(self, config: Config, hardware: Hardware | None = None) -> None:
+        self._config = config
+        self._controller = Controller(hardware, on_death=self.stop)
+        self._stopping = False
+        self._wake: Callable[[], None] = lambda: None
+
+    def stop(self) -> None:
+        """Make `run` return. Safe from any thread, and from a signal handler."""
+        self._stopping = True
+        self._wake()
+
+    def run(self) -> None:
+        """Serve until stopped. Raises `Is31flError` if a chip cannot be had, or a worker dies."""
+        with ExitStack() as cleanup:
+            store = Store(self._config.state_file)
+            cleanup.callback(store.close)
+            cleanup.callback(self._controller.close)
+            devices = self._restore(store)
+            store.follow(devices)
+            # paho takes longer to import than everything before this, so the lights come first.
+            from .session import Session
+            from .systemd import notify
+
+            session = Session(self._config, devices)
+            cleanup.callback(session.link.close)
+            self._wake = session.link.wake
+            notify("READY=1")
+            tick = 0.0
+            while not self._stopping:
+                if (now := time.monotonic()) >= tick:
+                    tick = (now // TICK + 1) * TICK
+                    session.link.keep_alive()
+                    self._controller.check()
+                    notify("WATCHDOG=1")
+                session.serve(tick)
+            notify("STOPPING=1")
+            if not self._controller.check():
+                raise Is31flError("A bus worker died. Please report the log above.")
+        _LOGGER.info("Stopped")
+
+    def _restore(self, store: Store) -> list[Device]:
+        chips = self._config.chips
+        painted = threading.Semaphore(0)
+        devices = []
+        for chip in chips:
+            devices.append(self._controller.add(chip, store.chips.get(chip.id), chips))
+            devices[-1].when_shown(lambda _error: painted.release())
+            _LOGGER.info("Driving %r, an %s at %s", chip.name, chip.model.name, chip.place)
+        deadline = time.monotonic() + FIRST_PAINT
+        for _ in devices:
+            painted.acquire(timeout=max(0, deadline - time.monotonic()))
+        return devices

@@ -1,0 +1,54 @@
+"""Every topic and unique id. These are public: users' automations and registries hold them."""
+
+from is31fl.entities import STATUS
+from is31fl.spec import ChipSpec
+
+from .config import Config
+
+
+def _escaped(identifier: str) -> str:
+    """Double the separator, so that no two pairs of ids join to the same text."""
+    return identifier.replace("-", "--")
+
+
+class Topics:
+    """The topics of one bridge."""
+
+    def __init__(self, config: Config) -> None:
+        self.root = f"{config.mqtt.base_topic}/{config.id}"
+        self.status = f"{self.root}/{STATUS}"
+        self.error = f"{self.root}/error"
+        self.instance = f"{self.root}/instance"
+        self.birth = f"{config.mqtt.discovery_prefix}/status"
+        self._discovery = f"{config.mqtt.discovery_prefix}/device"
+        self._device_prefix = f"is31fl-{_escaped(config.id)}-"
+        self.any_discovery = f"{self._discovery}/+/config"
+        # A broker may deliver a message once for each filter that it matches, so none overlap.
+        self.commands = [f"{self.root}/{f}" for f in ("+/light/+/set", "+/+/set", "+/action/+")]
+        self.states = [f"{self.root}/{f}" for f in ("+/+", "+/light/+", "+/+/attributes")]
+
+    def device_id(self, chip: ChipSpec) -> str:
+        """Give a chip's identifier, which also starts its entities' unique ids."""
+        return self._device_prefix + _escaped(chip.id)
+
+    def discovery(self, chip: ChipSpec) -> str:
+        """Give the topic of a chip's discovery message."""
+        return f"{self._discovery}/{self.device_id(chip)}/config"
+
+    def may_be_own_discovery(self, topic: str) -> bool:
+        """Tell whether a topic is named as this bridge's discovery topics are."""
+        return topic.startswith(f"{self._discovery}/{self._device_prefix}")
+
+    def state(self, chip: ChipSpec, key: str) -> str:
+        """Give the state topic of an entity, or of a chip's `STATUS`."""
+        return f"{self.root}/{chip.id}/{key}"
+
+    def attributes(self, chip: ChipSpec, key: str) -> str:
+        """Give the topic of a reading's details."""
+        return f"{self.state(chip, key)}/attributes"
+
+    def of_chip(self, chip: ChipSpec) -> set[str]:
+        """Give every topic under the root on which a chip's state is retained."""
+        states = {self.state(chip, key) for key in (STATUS, *chip.entities)}
+        detailed = (key for key, entity in chip.entities.items() if entity.has_attributes)
+        return states | {self.attributes(chip, key) for key in detailed}
