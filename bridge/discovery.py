@@ -12,7 +12,6 @@ from .topics import Topics
 
 def describe(topics: Topics, chip: ChipSpec) -> dict[str, Any]:
     """Give a chip's discovery message."""
-    lights = {light.key: light for light in chip.lights}
     return {
         "device": {
             "identifiers": [topics.device_id(chip)],
@@ -24,15 +23,12 @@ def describe(topics: Topics, chip: ChipSpec) -> dict[str, Any]:
         "availability": [{"topic": topics.status}, {"topic": topics.state(chip, STATUS)}],
         "availability_mode": "all",
         "components": {
-            entity.slot: _component(topics, chip, entity, lights.get(key))
-            for key, entity in chip.entities.items()
+            entity.slot: _component(topics, chip, entity) for entity in chip.entities.values()
         },
     }
 
 
-def _component(
-    topics: Topics, chip: ChipSpec, entity: Entity, light: LightSpec | None
-) -> dict[str, Any]:
+def _component(topics: Topics, chip: ChipSpec, entity: Entity) -> dict[str, Any]:
     topic, platform = topics.state(chip, entity.key), entity.platform
     config: dict[str, Any] = {
         "platform": platform,
@@ -51,8 +47,8 @@ def _component(
         config["json_attributes_topic"] = topics.attributes(chip, entity.key)
     if platform is Platform.NUMBER:
         config["min"], config["max"] = entity.limits
-    if light is not None:
-        config |= _light(light)
+    if platform is Platform.LIGHT:
+        config |= _light(chip.light(entity.light))
     return {key: value for key, value in config.items() if value is not None}
 
 

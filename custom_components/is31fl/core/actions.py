@@ -76,6 +76,7 @@ ACTIONS: dict[str, Callable[[Intent, object, float], Result]] = {
     "progress": _progress,
     "set_pixels": _set_pixels,
 }
+CHIP_ACTIONS = ("play_frames",)  # The others take a light.
 
 
 def read_frames(intent: Intent, value: object) -> tuple[Frame, ...]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .bus import OutputLine
 from .device import Device
-from .errors import BusError
+from .errors import BusError, BusStuckError
 from .hardware import Hardware
 from .runner import Runner
 from .spec import ChipSpec
@@ -96,7 +96,7 @@ class Controller:
         for worker in workers:
             if worker.stuck:
                 for runner in worker.runners:
-                    runner.device.set_error(worker.stuck_error())
+                    runner.device.set_error(BusStuckError(worker.bus.name))
         return not any(worker.dead for worker in workers)
 
     def diagnostics(self, device: Device) -> dict[str, Any]:

@@ -56,8 +56,9 @@ class Device:
         saved.restore(self._intent, stored, clock())
         self._intent.changed.clear()
         self._reports = {key: Report(None) for key in (STATUS, *spec.entities)}
-        for key in (*self._intent.settings, *(light.key for light in spec.lights)):
-            self._reports[key] = self._intent.report(key)
+        for key, entity in spec.entities.items():
+            if entity.is_stored:
+                self._reports[key] = self._intent.report(key)
 
     @property
     def available(self) -> bool:

@@ -56,6 +56,11 @@ class Entity(NamedTuple):
         """What follows the chip's id in a unique id. Users' registries hold these for good."""
         return f"{self.platform}-{self.key.removeprefix('light/')}"
 
+    @property
+    def is_stored(self) -> bool:
+        """Whether the value is part of the saved state: a light or a setting."""
+        return self.platform is Platform.LIGHT or self.default is not None
+
     def code(self, settings: Settings) -> int:
         """Give the position of the chosen option: the register code, if listed in that order."""
         return self.options.index(str(settings[self.key]))

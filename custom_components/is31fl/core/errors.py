@@ -88,5 +88,15 @@ class NoAnswerError(BusError):
         )
 
 
+class BusStuckError(BusError):
+    """A call into the bus does not return."""
+
+    def __init__(self, bus: str) -> None:
+        super().__init__(
+            f"{bus} is stuck: a transfer does not end. Look for a device that holds SDA or SCL "
+            "low, and power it off and on."
+        )
+
+
 class PinError(BusError):
     """A GPIO line of the host cannot be used."""

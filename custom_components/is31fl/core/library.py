@@ -8,7 +8,7 @@ from .config import read_chip
 from .controller import Controller
 from .device import Device
 from .entities import Platform
-from .errors import BusError, CommandError
+from .errors import BusError, BusStuckError, CommandError
 from .light.state import LightState
 from .values import unknown
 
@@ -22,7 +22,7 @@ def wait_until_shown(device: Device) -> None:
     try:
         error = outcome.get(timeout=TIMEOUT)
     except queue.Empty:
-        error = BusError(f"{device.spec.bus} is stuck; look for a device that holds it low")
+        error = BusStuckError(device.spec.bus)
     if error is not None:
         raise error
 

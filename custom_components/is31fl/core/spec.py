@@ -103,6 +103,10 @@ class ChipSpec(NamedTuple):
         """Where the chip is, for messages."""
         return f"0x{self.address:02X} on {self.bus}"
 
+    def light(self, identifier: str | None) -> LightSpec:
+        """Give the light that an entity names."""
+        return next(light for light in self.lights if light.id == identifier)
+
     def initial_settings(self) -> Settings:
         """Give every setting's value before anyone changes it at run time."""
         defaults = {k: e.default for k, e in self.entities.items() if e.default is not None}

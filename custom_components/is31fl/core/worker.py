@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 from .bus import Bus
 from .device import Clock
-from .errors import BusError
+from .errors import BusError, BusStuckError
 from .runner import Runner
 
 REST = 1 / 3
@@ -60,18 +60,11 @@ class Worker:
         """Whether one call into the bus has gone on for far too long."""
         return self._clock() - self._busy_since > STUCK_AFTER
 
-    def stuck_error(self) -> BusError:
-        """Describe a bus that does not return."""
-        return BusError(
-            f"{self.bus.name} is stuck: a transfer does not end. Look for a device that holds "
-            "SDA or SCL low, and power it off and on."
-        )
-
     @contextmanager
     def paused(self) -> Iterator[Bus]:
         """Hold the worker between two steps, and lend its bus: for adding and removing chips."""
         if self.stuck or not self._wire.acquire(timeout=STUCK_AFTER):
-            raise self.stuck_error()
+            raise BusStuckError(self.bus.name)
         try:
             yield self.bus
         finally:

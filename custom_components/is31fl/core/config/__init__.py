@@ -63,6 +63,11 @@ def clashes(spec: ChipSpec, others: Iterable[ChipSpec]) -> Iterator[tuple[str, s
             yield "sdb_pin", f"{other.name!r} uses {spec.sdb_pin} for INTB; choose another pin"
 
 
+def declared_settings(model: type[Driver], max_current: float | None) -> tuple[Entity, ...]:
+    """Give what `settings` can name: the model's own, and those of every chip."""
+    return (*model.declare(max_current), OUTPUTS, EFFECT_SPEED)
+
+
 def _read_chip(fields: Fields) -> ChipSpec | None:
     identity = read_identity(fields, "Desk")
     model = fields.need("model", find_model, "IS31FL3236A")
@@ -86,7 +91,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")
     elif interrupt_pin and interrupt_pin == sdb_pin:
         fields.report("interrupt_pin", f"{sdb_pin} is the sdb_pin too; choose another pin")
-    declared = (*model.declare(max_current), OUTPUTS, EFFECT_SPEED)
+    declared = declared_settings(model, max_current)
     settings = _read_settings(fields, model, declared)
     if identity is None or bus is None or address is None:
         return None

@@ -39,7 +39,7 @@ def read_lights(chip: Fields, model: type[Driver], roster: Roster) -> tuple[Ligh
     layout = chip.get("layout", _read_type, None if "lights" in chip else "mono")
     if layout is not None:
         for entry in layout_entries(model, layout):
-            if roster.channels.keys().isdisjoint(entry["channels"]):
+            if roster.channels.keys().isdisjoint(_read_channels(model, entry["channels"])):
                 fields = Fields(entry, LIGHT_KEYS, (*chip.path, "layout"), chip.problems)
                 lights += filter(None, [_read_light(fields, model, roster, inherited)])
     for key in ("white_balance", "current"):
@@ -49,12 +49,13 @@ def read_lights(chip: Fields, model: type[Driver], roster: Roster) -> tuple[Ligh
     return tuple(lights)
 
 
-def layout_entries(model: type[Driver], layout: str) -> Iterator[dict[str, Any]]:
+def layout_entries(model: type[Driver], layout: str) -> Iterator[dict[str, str]]:
     """Give the entries of `lights` that a layout stands for."""
     width = len(COLORS[layout])
     label = "Channel" if layout == "mono" else layout.upper()
     for index in range(model.channels // width):
-        channels = list(range(index * width + 1, (index + 1) * width + 1))
+        first, last = index * width + 1, (index + 1) * width
+        channels = str(first) if first == last else f"{first}-{last}"
         yield {"name": f"{label} {index + 1}", "type": layout, "channels": channels}
 
 

@@ -1,0 +1,90 @@
+"""Drive Lumissil IS31FL LED drivers on the I2C bus of the machine that Home Assistant runs on."""
+
+from contextlib import suppress
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.typing import ConfigType
+
+from .const import DOMAIN
+from .core.entities import Platform
+from .core.errors import BusError, ConfigError, Is31flError
+from .core.spec import ChipSpec
+from .entity import unique_id
+from .errors import async_clear_issue, async_raise_issue, translated
+from .runtime import Is31flEntry, Runtime, state_store
+from .services import async_register_actions
+from .shared import async_get_controller, async_other_specs, entry_spec
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [platform.value for platform in Platform]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Register the actions."""
+    async_register_actions(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
+    """Start a chip from its stored state."""
+    try:
+        spec = entry_spec(entry)
+    except ConfigError as error:
+        raise ConfigEntryError(
+            translation_domain=DOMAIN,
+            translation_key="invalid_options",
+            translation_placeholders={"reason": str(error)},
+        ) from error
+    try:
+        entry.runtime_data = await _async_start(hass, entry, spec)
+    except BusError as error:
+        async_raise_issue(hass, entry, error, spec)
+        raise translated(ConfigEntryNotReady, error, spec) from error
+    async_clear_issue(hass, entry)
+    entry.runtime_data.async_start(entry)
+    _async_remove_stale_entities(hass, entry, spec)
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
+    """Let go of a chip. A reload leaves its LEDs as they are."""
+    if unloaded := await hass.config_entries.async_unload_platforms(entry, PLATFORMS):
+        await entry.runtime_data.async_stop(exiting=entry.disabled_by is not None)
+    return unloaded
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: Is31flEntry) -> None:
+    """Forget a chip, and darken it if its `on_exit` says so."""
+    async_clear_issue(hass, entry)
+    await state_store(hass, entry).async_remove()
+    controller = async_get_controller(hass)
+    with suppress(Is31flError):  # A chip that is being removed may well be gone.
+        if (spec := entry_spec(entry)).on_exit == "off":
+            await hass.async_add_executor_job(lambda: controller.remove(controller.add(spec)))
+
+
+async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) -> Runtime:
+    controller, store = async_get_controller(hass), state_store(hass, entry)
+    device = await hass.async_add_executor_job(
+        controller.add, spec, await store.async_load(), async_other_specs(hass, entry)
+    )
+    runtime = Runtime(hass, device, store)
+    try:
+        await runtime.async_shown()
+    except BaseException:
+        await hass.async_add_executor_job(lambda: controller.remove(device, exiting=False))
+        raise
+    return runtime
+
+
+@callback
+def _async_remove_stale_entities(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) -> None:
+    registry = er.async_get(hass)
+    current = {unique_id(entry, entity) for entity in spec.entities.values()}
+    for registered in er.async_entries_for_config_entry(registry, entry.entry_id):
+        if registered.unique_id not in current:
+            registry.async_remove(registered.entity_id)

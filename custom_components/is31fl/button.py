@@ -1,0 +1,25 @@
+"""The Test LEDs button."""
+
+from homeassistant.components.button import ButtonEntity
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .core.entities import Platform
+from .entity import Is31flEntity, entities_of
+from .runtime import Is31flEntry
+
+PARALLEL_UPDATES = 0  # The bus worker puts calls in order.
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: Is31flEntry, async_add_entities: AddConfigEntryEntitiesCallback
+) -> None:
+    """Add the chip's entities."""
+    async_add_entities(entities_of(entry, Platform.BUTTON, Is31flButton))
+
+
+class Is31flButton(Is31flEntity, ButtonEntity):
+    """Starts something on the chip."""
+
+    async def async_press(self) -> None:
+        await self.async_choose("PRESS")

@@ -1,0 +1,3 @@
+"""Constants of the integration."""
+
+DOMAIN = "is31fl"

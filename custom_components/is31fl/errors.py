@@ -1,0 +1,63 @@
+"""The core's errors as Home Assistant shows them: translated, and as repair issues."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import issue_registry as ir
+
+from .const import DOMAIN
+from .core import errors
+from .core.spec import ChipSpec
+
+KEYS: dict[type[errors.Is31flError], str] = {
+    errors.BusMissingError: "bus_missing",
+    errors.BusPermissionError: "bus_permission",
+    errors.KernelDriverError: "kernel_driver",
+    errors.ChipTakenError: "chip_taken",
+    errors.NoAnswerError: "no_answer",
+    errors.BusStuckError: "bus_stuck",
+    errors.CommandError: "refused",
+}
+REPAIRABLE = ("bus_missing", "bus_permission", "kernel_driver", "chip_taken")
+
+
+def describe(error: errors.Is31flError, spec: ChipSpec) -> tuple[str, dict[str, str]]:
+    """Give an error's translation key and placeholders."""
+    placeholders = {"bus": spec.bus, "address": f"0x{spec.address:02X}", "reason": str(error)}
+    return KEYS.get(type(error), "bus_failure"), placeholders
+
+
+def translated(
+    kind: type[HomeAssistantError], error: errors.Is31flError, spec: ChipSpec
+) -> HomeAssistantError:
+    """Give one of Home Assistant's errors in place of the core's."""
+    key, placeholders = describe(error, spec)
+    return kind(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
+    )
+
+
+@callback
+def async_raise_issue(
+    hass: HomeAssistant, entry: ConfigEntry, error: errors.Is31flError, spec: ChipSpec
+) -> None:
+    """Raise a repair issue if the error needs the user, and else clear any earlier one."""
+    key, placeholders = describe(error, spec)
+    if key not in REPAIRABLE:
+        async_clear_issue(hass, entry)
+        return
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        entry.entry_id,
+        is_fixable=False,
+        severity=ir.IssueSeverity.ERROR,
+        translation_key=key,
+        translation_placeholders=placeholders,
+    )
+
+
+@callback
+def async_clear_issue(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Clear an entry's repair issue."""
+    ir.async_delete_issue(hass, DOMAIN, entry.entry_id)

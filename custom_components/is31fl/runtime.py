@@ -1,0 +1,126 @@
+"""One running chip: carries the worker's reports to the event loop, and saves its state."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.helpers.storage import Store
+
+from .const import DOMAIN
+from .core.device import Device
+from .core.entities import STATUS, Report
+from .core.errors import BusError, BusStuckError, CommandError
+from .errors import translated
+from .shared import async_get_controller
+
+STORAGE_VERSION = 1
+SAVE_DELAY = 3
+TIMEOUT = 10
+CHECK_INTERVAL = timedelta(seconds=30)
+
+type Is31flEntry = ConfigEntry[Runtime]
+
+
+def state_store(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:
+    """Give an entry's stored state. Restore data would come only after the first paint."""
+    return Store(hass, STORAGE_VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True)
+
+
+class Runtime:
+    """The runtime data of a config entry."""
+
+    def __init__(self, hass: HomeAssistant, device: Device, store: Store[dict[str, Any]]) -> None:
+        self.device = device
+        self.watchers: dict[str, Callable[[Report | None], None]] = {}  # By entity key.
+        self._hass = hass
+        self._controller = async_get_controller(hass)
+        self._store = store
+        self._save_pending = False
+        self._stopped = False
+
+    @callback
+    def async_start(self, entry: ConfigEntry) -> None:
+        """Follow the device until the entry unloads or Home Assistant stops."""
+        hass = self._hass
+
+        def forward(reports: Mapping[str, Report]) -> None:
+            hass.loop.call_soon_threadsafe(self._on_reports, reports)
+
+        @callback
+        def check(_now: datetime) -> None:
+            self._controller.check()
+
+        async def on_stop(_event: Event) -> None:
+            await self.async_stop(exiting=True)
+
+        entry.async_on_unload(self.device.subscribe(forward))
+        entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, on_stop))
+        entry.async_on_unload(
+            async_track_time_interval(hass, check, CHECK_INTERVAL, cancel_on_shutdown=True)
+        )
+        self._save_soon()
+
+    async def async_stop(self, *, exiting: bool) -> None:
+        """Let go of the chip and save its state. `on_exit` applies only if `exiting`."""
+        self._stopped = True  # Reports still on their way must not start another save.
+        await self._hass.async_add_executor_job(
+            lambda: self._controller.remove(self.device, exiting=exiting)
+        )
+        await self._store.async_save(self.device.snapshot())
+
+    async def async_shown(self) -> None:
+        """Wait until every command so far is on the chip, or raise `BusError`."""
+        loop = self._hass.loop
+        outcome: asyncio.Future[BusError | None] = loop.create_future()
+
+        def resolve(error: BusError | None) -> None:
+            if not outcome.done():
+                outcome.set_result(error)
+
+        def waiter(error: BusError | None) -> None:
+            loop.call_soon_threadsafe(resolve, error)
+
+        self.device.when_shown(waiter)
+        try:
+            error = await asyncio.wait_for(outcome, TIMEOUT)
+        except TimeoutError:
+            self._controller.check()
+            error = BusStuckError(self.device.spec.bus)
+        if error is not None:
+            raise error
+
+    async def async_call[T](self, call: Callable[[Device], T]) -> T:
+        """Give the device a command, wait for the chip, and translate what goes wrong."""
+        try:
+            result = call(self.device)
+            await self.async_shown()
+        except CommandError as error:
+            raise translated(ServiceValidationError, error, self.device.spec) from error
+        except BusError as error:
+            raise translated(HomeAssistantError, error, self.device.spec) from error
+        return result
+
+    @callback
+    def _on_reports(self, reports: Mapping[str, Report]) -> None:
+        for key in self.watchers if STATUS in reports else reports:
+            if watcher := self.watchers.get(key):
+                watcher(reports.get(key))
+        if any(key != STATUS and self.device.spec.entities[key].is_stored for key in reports):
+            self._save_soon()
+
+    @callback
+    def _save_soon(self) -> None:
+        def snapshot() -> dict[str, Any]:
+            self._save_pending = False
+            return self.device.snapshot()
+
+        # Asking again would put the write off again, for as long as commands keep coming.
+        if not self._save_pending and not self._stopped:
+            self._save_pending = True
+            self._store.async_delay_save(snapshot, SAVE_DELAY)

@@ -1,0 +1,86 @@
+breathe:
+  target:
+    entity:
+      integration: is31fl
+      domain: light
+  fields:
+    delay:
+      selector:
+        number: {min: 0, max: 31.2, step: any, unit_of_measurement: s, mode: box}
+    rise:
+      example: 2
+      selector:
+        number: {min: 0, max: 4.16, step: any, unit_of_measurement: s, mode: box}
+    hold:
+      selector:
+        number: {min: 0, max: 16.64, step: any, unit_of_measurement: s, mode: box}
+    fall:
+      selector:
+        number: {min: 0, max: 8.32, step: any, unit_of_measurement: s, mode: box}
+    "off":
+      selector:
+        number: {min: 0, max: 31.2, step: any, unit_of_measurement: s, mode: box}
+    mode:
+      selector:
+        select:
+          options: [repeat, rise_and_hold, once]
+          translation_key: breath_mode
+    brightness: &brightness
+      selector:
+        number: {min: 1, max: 255}
+    transition: &transition
+      selector:
+        number: {min: 0, max: 86400, step: any, unit_of_measurement: s, mode: box}
+
+set_pixels:
+  target:
+    entity:
+      integration: is31fl
+      domain: light
+  fields:
+    pixels:
+      required: true
+      example: "[[255, 0, 0], [0, 255, 0], [0, 0, 255]]"
+      selector:
+        object:
+    brightness: *brightness
+    transition: *transition
+
+progress:
+  target:
+    entity:
+      integration: is31fl
+      domain: light
+  fields:
+    percent:
+      required: true
+      example: 40
+      selector:
+        number: {min: 0, max: 100, unit_of_measurement: "%"}
+    brightness: *brightness
+    transition: *transition
+
+play_frames:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: is31fl
+    frames:
+      required: true
+      example: '[{"Channel 1": 255}, {"Channel 2": 255}]'
+      selector:
+        object:
+    delay:
+      example: 0.25
+      selector:
+        number: {min: 0.032, max: 4.096, step: any, unit_of_measurement: s, mode: box}
+    start_frame:
+      selector:
+        number: {min: 1, max: 8}
+    mode:
+      selector:
+        select:
+          options: [auto, audio]
+          translation_key: frame_mode

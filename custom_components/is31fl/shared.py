@@ -1,0 +1,51 @@
+"""What all config entries share: one controller, so that chips on a bus share its worker."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util.hass_dict import HassKey
+
+from .const import DOMAIN
+from .core.config import read_chip
+from .core.controller import Controller
+from .core.errors import ConfigError
+from .core.spec import ChipSpec
+
+CONTROLLER: HassKey[Controller] = HassKey(DOMAIN)
+
+
+@callback
+def async_get_controller(hass: HomeAssistant) -> Controller:
+    """Give the controller. It has no thread until a chip is added."""
+
+    async def restart_all() -> None:
+        # A dead worker is replaced only once none of its chips is left on it.
+        entries = hass.config_entries.async_loaded_entries(DOMAIN)
+        for entry in entries:
+            await hass.config_entries.async_unload(entry.entry_id)
+        for entry in entries:
+            await hass.config_entries.async_reload(entry.entry_id)
+
+    if CONTROLLER not in hass.data:
+        hass.data[CONTROLLER] = Controller(on_death=lambda: hass.create_task(restart_all()))
+    return hass.data[CONTROLLER]
+
+
+def entry_spec(entry: ConfigEntry, options: Mapping[str, Any] | None = None) -> ChipSpec:
+    """Read an entry as the bridge reads a chip in its file. Raises `ConfigError`."""
+    given = entry.options if options is None else options
+    return read_chip({**given, **entry.data, "name": entry.title, "id": entry.entry_id})
+
+
+@callback
+def async_other_specs(hass: HomeAssistant, entry: ConfigEntry) -> list[ChipSpec]:
+    """Give the chips of the other entries."""
+    specs = []
+    for other in hass.config_entries.async_entries(DOMAIN, include_disabled=False):
+        if other is not entry:
+            with suppress(ConfigError):  # Its own set-up reports that.
+                specs.append(entry_spec(other))
+    return specs
