@@ -125,7 +125,7 @@ def _section(
     except vol.MultipleInvalid as invalid:
         for error in invalid.errors:
             key = str(error.path[0])
-            message = error.msg if key in readers else _unknown_key(key, readers, secret=bool(path))
+            message = error.msg if key in readers else _unknown_key(key, given[key], readers)
             problems.append(Problem((*path, key), message, self_contained=key not in readers))
             del given[key]
     return dict(schema(given))
@@ -141,9 +141,9 @@ def _validator(read: Callable[[object], object]) -> Callable[[object], object]:
     return validate
 
 
-def _unknown_key(key: str, known: Mapping[str, object], *, secret: bool) -> str:
+def _unknown_key(key: str, value: object, known: Mapping[str, object]) -> str:
     message = values.unknown("key", key, known)
-    if secret and "did you mean" not in message:  # It may be the tail of an unquoted password.
+    if value is None:  # It may be the tail of an unquoted password, so it is not shown.
         return f"unknown key; use one of: {', '.join(known)}; quote a value that holds a comma"
     return message
 

@@ -171,7 +171,7 @@ class _Builder:
                     if not isinstance(source, dict):
                         self._refuse(event, "'<<' takes an alias of a mapping")
                     merged |= source
-            elif key in own:
+            elif key in own and "password" not in path:
                 message = f"{key!r} is given twice (first on line {first}); keep one"
                 self._document.mistakes.append((line, message))
             else:

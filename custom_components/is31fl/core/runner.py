@@ -28,6 +28,7 @@ class Runner:
         self.device = device
         self.driver = device.spec.model(device.spec, bus)
         self.interrupted = False  # Set from any thread when INTB falls.
+        self.served = -math.inf
         self._clock = clock
         self._faults = FaultLog(device.spec.lights)
         self._inputs = Debouncer(device.spec.inputs)
@@ -52,7 +53,7 @@ class Runner:
 
     def step(self, now: float) -> None:
         """Do the most pressing piece of work."""
-        due = self.routine_due
+        due, self.served = self.routine_due, now
         if self.command_due <= now:
             self._next_command = now + COMMAND_SPACING
             self._guarded(self._paint if self.device.error is None else self._turn_away, now)

@@ -89,7 +89,8 @@ def choice(value: object, options: Sequence[str]) -> str:
     if value in options:
         return str(value)
     if isinstance(value, str | int | float):
-        typed = ("on" if value else "off") if isinstance(value, bool) else fold(str(value))
+        typed = fold(str(value))
+        typed = {"true": "on", "false": "off"}.get(typed, typed)  # As YAML tools rewrite them.
         for option in options:
             if fold(option) == typed:
                 return option

@@ -74,12 +74,12 @@ class Worker:
         """Do one piece of work if any is due. Give the time at which to call again."""
         with self._wire:
             now = self._clock()
-            chosen, best, soonest = None, math.inf, math.inf
+            chosen, best, soonest = None, (math.inf, 0.0), math.inf
             for runner in self.runners:
                 command, routine = runner.command_due, runner.routine_due
                 rank = command - COMMAND_HEAD_START if command <= now else routine
-                if rank <= now and rank < best:
-                    chosen, best = runner, rank
+                if rank <= now and (rank, runner.served) < best:
+                    chosen, best = runner, (rank, runner.served)
                 soonest = min(soonest, command, routine)
             if chosen is None or now < self._rest_until:
                 return max(soonest, self._rest_until)

@@ -1,0 +1,15 @@
+# gpiod and PyYAML have no wheels for 32-bit ARM, so the first stage has a compiler.
+FROM python:3.13 AS build
+COPY pyproject.toml README.md LICENSE /src/
+COPY custom_components/is31fl/core /src/custom_components/is31fl/core
+COPY bridge /src/bridge
+RUN python -m venv /opt/is31fl && /opt/is31fl/bin/pip install --no-cache-dir '/src[gpio]'
+
+FROM python:3.13-slim
+COPY --from=build /opt/is31fl /opt/is31fl
+RUN useradd --uid 1000 is31fl && install -d -o is31fl /state
+USER is31fl
+ENV STATE_DIRECTORY=/state
+VOLUME /state
+ENTRYPOINT ["/opt/is31fl/bin/is31fl2mqtt"]
+CMD ["run", "-c", "/config/is31fl.yaml"]

@@ -1,0 +1,43 @@
+# Actions over MQTT, for the chips of is31fl3236a.yaml, is31fl3196a.yaml and is31fl3216.yaml.
+- alias: Show the washing machine's progress on the ring
+  triggers:
+    - trigger: state
+      entity_id: sensor.washer_progress
+  conditions:
+    - "{{ is_number(trigger.to_state.state) }}"
+  actions:
+    - action: mqtt.publish
+      data:
+        topic: is31fl/hall/desk/action/progress
+        payload: "{{ {'light': 'Ring', 'percent': trigger.to_state.state | float} | to_json }}"
+
+- alias: Breathe slowly when there is mail
+  triggers:
+    - trigger: state
+      entity_id: binary_sensor.mailbox
+      to: "on"
+  actions:
+    - action: mqtt.publish
+      data:
+        topic: is31fl/hall/badge/action/breathe
+        payload: '{"light": "Mail", "rise": 2, "hold": 1, "off": 4}'
+
+- alias: Run the bar when the bell rings
+  triggers:
+    - trigger: state
+      entity_id: binary_sensor.keys_bell
+      to: "on"
+  actions:
+    - action: mqtt.publish
+      data:
+        topic: is31fl/hall/keys/action/play_frames
+        payload: >-
+          {"delay": 0.25, "frames": [
+            {"Bar": [255, 0, 255, 0, 255, 0, 255, 0]},
+            {"Bar": [0, 255, 0, 255, 0, 255, 0, 255]}]}
+    - delay: 5
+    - action: select.select_option
+      target:
+        entity_id: select.keys_frame_mode
+      data:
+        option: Normal

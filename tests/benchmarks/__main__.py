@@ -1,0 +1,30 @@
+"""Take the measurements named on the command line, or all of them."""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks.bench import Bench
+from tests.benchmarks.measures import ALL
+from tests.support.mosquitto import Mosquitto
+
+if set(sys.argv[1:]) - set(ALL):
+    sys.exit(f"Choose from: {' '.join(ALL)}")
+for name in [name for name in os.environ if name.startswith("IS31FL_MQTT_")]:
+    del os.environ[name]  # They would point the bridge at another broker.
+print(
+    f"Python {platform.python_version()}, {os.cpu_count()} {platform.machine()} cores, simulated bus"
+)
+with tempfile.TemporaryDirectory() as folder:
+    # The floor sends nothing back, so the broker's Nagle delay would fall on it alone.
+    broker = Mosquitto(Path(folder, "broker")).start("set_tcp_nodelay true")
+    try:
+        bench = Bench(broker)
+        for name in sys.argv[1:] or ALL:
+            print(name)
+            for line in ALL[name](bench):
+                print(f"  {line}", flush=True)
+    finally:
+        broker.close()

@@ -1,0 +1,270 @@
+"""Brokers that come and go, other bridges, and leftovers."""
+
+import json
+import signal
+import socket
+import subprocess
+import threading
+
+import pytest
+from pytest import approx
+
+from is31fl.hardware import Hardware
+from is31fl.runner import Runner
+from is31fl2mqtt import link, service
+from is31fl2mqtt.errors import BrokerError
+from tests.support.bridges import COMMAND, DESK, cli, write_config
+from tests.support.datasheets import FULL
+from tests.support.mosquitto import eventually
+
+ROOT = "is31fl/hall"
+STATUS = f"{ROOT}/status"
+SHELF = f"{ROOT}/desk/light/shelf"
+CONFIG = "homeassistant/device/is31fl-hall-desk/config"
+PANEL = {"name": "Panel", "model": "3207", "layout": "rgb", "transition": 0, "poll_interval": 0.1}
+LIT = approx(FULL["IS31FL3236A"])
+
+
+def obeys(watcher, root=ROOT):
+    watcher.wait(f"{root}/status", "online")
+    watcher.send(f"{root}/desk/light/shelf/set", {"brightness": 77})
+    watcher.wait_json(f"{root}/desk/light/shelf", brightness=77)
+
+
+def logged(caplog, text):
+    return [line for line in caplog.messages if text in line]
+
+
+@pytest.mark.parametrize(
+    ("resolves", "cause"), [(True, "Cannot reach"), (False, "does not resolve")]
+)
+def test_lights_are_restored_before_a_late_broker(
+    mosquitto, bridge, monkeypatch, caplog, resolves, cause
+):
+    def no_such_name(*arguments):
+        raise socket.gaierror(socket.EAI_NONAME, "Name or service not known")
+
+    broker = mosquitto()
+    with monkeypatch.context() as patch:
+        if not resolves:
+            patch.setattr(socket, "getaddrinfo", no_such_name)
+        chip = bridge(broker.port, DESK | {"power_on": "on"}).chip
+        eventually(lambda: chip.currents()[3] == LIT and logged(caplog, cause))
+    obeys(broker.start().watch())
+    assert len(logged(caplog, cause)) == 1
+
+
+def test_retries_start_within_a_second_and_stay_under_ten_apart(monkeypatch):
+    class Time:
+        now = 0.0
+
+        def monotonic(self):
+            return self.now
+
+    def refuse(*arguments, **options):
+        attempts.append(clock.now)
+        raise BrokerError("away")
+
+    def pump(client, timeout, bell):
+        for thread in threading.enumerate():
+            if thread.name == "is31fl dial":
+                thread.join()
+        rang = real_pump(None, 0, bell)
+        clock.now += 0 if rang else timeout
+        return rang
+
+    clock, attempts, real_pump = Time(), [], link.pump
+    for name, value in {"time": clock, "dial": refuse, "pump": pump}.items():
+        monkeypatch.setattr(link, name, value)
+    connection = link.Link(link.Mqtt("127.0.0.1"), STATUS, None, None)
+    while clock.now < 600:
+        connection.wait(600)
+    connection.close()
+    gaps = [attempts[n] - attempts[n - 1] for n in range(1, len(attempts))]
+    assert (gaps[0] <= 1, 5 < max(gaps) <= 10) == (True, True)
+
+
+def test_all_returns_after_a_broker_restart_and_a_birth_message(broker, bridge):
+    running = bridge(broker.port)
+    obeys(broker.watch())
+    before = broker.retained()
+    broker.stop()
+    watcher = broker.start().watch()
+    watcher.wait(STATUS, "online")
+    assert broker.retained() == before
+    watcher.messages.clear()
+    watcher.send("homeassistant/status", "online")
+    eventually(lambda: watcher.on(STATUS))
+    assert {topic for topic, *_ in watcher.messages} >= before.keys()
+    watcher.send(f"{SHELF}/set", {"brightness": 255})
+    eventually(lambda: running.chip.currents()[3] == LIT)
+
+
+def test_changes_while_the_broker_is_away_do_not_pile_up(broker, bridge):
+    chip = bridge(broker.port, PANEL).chip
+    broker.watch().wait(STATUS, "online")
+    broker.stop()
+    for temperature in (150, 25, 150, 25, 150):
+        chip.temperature, polls = temperature, chip.written.pop(0x71, None)
+        eventually(lambda: 0x71 in chip.written)
+    assert polls
+    watcher = broker.start().watch()
+    watcher.wait(STATUS, "online")
+    watcher.wait(f"{ROOT}/panel/over_temperature", "ON")
+    assert watcher.on(f"{ROOT}/panel/over_temperature") == ["ON"]
+
+
+def test_a_retained_command_is_ignored_with_one_warning(broker, bridge, caplog):
+    watcher = broker.watch()
+    watcher.send(f"{ROOT}/desk/light/left/set", "ON", retain=True)
+    watcher.sync()
+    chip = bridge(broker.port).chip
+    obeys(watcher)
+    assert chip.currents()[:3] == (0, 0, 0)
+    assert len(logged(caplog, "Ignored the retained command")) == 1
+
+
+def test_two_bridges_work_side_by_side(broker, bridge, caplog):
+    watcher = broker.watch()
+    bridge(broker.port), bridge(broker.port, name="hall-2")
+    obeys(watcher), obeys(watcher, "is31fl/hall-2")
+    assert logged(caplog, "Another bridge") == []
+
+
+def test_namesakes_are_named_and_leave_each_other_alone(broker, bridge, caplog, tmp_path):
+    watcher = broker.watch()
+    bridge(broker.port)
+    watcher.wait(STATUS, "online")
+    second = bridge(broker.port, PANEL, state_file="other.json")
+    eventually(lambda: len(logged(caplog, "is also named 'hall'")) == 2)
+    assert cli("forget", "-c", tmp_path / "hall.yaml").returncode == 1  # Outlasts the roll call.
+    second.stop()
+    eventually(lambda: watcher.on(STATUS)[-2:] == ["offline", "online"])
+    obeys(watcher)
+    assert CONFIG in broker.retained()
+
+
+def test_a_shared_client_id_is_named(broker, bridge, caplog):
+    for name in ("one", "two"):
+        bridge(broker.port, name=name, mqtt={"client_id": "pi"})
+    assert eventually(lambda: logged(caplog, "another client use the client_id 'pi'"))
+
+
+def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(broker, bridge, tmp_path):
+    watcher = broker.watch()
+    foreign = {"homeassistant/device/is31fl-hall-lookalike/config": "{}", "is31fl/other/a/b": "1"}
+    for topic, payload in foreign.items():
+        watcher.send(topic, payload, retain=True)
+    for running in (bridge(broker.port, name="hall-desk"), bridge(broker.port, DESK, PANEL)):
+        watcher.wait(f"is31fl/{running.config.id}/status", "online")
+        running.stop()
+    (tmp_path / "state/is31fl2mqtt/hall.json").unlink()
+    before = broker.retained()
+    bridge(broker.port, DESK | {"lights": [DESK["lights"][0], {"name": "Top", "channels": 4}]})
+    gone = {topic for topic in before if "panel" in topic} | {SHELF}
+    eventually(
+        lambda: broker.retained().keys() == before.keys() - gone | {f"{ROOT}/desk/light/top"}
+    )
+    farewell, final = (json.loads(each)["components"] for each in watcher.on(CONFIG)[-2:])
+    assert farewell == final | {"light-shelf": {"platform": "light"}}
+    assert "light-shelf" not in final
+
+
+def test_forget_clears_this_bridge_alone(broker, bridge, tmp_path):
+    watcher = broker.watch()
+    bridge(broker.port, name="other")
+    watcher.wait("is31fl/other/status", "online")
+    before = broker.retained()
+    running = bridge(broker.port, DESK, PANEL)
+    watcher.wait(STATUS, "online")
+    running.stop()
+    done = cli("forget", "-c", tmp_path / "hall.yaml")
+    assert (done.returncode, "Removed 2 device" in done.stdout) == (0, True)
+    assert broker.retained() == before
+
+
+def test_a_restart_with_the_lights_on_does_not_blink(broker, bridge):
+    watcher = broker.watch()
+    first = bridge(broker.port)
+    obeys(watcher)
+    history = list(first.chip.history)
+    first.stop()
+    watcher.wait(STATUS, "offline")
+    bridge(broker.port, hardware=first.hardware)
+    watcher.wait(STATUS, "online")
+    assert first.chip.history == history
+
+
+def test_only_the_absent_chip_goes_offline(broker, bridge):
+    watcher = broker.watch()
+    panel = bridge(broker.port, DESK, PANEL).chips["panel"]
+    watcher.wait(STATUS, "online")
+    panel.connected = False
+    watcher.wait(f"{ROOT}/panel/status", "offline")
+    obeys(watcher)
+    panel.connected = True
+    watcher.wait(f"{ROOT}/panel/status", "online")
+    assert watcher.on(f"{ROOT}/desk/status") == ["online"]
+
+
+def test_a_stuck_bus_is_reported_and_delays_no_other(broker, bridge, monkeypatch):
+    monkeypatch.setattr("is31fl.worker.STUCK_AFTER", 0.3)
+    monkeypatch.setattr(service, "TICK", 0.1)
+    watcher, released = broker.watch(), threading.Event()
+    running = bridge(broker.port, DESK, PANEL | {"bus": "sim2"}, hardware=Hardware())
+    watcher.wait(STATUS, "online")
+    running.chips["panel"].on_latch = released.wait
+    watcher.send(f"{ROOT}/panel/light/rgb_1/set", "ON")
+    try:
+        watcher.wait(f"{ROOT}/panel/status", "offline")
+        obeys(watcher)
+    finally:
+        released.set()
+    watcher.wait(f"{ROOT}/panel/status", "online")
+
+
+def test_a_bug_in_a_driver_is_survived(broker, bridge, caplog):
+    def once():
+        chip.on_latch = None
+        raise ZeroDivisionError
+
+    watcher = broker.watch()
+    chip = bridge(broker.port).chip
+    watcher.wait(STATUS, "online")
+    chip.on_latch = once
+    obeys(watcher)
+    eventually(lambda: watcher.on(f"{ROOT}/desk/status") == ["online", "offline", "online"])
+    assert len(logged(caplog, "Driving 'Desk' failed")) == 1
+
+
+def test_a_dead_worker_ends_the_bridge_with_an_error(broker, bridge, monkeypatch):
+    watcher = broker.watch()
+    running = bridge(broker.port)
+    watcher.wait(STATUS, "online")
+    monkeypatch.setattr(Runner, "step", None)
+    watcher.send(f"{SHELF}/set", "ON")
+    watcher.wait(STATUS, "offline")
+    running.thread.join()
+    assert "worker died" in str(running.failure)
+    running.failure = None
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])
+def test_the_process_tells_systemd_and_leaves_offline(
+    broker, tmp_path, monkeypatch, number, status
+):
+    watcher = broker.watch()
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind("")
+        monkeypatch.setenv("NOTIFY_SOCKET", "@" + systemd.getsockname()[1:].decode())
+        with subprocess.Popen(
+            [*COMMAND, "run", "-c", write_config(tmp_path, broker.port)]
+        ) as process:
+            try:
+                obeys(watcher)
+            finally:
+                process.send_signal(number)
+        assert [systemd.recv(99), systemd.recv(99)] == [b"READY=1", b"WATCHDOG=1"]
+    assert process.returncode == status
+    watcher.wait(STATUS, "offline")
+    assert broker.retained()[STATUS] == "offline"

@@ -1,0 +1,181 @@
+"""The configuration file, as people and their editors write it."""
+
+import re
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from is31fl2mqtt.cli import main
+from is31fl2mqtt.config import load_config
+from is31fl2mqtt.errors import UsageError
+
+ROOT = Path(__file__).parents[2]
+MQTT = "mqtt: {host: broker.example}\n"
+CHIPS = "chips:\n  - {name: Desk, model: 3236a, bus: 1}\n"
+FILE = """\
+mqtt:
+  host: broker.example
+chips:
+  - name: Küche 2.5
+    model: is31fl3236a
+    bus: 1
+    address: 0x3d
+    settings: {pwm_frequency: 3 khz}
+    lights:
+      - {name: Left, type: rgb, channels: 1-3, order: grb, power_on: off}
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_load(content):
+        path = tmp_path / "leds.yaml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_config(path)
+
+    return write_and_load
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "examples/bridge").glob("*.yaml")), ids=lambda p: p.name
+)
+def test_check_accepts_each_example(path, capsys):
+    assert main(["check", "-c", str(path)]) == 0
+    assert "  light " in capsys.readouterr().out
+
+
+def test_the_file_in_the_docs_loads(load):
+    page = (ROOT / "docs/configuration.md").read_text()
+    assert len(load(re.search(r"```yaml\n(.*?)```", page, re.S)[1]).chips) == 3
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(
+            FILE.encode(name)
+            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        ),
+        FILE.replace("\n", "\r\n"),
+        FILE.replace("\n", "\r"),
+        FILE.replace("\n", " \t\n"),
+        FILE.replace("ü", "u\u0308"),
+        FILE.upper().replace("KÜCHE", "Küche").replace("LEFT", "Left"),
+        f"---\n{FILE}...\n",
+        f"{FILE}---\n",
+        "x-base: &base {bus: 1}\n" + FILE.replace("bus: 1", "<<: *base"),
+    ],
+    ids=range(13),
+)
+def test_every_way_of_saving_means_the_same(load, content):
+    assert load(content) == load(FILE)
+
+
+@pytest.mark.parametrize("typed", ["123456", "0123456", "1e3", "no", "null", "12:30", "0x1F", "~"])
+def test_scalars_mean_what_was_typed(load, typed):
+    config = load(f"name: No\nmqtt:\n  host: a\n  username: {typed}\n  password: {typed}\n{CHIPS}")
+    assert (config.name, config.mqtt.username, config.mqtt.password) == ("No", typed, typed)
+
+
+def test_the_host_name_is_the_default_name(load, monkeypatch, tmp_path):
+    monkeypatch.setattr("os.uname", lambda: SimpleNamespace(nodename="pi.local"))
+    config = load(FILE)
+    assert (config.id, config.chips[0].id, config.chips[0].name) == (
+        "pi_local",
+        "kuche_2_5",
+        "Küche 2.5",
+    )
+    assert config.state_file == tmp_path / "state/is31fl2mqtt/pi_local.json"
+    monkeypatch.setenv("STATE_DIRECTORY", "/var/lib/one:/var/lib/two")
+    assert load(FILE).state_file == Path("/var/lib/one/pi_local.json")
+
+
+def test_the_environment_overrides_the_file(load, monkeypatch):
+    for key, value in {"HOST": "b", "PORT": "1884", "USERNAME": "u", "PASSWORD": "007"}.items():
+        monkeypatch.setenv(f"IS31FL_MQTT_{key}", value)
+    assert load(FILE).mqtt[:4] == load(CHIPS).mqtt[:4] == ("b", 1884, "u", "007")
+
+
+def test_every_mistake_is_given_at_once_with_its_line(load):
+    with pytest.raises(UsageError) as caught:
+        load("""\
+mqtt:
+  host: a
+  prot: 1883
+  Host: b
+chips:
+  - name: Desk
+    model: 3236A
+    bus: 1
+    lights:
+      - {name: A, channels: 0}
+      - {name: B, channels: 1-2}
+      - name: C
+        channels: 2
+      - {name: D, chanels: 37}
+  - {name: Panel, model: 3207, bus: 1, settings: {pwm_frequency: 4 kHz, 8-bit}}
+""")
+    expected = [
+        "3: unknown key 'prot'; did you mean 'port'",
+        r"4: 'host' is given twice \(first on line 2\)",
+        "10: channels: the IS31FL3236A has no channel 0",
+        "13: channels: channel 2 already belongs to the light 'B'",
+        "14: channels: is missing",
+        "14: unknown key 'chanels'; did you mean 'channels'",
+        "15: pwm_frequency: '4 kHz' is not one of",
+        "15: stray '8_bit'; put a value that holds a comma in quotes",
+    ]
+    for line, pattern in zip(str(caught.value).splitlines(), expected, strict=True):
+        assert re.search(rf"leds\.yaml:{pattern}", line)
+
+
+BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", ":1: expected the keys mqtt and chips"),
+        (MQTT, "list at least one chip"),
+        (CHIPS, "host: is missing"),
+        (FILE.encode("cp1252"), ":4: this is not UTF-8"),
+        (FILE.replace("    bus", "\tbus"), ":6: YAML cannot be indented with tabs"),
+        (FILE.replace("  host", "\xa0\xa0host"), ":2: .* no-break space"),
+        (FILE + "---\n" + FILE, ":11: a second document"),
+        (FILE.replace("3 khz}", "3 khz"), ":8: not valid YAML"),
+        (BOMB, "over 100000 values"),
+        ("a: &a [*a]", "no anchor"),
+        ("a: " + "[" * 100_000, "nested over 20 deep"),
+        ("#" * 2**20 + "\n", "limit of 1 MiB"),
+        ("mqtt: {host: a, base_topic: 'a/#'}\n" + CHIPS, "is not a topic"),
+        ("mqtt: {host: a, tls: {ca: nowhere.pem}}\n" + CHIPS, "cannot read .*nowhere.pem"),
+        ("mqtt: {host: a, password: b}\n" + CHIPS, "username: is missing"),
+    ],
+    ids=range(15),
+)
+def test_what_cannot_be_read_is_explained(load, content, message):
+    with pytest.raises(UsageError, match=message):
+        load(content)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(
+            f"password: {start}hunter2"
+            for start in ("*", "&", "!", "#", "@", "%", "[", "{", '"', "a: ")
+        ),
+        "password: [hunter2]",
+        "password: {hunter2: 1, hunter2: 2}",
+        "password:hunter2",
+        "password=hunter2: 1",
+        "tls: {password: a,hunter2}",
+        "port: 1\n   password: hunter2",
+        "client_id: x\n  Host: mqtt://me:hunter2@broker",
+    ],
+)
+def test_a_mistyped_password_is_refused_and_never_echoed(load, line):
+    with pytest.raises(UsageError, match=r"leds\.yaml:\d") as caught:
+        load(f"{CHIPS}mqtt:\n  username: me\n  {line}\n" + "  host: a\n" * ("Host" not in line))
+    assert "hunter2" not in str(caught.value)

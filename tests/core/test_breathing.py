@@ -1,0 +1,122 @@
+"""Breathing that runs on the IS31FL3196A."""
+
+import pytest
+from pytest import approx
+
+from is31fl import CommandError
+from tests.support.datasheets import FULL, milliamps
+
+CHIP = "IS31FL3196A"
+TOP = FULL[CHIP]
+
+
+@pytest.fixture
+def badge(rig):
+    return rig(CHIP, layout="rgb", transition=0, poll_interval=3600)
+
+
+def test_the_effect_breathes_in_colour_with_no_bus_traffic(badge):
+    badge.send("rgb_1", state="ON")
+    badge.send("rgb_2", color=[255, 0, 128], effect="Breathe")
+    badge.watch()
+    neighbour, red, green = zip(*badge.sample(9, 1, 4, 5), strict=True)
+    assert (min(red), max(red)) == approx((0, TOP), abs=0.2)
+    assert (set(neighbour), set(green)) == ({neighbour[0]}, {0})
+    assert badge.bus.log == []
+
+
+def test_colour_breathing_takes_the_colours_in_turn(badge):
+    badge.send("rgb_1", effect="Colour breathe")
+    badge.watch()
+    for lit in (0, 1, 2, 0):
+        badge.run(2.08)
+        assert badge.out(1, 2, 3) == approx([TOP * (n == lit) for n in range(3)], abs=0.2)
+    assert badge.bus.log == []
+
+
+def test_the_action_reports_the_nearest_times_and_the_chip_runs_them(badge):
+    result = badge.action("breathe", light="RGB 2", delay=0.8, rise=1, hold=2.4, fall=1.9, off=5)
+    times = {"delay": 0.78, "rise": 1.04, "hold": 2.08, "fall": 2.08, "off": 5.2}
+    assert result == {**times, "mode": "repeat", "on_chip": True}
+    assert badge.chip.register(0x1B) == 0b1_100_0_010
+    for wait, share in ((0.75, 0), (0.54, 0.5), (1.5, 1), (2.14, 0.5), (3, 0), (3.76, 0.5)):
+        badge.run(wait)
+        assert badge.out(4) == approx(TOP * share, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("mode", "end", "ramping"), [("rise_and_hold", TOP, 0x10), ("once", 0, 0x11)]
+)
+def test_ramp_modes_end_as_a_plain_state(badge, mode, end, ramping):
+    badge.action("breathe", light="rgb_1", rise=1, mode=mode)
+    assert badge.chip.register(0x05) == ramping
+    assert max(badge.sample(2.1, 1)) == approx(TOP, abs=0.3)
+    assert badge.sample(5, 1) == approx([end] * 250)
+    state = badge.value("light/rgb_1")
+    assert (state.on, state.effect) == (bool(end), None)
+
+
+@pytest.mark.parametrize(("channels", "neighbours"), [("1", "2"), ("3-4", "2, 5")])
+def test_a_light_that_shares_or_spans_groups_breathes_in_software(rig, channels, neighbours):
+    lights = [{"name": "A", "channels": channels}, {"name": "B", "channels": neighbours}]
+    rig = rig(CHIP, lights=lights, transition=0)
+    rig.send("b", state="ON")
+    for start in (
+        lambda: rig.send("a", effect="Breathe"),
+        lambda: rig.action("breathe", light="a"),
+    ):
+        start()
+        own, other = zip(*rig.sample(5, int(channels[0]), 2), strict=True)
+        assert min(own) < 1 < 19 < max(own)
+        assert other == approx([TOP] * len(other))
+        assert rig.chip.register(0x03) & 0x30 == 0
+
+
+def test_starting_and_leaving_a_breath_makes_no_jump(badge):
+    badge.send("rgb_1", state="ON")
+    badge.send("rgb_1", effect="Breathe", transition=1)
+    currents = badge.sample(2, 1, step=0.01)
+    badge.send("rgb_1", brightness=200, transition=1)
+    currents += badge.sample(1.5, 1, step=0.01)
+    assert badge.chip.restarts == 1
+    badge.send("rgb_1", effect="off", transition=1)
+    currents += badge.sample(1.1, 1, step=0.01)
+    assert max(abs(currents[n] - currents[n - 1]) for n in range(1, len(currents))) < 0.6
+    assert (currents[-1],) == approx(milliamps(CHIP, 200))
+
+
+def test_the_periodic_rewrite_does_not_restart_it(rig):
+    rig = rig(CHIP, layout="rgb", poll_interval=1)
+    rig.send("rgb_1", effect="Breathe")
+    rig.watch()
+    rig.run(30)
+    assert sum(write.register == 0x10 for write in rig.bus.log) == 30
+    assert rig.chip.restarts == 1
+
+
+@pytest.mark.parametrize("pause", ["outputs", "absence", "restart"])
+def test_it_breathes_again_after_a_pause(rig, pause):
+    rig = rig(CHIP, layout="rgb")
+    rig.action("breathe", light="rgb_1", rise=0.5)
+    if pause == "outputs":
+        rig.set("outputs", "off")
+        rig.set("outputs", "on")
+    else:
+        rig.chip.connected = False
+        rig.run(11)
+        rig.chip.power_cycle()
+        rig.chip.connected = True
+        rig.restart() if pause == "restart" else rig.run(1)
+    currents = rig.sample(1.1, 1, step=0.01)
+    assert (min(currents), max(currents)) == approx((0, TOP), abs=0.4)
+
+
+def test_a_follower_has_no_breathing_mark(badge):
+    badge.set("cascade_role", "Follower")
+    with pytest.raises(CommandError, match="follower has no breathing mark"):
+        badge.set("breathing_mark", "OUT2")
+    badge.device.set("cascade_role", "Leader")
+    badge.set("breathing_mark", "OUT2")
+    with pytest.raises(CommandError, match="follower has no breathing mark"):
+        badge.set("cascade_role", "Follower")
+    assert (badge.chip.register(0x04), badge.chip.register(0x06)) == (0x00, 0x11)

@@ -1,0 +1,170 @@
+"""What each driver does to its chip: settings, current limits, sleep and waking."""
+
+from itertools import permutations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from is31fl import ConfigError
+from tests.support.datasheets import CHANNELS, FULL, MODELS, PEAK, SELECTS, milliamps
+from tests.support.rig import Rig
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_each_light_is_on_its_own_output(rig, model):
+    rig = rig(model)
+    for channel in range(1, CHANNELS[model] + 1):
+        rig.send(f"Channel {channel}", state="ON")
+        assert sum(rig.chip.currents()) == rig.out(channel) == approx(FULL[model])
+        rig.send(f"Channel {channel}", state="OFF")
+
+
+@pytest.mark.parametrize(("model", "key"), [(m, key) for m in MODELS for key in SELECTS[m]])
+def test_each_option_sets_the_datasheets_bits(rig, model, key):
+    rig = rig(model, **({"max_current": 40} if key == "output_current" else {}))
+    rig.send("channel_1", state="ON")
+    assert set(rig.specs[0].entities[key].options) == set(SELECTS[model][key])
+    for option, (register, mask, bits) in SELECTS[model][key].items():
+        rig.set(key, option)
+        assert (option, rig.chip.register(register) & mask) == (option, bits)
+
+
+@pytest.mark.parametrize(("model", "hertz"), [("3236A", 22e3), ("3208A", 23e3), ("3207", 62e3)])
+def test_the_default_frequency_cannot_be_heard(rig, model, hertz):
+    assert rig(model).chip.pwm_frequency == approx(hertz, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("model", "current", "share"),
+    [
+        *(("IS31FL3236A", f"1/{n}", 1 / n) for n in (1, 2, 3, 4)),
+        *(("IS31FL3208A", f"{n}/12", n / 12) for n in (11, 9, 7)),
+        ("IS31FL3208A", 0.75, 9 / 12),
+        ("IS31FL3207", "40%", 102 / 255),
+    ],
+)
+def test_current_per_channel(rig, model, current, share):
+    rig = rig(model, layout="mono", lights=[{"name": "Low", "channels": 2, "current": current}])
+    rig.send("low", state="ON")
+    rig.send("channel_1", state="ON")
+    assert rig.chip.peak_currents()[:2] == approx((PEAK[model], PEAK[model] * share))
+
+
+@given(st.sampled_from(["3207", "3208A", "3236A"]), st.integers(2000, 10000), st.floats(1, 40))
+def test_max_current_holds_or_the_file_is_refused(model, ohms, limit):
+    full = (76.5e3 if model == "3207" else 58.5 * 1.3e3) / ohms
+    steps = {
+        "3207": [gcc * 255 / 256**2 for gcc in range(1, 256)],
+        "3208A": [1, 11 / 12, 9 / 12, 7 / 12],
+        "3236A": [1, 1 / 2, 1 / 3, 1 / 4],
+    }[model]
+    allowed = [full * step for step in steps if full * step <= limit]
+    if not allowed:
+        with pytest.raises(ConfigError, match="fit a resistor of at least"):
+            Rig(model, r_ext=ohms, max_current=limit)
+        return
+    rig = Rig(model, r_ext=ohms, max_current=limit, record=False)
+    rig.send("channel_1", state="ON")
+    assert rig.chip.peak_currents()[0] == approx(max(allowed))
+
+
+@pytest.mark.parametrize("model", ["IS31FL3196A", "IS31FL3216"])
+@pytest.mark.parametrize(("limit", "top", "default"), [(None, 20, 20), (12, 10, 10), (37, 35, 20)])
+def test_output_current_stops_at_max_current(rig, model, limit, top, default):
+    rig = rig(model, max_current=limit)
+    rig.send("channel_1", state="ON")
+    assert rig.chip.peak_currents()[0] == default
+    assert rig.specs[0].entities["output_current"].options[-1] == f"{top} mA"
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_dark_chip_sleeps_and_wakes_with_no_flash(rig, model):
+    rig = rig(model)
+    assert not rig.chip.awake
+    rig.send("channel_1", state="ON")
+    rig.send("channel_1", state="OFF")
+    assert not rig.chip.awake
+    rig.watch()
+    rig.send("channel_2", brightness=60)
+    assert set(rig.seen(1)) == {0}
+    assert rig.seen(2) == approx([0, *milliamps(model, 60)])
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("power_on", ["on", "off"])
+@pytest.mark.parametrize("model", MODELS)
+def test_junk_in_the_registers_never_shows(rig, model, power_on, seed):
+    lights = [{"name": "A", "channels": 1, "power_on": power_on}, {"name": "B", "channels": 2}]
+    rig = rig(model, lights=lights, start=False)
+    rig.chip.scramble(seed)
+    rig.watch()
+    rig.start()
+    rig.send("a", state="ON")
+    assert rig.seen(1) == approx([0, FULL[model]])
+    assert {sum(currents[1:]) for _, currents in rig.chip.history} == {0}
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("model", MODELS)
+def test_a_chip_left_running_with_junk_is_brought_to_order(rig, model, seed):
+    rig = rig(model, lights=[{"name": "A", "channels": 1, "power_on": "on"}], start=False)
+    rig.chip.scramble(seed, awake=True)
+    rig.start()
+    assert sum(rig.chip.currents()) == rig.out(1) == approx(FULL[model])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_outputs_blanks_the_chip_and_keeps_the_state(rig, model):
+    rig = rig(model)
+    rig.send("channel_1", brightness=200)
+    rig.set("outputs", "OFF")
+    rig.send("channel_2", state="ON")
+    assert not any(rig.chip.currents())
+    assert rig.value("light/channel_1").on
+    rig.set("outputs", "ON")
+    assert rig.out(1, 2) == approx(milliamps(model, 200, 255))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    permutations(["62 kHz, 8-bit", "122 Hz, 8-bit", "8 kHz, 10-bit", "122 Hz, 16-bit", "DC"], 2),
+)
+def test_a_change_of_mode_keeps_the_level_and_never_flashes(rig, old, new):
+    lights = [{"name": "A", "channels": 1}, {"name": "B", "channels": 18, "current": 0.5}]
+    rig = rig("IS31FL3207", lights=lights, settings={"pwm_frequency": old})
+    rig.send("a", brightness=100)
+    rig.send("b", brightness=230)
+    rig.watch()
+    rig.set("pwm_frequency", new)
+    for channel in (1, 2, 18):
+        seen = rig.seen(channel)
+        assert seen[-1] == approx(seen[0], abs=PEAK["IS31FL3207"] / 256)
+        assert max(seen) == max(seen[0], seen[-1])
+
+
+def test_global_current_scales_what_the_limit_allows(rig):
+    rig = rig("IS31FL3207", r_ext="2k", max_current=20)
+    rig.send("channel_1", state="ON")
+    rig.set("global_current", "50")
+    assert rig.chip.peak_currents()[0] == approx(10, abs=0.15)
+    rig.set("global_current", 0)
+    assert not any(rig.chip.currents())
+
+
+@pytest.mark.parametrize("model", ["IS31FL3196A", "IS31FL3216"])
+def test_audio_modulation_and_gain(rig, model):
+    rig = rig(model)
+    rig.chip.audio_level = 0.25
+    rig.send("channel_1", state="ON")
+    rig.set("audio_modulation", True)
+    rig.set("agc", False)
+    assert rig.out(1) == approx(FULL[model] / 4)
+    rig.set("audio_gain", "6 dB")
+    assert rig.out(1) == approx(FULL[model] / 2, rel=0.01)
+
+
+@pytest.mark.parametrize("model", ["IS31FL3196A", "IS31FL3216"])
+def test_a_dark_cascade_leader_keeps_its_clock_running(rig, model):
+    assert rig(model, settings={"cascade_role": "leader"}).chip.awake

@@ -1,0 +1,94 @@
+"""Frames that play on the IS31FL3216."""
+
+import pytest
+from pytest import approx
+
+from is31fl import CommandError
+from tests.support.datasheets import milliamps
+
+CHIP = "IS31FL3216"
+LIGHTS = [{"name": "Eye", "type": "rgb", "channels": "1-3"}, {"name": "Tail", "channels": "15-16"}]
+FRAMES = [{"Eye": [255, 0, 0]}, {"Tail": [0, 255]}, {"eye": "#0000ff", "Tail": 128}, {}]
+SHOWN = [
+    approx(milliamps(CHIP, *levels))
+    for levels in ((255, 0, 0, 0), (0, 0, 0, 255), (0, 255, 128, 128), (0, 0, 0, 0))
+]
+
+
+@pytest.fixture
+def keys(rig):
+    return rig(CHIP, lights=LIGHTS)
+
+
+def played(rig, count):
+    return [rig.out(1, 3, 15, 16), *rig.sample(0.512 * (count - 1), 1, 3, 15, 16, step=0.512)]
+
+
+def test_frames_play_from_the_start_frame_with_no_bus_traffic(keys):
+    result = keys.action("play_frames", frames=FRAMES, delay=0.5, start_frame=2)
+    assert result == {"frames": 4, "delay": 0.512, "start_frame": 2}
+    keys.watch()
+    assert played(keys, 11) == (SHOWN * 3)[1:]
+    assert keys.bus.log == []
+    assert [keys.value(k) for k in ("frame_mode", "frame_delay")] == ["Auto frame play", "512 ms"]
+
+
+def test_loading_again_rewinds(keys):
+    keys.action("play_frames", frames=FRAMES, delay=0.5)
+    keys.run(1.2)
+    keys.action("play_frames", frames=FRAMES[::-1])
+    assert played(keys, 4) == SHOWN[::-1]
+
+
+def test_audio_picks_the_frame(keys):
+    keys.action("play_frames", frames=FRAMES, mode="audio")
+    keys.chip.audio_level = 0.3
+    assert keys.out(1, 3, 15, 16) == SHOWN[2]
+    for hertz, divisor in ((87, 180), (61, 255), (15625, 1)):
+        keys.set("audio_sample_rate", hertz)
+        assert keys.chip.register(0x09) == divisor
+
+
+def test_frames_come_back_after_a_restart_and_after_a_power_loss(keys):
+    keys.action("play_frames", frames=FRAMES, delay=0.5)
+    keys.chip.power_cycle()
+    keys.restart()
+    assert played(keys, 4) == SHOWN
+    keys.chip.power_cycle()
+    keys.run(10)
+    assert all(frame in played(keys, 4) for frame in SHOWN)
+
+
+def test_the_periodic_rewrite_does_not_rewind(keys):
+    keys.action("play_frames", frames=FRAMES, delay=0.5)
+    assert played(keys, 60) == SHOWN * 15
+
+
+def test_a_light_command_stops_the_frames_and_the_select_resumes_them(keys):
+    keys.action("play_frames", frames=FRAMES, delay=0.5)
+    keys.send("tail", state="ON")
+    assert played(keys, 3) == [approx(milliamps(CHIP, 0, 0, 255, 255))] * 3
+    assert keys.value("frame_mode") == "Normal"
+    keys.set("frame_mode", "auto frame play")
+    assert played(keys, 4) == SHOWN
+
+
+def test_with_no_frames_loaded_the_lights_stay_as_they_are(keys):
+    keys.send("tail", state="ON")
+    keys.set("frame_mode", "Auto frame play")
+    assert played(keys, 3) == [approx(milliamps(CHIP, 0, 0, 255, 255))] * 3
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ({"frames": [{}] * 9}, "1 to 8 frames"),
+        ({"frames": [{}, {"Tale": 1}]}, "frame 2, 'Tale': unknown light 'Tale'; did you mean"),
+        ({"frames": [255]}, "frame 1 must map"),
+        ({"frames": [{}, {}], "start_frame": 3}, "from 1 to 2"),
+    ],
+)
+def test_bad_frames_are_refused(keys, data, message):
+    with pytest.raises(CommandError, match=message):
+        keys.action("play_frames", **data)
+    assert keys.value("frame_mode") == "Normal"

@@ -1,0 +1,113 @@
+"""The texts and files that Home Assistant and HACS read."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from homeassistant.helpers.selector import validate_selector
+
+from custom_components.is31fl import errors, forms
+from custom_components.is31fl.config_flow import Is31flConfigFlow
+from custom_components.is31fl.core import __version__
+from custom_components.is31fl.core.actions import ACTIONS
+from custom_components.is31fl.core.chips import MODELS
+from custom_components.is31fl.core.config import read_chip
+from custom_components.is31fl.options_flow import Is31flOptionsFlow
+from tests.support.home_assistant import set_up
+
+ROOT = Path(__file__).parents[2]
+FOLDER = ROOT / "custom_components/is31fl"
+RAW_TEXTS = (FOLDER / "translations/en.json").read_text()
+TEXTS = json.loads(RAW_TEXTS)
+ICONS = json.loads((FOLDER / "icons.json").read_text())
+SERVICES = yaml.safe_load((FOLDER / "services.yaml").read_text())
+SOURCE = "".join(path.read_text() for path in FOLDER.glob("*.py"))
+
+
+def assert_selector_texts(config):
+    if key := config.get("translation_key"):
+        assert set(TEXTS["selector"][key]["options"]) == set(config["options"])
+
+
+def assert_form_texts(section, form):
+    texts = TEXTS[section]["step"][form["step_id"]]
+    assert texts["title"]
+    for field, selector in form["data_schema"].schema.items():
+        assert texts["data"][field]
+        assert texts["data_description"][field]
+        assert_selector_texts(selector.config)
+
+
+@pytest.mark.parametrize("model", MODELS)
+async def test_every_form_and_field_has_its_text(hass, model):
+    entry, _ = await set_up(hass, model, lights=[{"name": "A", "channels": "1"}])
+    flow, options = hass.config_entries.flow, hass.config_entries.options
+    first = await flow.async_init("is31fl", context={"source": "user"})
+    second = await flow.async_configure(first["flow_id"], {"name": "A", "model": model})
+    for form in (first, second, await entry.start_reconfigure_flow(hass)):
+        assert_form_texts("config", form)
+    for step in (await options.async_init(entry.entry_id))["menu_options"]:
+        assert TEXTS["options"]["step"]["init"]["menu_options"][step]
+        menu = await options.async_init(entry.entry_id)
+        form = await options.async_configure(menu["flow_id"], {"next_step_id": step})
+        if step != "done":
+            assert_form_texts("options", form)
+
+
+def test_every_step_and_error_has_its_text():
+    for section, flow in (("config", Is31flConfigFlow), ("options", Is31flOptionsFlow)):
+        steps = {name[11:] for name in vars(flow) if name.startswith("async_step_")}
+        assert steps - {"done"} == set(TEXTS[section]["step"])
+    bus_errors = {*errors.KEYS.values(), "bus_failure"} - {"refused"}
+    named = set(re.findall(r'translation_key="(\w+)"', SOURCE))
+    assert set(TEXTS["exceptions"]) == bus_errors | named | {"refused", "no_bus"}
+    assert set(TEXTS["issues"]) == set(errors.REPAIRABLE)
+    shown = set(re.findall(r'errors\[.*\] = "(\w+)"', SOURCE))
+    assert {*TEXTS["config"]["error"], *TEXTS["options"]["error"]} == bus_errors | shown
+    assert set(TEXTS["options"]["abort"]) == set(re.findall(r'reason="(\w+)"', SOURCE))
+    assert set(TEXTS["config"]["abort"]) == {"already_configured", "reconfigure_successful"}
+    assert not re.search(r"https?:|<\w|\[%", RAW_TEXTS)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_entity_has_its_declared_name_and_icon(model):
+    for entity in read_chip({"name": "A", "model": model, "bus": "sim"}).entities.values():
+        if entity.category and not entity.light:
+            assert TEXTS["entity"][entity.platform][entity.key]["name"] == entity.name
+            icon = ICONS["entity"].get(entity.platform, {}).get(entity.key, {})
+            assert icon.get("default") == entity.icon
+
+
+def test_every_action_and_field_is_described():
+    assert set(SERVICES) == set(TEXTS["services"]) == set(ICONS["services"]) == set(ACTIONS)
+    for name, action in SERVICES.items():
+        assert set(action["fields"]) == set(TEXTS["services"][name]["fields"])
+        for field in action["fields"].values():
+            assert validate_selector(field["selector"])
+            assert_selector_texts(field["selector"].get("select", {}))
+
+
+def test_what_hacs_wants():
+    manifest = json.loads((FOLDER / "manifest.json").read_text())
+    assert list(manifest) == ["domain", "name", *sorted(manifest.keys() - {"domain", "name"})]
+    assert manifest["version"] == __version__
+    assert json.loads((ROOT / "hacs.json").read_text()).keys() == {"name", "homeassistant"}
+    assert (FOLDER / "brand/icon.png").read_bytes()[:24].endswith(b"\0\0\1\0" * 2)  # 256 by 256
+    assert [path for path in FOLDER.rglob("*") if path.is_symlink()] == []
+
+
+def test_the_folder_alone_sets_a_chip_up(tmp_path):
+    shutil.copytree(FOLDER, tmp_path / "custom_components/is31fl")
+    shutil.copy(Path(__file__).with_name("alone.py"), tmp_path / "test_alone.py")
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHONPATH", "COV_"))}
+    command = [sys.executable, "-m", "pytest", "-q", "--asyncio-mode=auto", "test_alone.py"]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+    )
+    assert re.search(r"\b1 passed", done.stdout), done.stdout

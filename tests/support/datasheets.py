@@ -1,0 +1,92 @@
+"""Figures from the datasheets, for 3.3 kilohms where a resistor sets the current."""
+
+CHANNELS = {
+    "IS31FL3196A": 6,
+    "IS31FL3207": 18,
+    "IS31FL3208A": 18,
+    "IS31FL3216": 16,
+    "IS31FL3236": 36,
+    "IS31FL3236A": 36,
+    "SN3218": 18,
+}
+MODELS = list(CHANNELS)
+
+# mA while an output's PWM is on.
+PEAK = {
+    "IS31FL3196A": 20,
+    "IS31FL3207": 76.5 / 3.3 * (255 / 256) ** 2,
+    "IS31FL3208A": 58.5 * 1.3 / 3.3,
+    "IS31FL3216": 20,
+    "IS31FL3236": 58.5 * 1.3 / 3.3,
+    "IS31FL3236A": 58.5 * 1.3 / 3.3,
+    "SN3218": 20,
+}
+FULL = {model: peak * 255 / 256 for model, peak in PEAK.items()}
+
+# The IS31FL3207's Table 4, with the OSC and PMS bits of Table 3.
+MODES_3207 = {
+    "62 kHz, 8-bit": 0x00, "32 kHz, 8-bit": 0x10, "4 kHz, 8-bit": 0x20, "2 kHz, 8-bit": 0x30,
+    "1 kHz, 8-bit": 0x40, "500 Hz, 8-bit": 0x50, "244 Hz, 8-bit": 0x60, "122 Hz, 8-bit": 0x70,
+    "16 kHz, 10-bit": 0x02, "8 kHz, 10-bit": 0x12, "1 kHz, 10-bit": 0x22, "500 Hz, 10-bit": 0x32,
+    "244 Hz, 10-bit": 0x42, "122 Hz, 10-bit": 0x52,
+    "4 kHz, 12-bit": 0x04, "2 kHz, 12-bit": 0x14, "244 Hz, 12-bit": 0x24, "122 Hz, 12-bit": 0x34,
+    "244 Hz, 16-bit": 0x06, "122 Hz, 16-bit": 0x16,
+}  # fmt: skip
+
+
+def _field(register, mask, shift, *options):
+    return {option: (register, mask, code << shift) for code, option in enumerate(options)}
+
+
+def _audio(register):
+    currents = (f"{milliamps} mA" for milliamps in (20, 15, 10, 5, 40, 35, 30, 25))
+    return {
+        "output_current": _field(register, 0x70, 4, *currents),
+        "audio_gain": _field(register, 0x07, 0, *(f"{n} dB" for n in range(0, 22, 3))),
+        "cascade_role": {"Standalone": (register, 0x80, 0)}
+        | _field(register, 0x80, 7, "Leader", "Follower"),
+    }
+
+
+# For each select's options: the register, a mask, and the bits under that mask.
+SELECTS = {
+    "IS31FL3236A": {"pwm_frequency": _field(0x4B, 0xFF, 0, "3 kHz", "22 kHz")},
+    "IS31FL3208A": {"pwm_frequency": _field(0x27, 0xFF, 0, "23 kHz", "3.45 kHz")},
+    "IS31FL3207": {
+        "pwm_frequency": {option: (0x00, 0x76, bits) for option, bits in MODES_3207.items()}
+        | {"DC": (0x78, 0x60, 0x60)},
+        "spread_spectrum": {
+            "Off": (0x78, 0x10, 0x00),
+            "5%": (0x78, 0x1C, 0x10),
+            "15%": (0x78, 0x1C, 0x14),
+            "24%": (0x78, 0x1C, 0x18),
+            "34%": (0x78, 0x1C, 0x1C),
+        },
+        "spread_spectrum_cycle": _field(0x78, 0x03, 0, "1980 µs", "1200 µs", "820 µs", "660 µs"),
+        "temperature_limit": _field(0x77, 0x03, 0, "140 °C", "120 °C", "100 °C", "90 °C"),
+        "thermal_roll_off": _field(0x77, 0xC0, 6, "100%", "75%", "55%", "30%"),
+    },
+    "IS31FL3196A": {
+        **_audio(0x04),
+        "agc_speed": _field(0x03, 0x01, 0, "Fast", "Slow"),
+        "breathing_mark": {"Off": (0x06, 0x10, 0)}
+        | {f"OUT{n + 1}": (0x06, 0x17, 0x10 | n) for n in range(6)},
+    },
+    "IS31FL3216": {
+        **_audio(0x03),
+        "frame_mode": _field(0x00, 0x60, 5, "Normal", "Auto frame play", "Audio frames"),
+        "frame_delay": _field(
+            0xB6, 0xFF, 5,
+            "32 ms", "64 ms", "128 ms", "256 ms", "512 ms", "1.024 s", "2.048 s", "4.096 s",
+        ),
+        "start_frame": _field(0xB7, 0xFF, 5, *"12345678"),
+    },
+    "IS31FL3236": {},
+    "SN3218": {},
+}  # fmt: skip
+
+
+def milliamps(model, *levels, brightness=255):
+    """The average currents for levels from 0 to 255, at gamma 2.2 and 8-bit PWM."""
+    shares = (level / 255 * brightness / 255 for level in levels)
+    return tuple(PEAK[model] * round(share**2.2 * 255) / 256 for share in shares)

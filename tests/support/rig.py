@@ -1,0 +1,99 @@
+"""The core on simulated chips, with a clock that the test moves."""
+
+import json
+
+from is31fl.config import read_chips
+from is31fl.controller import Controller
+from is31fl.hardware import Hardware
+
+
+class Rig:
+    """One chip from a model and its keys, or several from `chips`."""
+
+    def __init__(self, model=None, *, chips=None, speed=None, start=True, record=True, **keys):
+        self.now = 1000.003
+        self.hardware = Hardware(lambda: self.now, self._sleep, speed=speed, record=record)
+        self.controller = Controller(self.hardware, threaded=False)
+        self.stored = {}
+        self.devices = []
+        self.reports = []
+        self.configure(chips or [{"model": model, **keys}])
+        if start:
+            self.start()
+
+    def _sleep(self, seconds):
+        self.now += seconds
+
+    def configure(self, chips):
+        named = [{"name": f"Chip {n}", "bus": "sim", **chip} for n, chip in enumerate(chips)]
+        self.specs = read_chips(named)
+        self.chips = [self.hardware.simulate(spec) for spec in self.specs]
+        self.chip = self.chips[0]
+        self.bus = self.hardware.sim_buses[self.specs[0].bus]
+
+    def start(self):
+        self.devices = [
+            self.controller.add(s, self.stored.get(s.id), self.specs) for s in self.specs
+        ]
+        self.device = self.devices[0]
+        self.device.subscribe(self.reports.append)
+        self.run(0.1)
+
+    def stop(self):
+        self.controller.close()
+        for device in self.devices:
+            self.stored[device.spec.id] = json.loads(json.dumps(device.snapshot()))
+
+    def restart(self, **keys):
+        """Stop and start again, with other keys for the only chip if any are given."""
+        self.stop()
+        if keys:
+            self.configure([{"model": self.specs[0].model.name, **keys}])
+        self.start()
+
+    def run(self, seconds):
+        end = self.now + seconds
+        while True:
+            due = min((w.step() for w in list(self.controller.workers.values())), default=end + 1)
+            if due > end or self.now > end:
+                self.now = max(self.now, end)
+                return
+            self.now = max(self.now, due)
+
+    def send(self, light, **command):
+        """Send a command, with no fade unless one is asked for, and let it reach the chip."""
+        self.device.command(light, {"transition": 0, **command})
+        self.run(0.011)
+
+    def set(self, key, value):
+        self.device.set(key, value)
+        self.run(0.011)
+
+    def action(self, name, **data):
+        result = self.device.action(name, data)
+        self.run(0.011)
+        return result
+
+    def out(self, *channels):
+        """The average mA at some outputs; a number if there is one."""
+        currents = tuple(self.chip.currents()[channel - 1] for channel in channels)
+        return currents[0] if len(channels) == 1 else currents
+
+    def sample(self, seconds, *channels, step=0.02):
+        samples = []
+        for _ in range(round(seconds / step)):
+            self.run(step)
+            samples.append(self.out(*channels))
+        return samples
+
+    def value(self, key):
+        return self.device.report(key).value
+
+    def watch(self):
+        """Forget the past. The history then starts with the present outputs."""
+        self.bus.log.clear()
+        self.chip.history[:] = [(self.now, self.chip.currents())]
+
+    def seen(self, channel):
+        """Every current that an output has had since `watch`, byte by byte."""
+        return [currents[channel - 1] for _, currents in self.chip.history]
