@@ -15,7 +15,7 @@ if set(sys.argv[1:]) - set(ALL):
 for name in [name for name in os.environ if name.startswith("IS31FL_MQTT_")]:
     del os.environ[name]  # They would point the bridge at another broker.
 print(
-    f"Python {platform.python_version()}, {os.cpu_count()} {platform.machine()} cores, simulated bus"
+    f"Python {platform.python_version()}, {os.cpu_count()} cores, simulated bus"
 )
 with tempfile.TemporaryDirectory() as folder:
     # The floor sends nothing back, so the broker's Nagle delay would fall on it alone.

@@ -1,6 +1,7 @@
 """Start the programs under test, command them, and read their cost from /proc."""
 
 import json
+import os
 import re
 import signal
 import socket
@@ -27,6 +28,7 @@ class Program:
             [sys.executable, "-P", *map(str, arguments)],
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": str(HERE.parents[1])},
         )
         watcher.wait(f"{self.root}/status", "online")
         self.online = time.monotonic()
@@ -48,13 +50,13 @@ class Program:
 
     def _threads(self, file, pattern):
         tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
-        return sum(int(re.search(pattern, (task / file).read_text(), re.M)[1]) for task in tasks)
+        return sum(int(re.search(pattern, (task / file).read_text())[1]) for task in tasks)
 
     def cpu_seconds(self):
         return self._threads("schedstat", r"^(\d+)") / 1e9
 
     def sleeps(self):
-        return self._threads("status", r"^voluntary_ctxt_switches:\s+(\d+)")
+        return self._threads("status", r"\nvoluntary_ctxt_switches:\s+(\d+)")
 
     def megabytes(self):
         status = Path(f"/proc/{self.process.pid}/status").read_text()

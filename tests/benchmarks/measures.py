@@ -4,6 +4,7 @@ import time
 from bisect import bisect
 from statistics import median, quantiles
 
+from is31fl.sim import SimBus
 from tests.support.datasheets import CHANNELS
 from tests.support.mosquitto import eventually
 
@@ -60,7 +61,31 @@ def latency(bench):
             base, own = latencies([floor, ours], 1500)
         for name, figure in (("median", median), ("p99", p99)):
             ratio = figure(own) / figure(base)
-            yield f"{speed // 1000} kHz {name}: {ms(figure(own))}, floor {ms(figure(base))}, {ratio:.2f}x"
+            times = f"{ms(figure(own))}, floor {ms(figure(base))}"
+            yield f"{speed // 1000} kHz {name}: {times}, {ratio:.2f}x"
+
+
+def stages(bench):
+    """The profile behind `latency` at 400 kHz. The stamps themselves add a little."""
+    with bench.bridge("one", chips(1, layout="rgb"), 400_000, "stages") as ours:
+        time.sleep(SETTLE)
+        sent = []
+        for count in range(1000):
+            sent.append(
+                ours.send("c0/rgb_1", state="ON", color=dict.fromkeys("rgb", 99 + count % 2 * 99))
+            )
+            time.sleep(0.016)
+        report = ours.report()
+    ends = {}
+    for stamp, stage in report["marks"]:
+        ends.setdefault(stage, []).append((stamp, None))
+    order = sorted(ends, key=lambda stage: median(delays(sent, ends[stage])))
+    ends["two transactions on the wire"] = report["latches"]["c0"]
+    previous = 0
+    for stage in (*order, "two transactions on the wire"):
+        reached = median(delays(sent, ends[stage]))
+        yield f"{stage}: {ms(reached - previous)}"
+        previous = reached
 
 
 def wire(bench):
@@ -73,7 +98,8 @@ def wire(bench):
             before = ours.report()["bytes"]
             ours.send(f"{chip['name']}/{chip['lights'][0]['name']}", brightness=100)
             time.sleep(0.1)
-            yield f"channels {chip['lights'][0]['channels']}: {ours.report()['bytes'] - before} bytes"
+            sent = ours.report()["bytes"] - before
+            yield f"channels {chip['lights'][0]['channels']}: {sent} bytes"
 
 
 def fade(bench):
@@ -82,7 +108,7 @@ def fade(bench):
         with bench.bridge("fade", chips(1, gamma=1, poll_interval=86400), speed) as ours:
             time.sleep(SETTLE)
             ours.report()
-            rates, errors, loads = [], [], []
+            rates, errors, loads, bare = [], [], [], []
             for state in ("OFF", "ON") * 2:
                 cpu = ours.cpu_seconds()
                 sent = [
@@ -91,12 +117,26 @@ def fade(bench):
                 time.sleep(2.6)
                 loads.append((ours.cpu_seconds() - cpu) / 2.5)
                 latches = ours.report()["latches"]["c0"]
+                bare.append(bare_frames(speed))
                 rates.append(len(latches) / 2.5)
                 errors.append(latches[-1][0] - sent[-1] - 2.5)
         yield (
             f"{speed // 1000} kHz: {min(rates):.0f} frames/s, ends {ms(min(errors))} to "
-            f"{ms(max(errors))} after the asked time, {max(loads):.1%} of a core"
+            f"{ms(max(errors))} after the asked time, {median(loads):.1%} of a core "
+            f"(a bare loop: {median(bare):.1%})"
         )
+
+
+def bare_frames(speed):
+    """The share of a core for a bare loop that sends 100 full frames a second to the simulator."""
+    bus = SimBus(speed=speed)
+    bus.attach("IS31FL3236A", 0x3C)
+    cpu, start = time.thread_time(), time.monotonic()
+    for code in range(250):
+        bus.write(0x3C, 0x01, bytes([code]) * 36)
+        bus.write(0x3C, 0x25, bytes(1))
+        time.sleep(max(0, start + (code + 1) / 100 - time.monotonic()))
+    return (time.thread_time() - cpu) / 2.5
 
 
 def scene(bench):
@@ -144,9 +184,10 @@ def overload(bench):
             next(t for t, code in latches["c0"] if code == level) - sent for sent, level in commands
         ]
         yield (
-            f"{speed // 1000} kHz: {min(rates):.1f} to {max(rates):.1f} frames/s a chip, last frame "
-            f"{ms(min(ends))} to {ms(max(ends))} after the asked time, a command lands within "
-            f"{ms(max(landed))}, bus {1 - (report['busy'] - busy) / 4:.0%} free"
+            f"{speed // 1000} kHz: {min(rates):.1f} to {max(rates):.1f} frames/s a chip, "
+            f"last frame {ms(min(ends))} to {ms(max(ends))} after the asked time, "
+            f"a command lands within {ms(max(landed))}, "
+            f"bus {1 - (report['busy'] - busy) / 4:.0%} free"
         )
 
 
@@ -182,7 +223,8 @@ def idle(bench):
         time.sleep(60)
         for name, program in programs.items():
             load = (program.cpu_seconds() - before[name][0]) / 60
-            yield f"{name}: {load:.3%} of a core, {program.sleeps() - before[name][1]} wake-ups a minute"
+            wakes = program.sleeps() - before[name][1]
+            yield f"{name}: {load:.3%} of a core, {wakes} wake-ups a minute"
         own, base = ours.megabytes(), floor.megabytes()
     yield f"memory, five chips: {own:.1f} MB, floor {base:.1f} MB, {own / base:.2f}x"
 
@@ -238,4 +280,6 @@ def scale(bench):
         yield f"{key}: {few:.4g} with 8 chips, {many:.4g} with 80, {many / few:.2f}x"
 
 
-ALL = {f.__name__: f for f in (latency, wire, fade, scene, overload, flood, idle, start, scale)}
+ALL = {
+    f.__name__: f for f in (latency, stages, wire, fade, scene, overload, flood, idle, start, scale)
+}

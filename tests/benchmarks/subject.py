@@ -11,7 +11,7 @@ from is31fl import controller
 from is31fl2mqtt import cli
 
 path, speed, *flags = sys.argv[1:]
-latches = {}
+latches, marks = {}, []
 
 
 class Wired(controller.Hardware):
@@ -25,11 +25,13 @@ class Wired(controller.Hardware):
 def report(number, frame):
     busy = sum(bus.busy_time for bus in hardware.sim_buses.values())
     sent = sum(bus.bytes_sent for bus in hardware.sim_buses.values())
-    print(json.dumps({"latches": latches, "busy": busy, "bytes": sent}), flush=True)
+    print(json.dumps({"latches": latches, "busy": busy, "bytes": sent, "marks": marks}), flush=True)
     for record in latches.values():
         record.clear()
 
 
+if "stages" in flags:
+    from tests.benchmarks.stages import marks
 if "nagle" in flags:
     import socket
 

@@ -47,7 +47,7 @@ def test_check_accepts_each_example(path, capsys):
 
 def test_the_file_in_the_docs_loads(load):
     page = (ROOT / "docs/configuration.md").read_text()
-    assert len(load(re.search(r"```yaml\n(.*?)```", page, re.S)[1]).chips) == 3
+    assert len(load(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1]).chips) == 3
 
 
 @pytest.mark.parametrize(

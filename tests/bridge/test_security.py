@@ -97,7 +97,7 @@ def test_insecure_skips_the_name_but_keeps_a_given_ca(guarded, pki, tmp_path, ca
 
 def test_the_documented_acl_is_enough(guarded, bridge, tmp_path, caplog):
     page = (Path(__file__).parents[2] / "docs/mqtt.md").read_text()
-    (tmp_path / "acl").write_text(re.search(r"```\n(user hall\n.*?)```", page, re.S)[1])
+    (tmp_path / "acl").write_text(re.search(r"```\n(user hall\n.*?)```", page, re.DOTALL)[1])
     broker, port = guarded(None, f"acl_file {tmp_path}/acl")
     watcher = broker.watch()
     first = bridge(port, mqtt=LOGIN)

@@ -22,7 +22,7 @@ def test_the_public_names():
 
 
 def test_the_script_in_the_docs_lights_an_led_without_the_bridges_packages():
-    script = re.search(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.S)[1]
+    script = re.search(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text(), re.DOTALL)[1]
     assert len(script.splitlines()) == 5
     script += "import sys; assert not {'paho', 'voluptuous', 'yaml', 'gpiod'} & set(sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)

@@ -4,7 +4,6 @@ import errno
 import os
 import threading
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
@@ -191,7 +190,7 @@ async def test_a_repair_issue_comes_and_goes(hass, kernel, monkeypatch, key):
         await hass.config_entries.async_setup(entry.entry_id)
     assert [issue.translation_key for issue in ir.async_get(hass).issues.values()] == [key]
     rival.close()
-    Path(kernel.path).touch()
+    kernel.node.touch()
     await skip(hass, 11)
     await state_is(hass, ONE, "off")
     assert ir.async_get(hass).issues == {}

@@ -12,7 +12,7 @@ import pytest
 import yaml
 from homeassistant.helpers.selector import validate_selector
 
-from custom_components.is31fl import errors, forms
+from custom_components.is31fl import errors
 from custom_components.is31fl.config_flow import Is31flConfigFlow
 from custom_components.is31fl.core import __version__
 from custom_components.is31fl.core.actions import ACTIONS

@@ -85,8 +85,10 @@ class Device:
         spec = self._intent.light(light)
         command = read_command(spec, payload)
         with self._lock:
-            self._intent.command(spec, command, self._clock())
-        self._ask()
+            now = self._clock()
+            self._intent.command(spec, command, now)
+            self.asked = min(self.asked, now)
+        self._wake()
 
     def set(self, key: str, value: object) -> None:
         """Change a setting, switch a GPIO output, or press a button."""

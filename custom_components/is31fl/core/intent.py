@@ -10,7 +10,7 @@ from .entities import EFFECT_SPEED, OUTPUTS, Report, Settings
 from .errors import CommandError
 from .light.command import Command
 from .light.mixing import mix_of, quantize
-from .light.player import EFFECT_FRAME, Player, next_tick
+from .light.player import EFFECT_FRAME, FADE_FRAME, Player, next_tick
 from .light.state import Color, LightState, first_state
 from .spec import ChipSpec, LightSpec
 
@@ -138,7 +138,7 @@ class Intent:
                     self.changed.add(player.spec.key)
             if player.due < due:
                 due = player.due
-        self.due = due
+        self.due = due if due == math.inf else next_tick(max(due, now), FADE_FRAME)
 
         if self.beacon is not None and now >= self.beacon.end:
             self.beacon = None

@@ -11,7 +11,7 @@ from .entities import Report
 from .errors import BusError
 from .faults import FaultLog
 from .inputs import Debouncer
-from .light.player import next_tick
+from .light.player import FADE_FRAME, next_tick
 
 COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
 INPUT_POLL = 0.02
@@ -34,28 +34,25 @@ class Runner:
         self._inputs = Debouncer(device.spec.inputs)
         self._measuring: Generator[float, None, Measurement | None] | None = None
         self._testing = False
-        self._next_command = -math.inf
+        self.next_command = -math.inf
         self._frame_due = self._measure_due = self._inputs_due = math.inf
-        self._poll_due = -math.inf
+        self._poll_due = self._routine_due = -math.inf
 
     @property
-    def command_due(self) -> float:
-        """When a command that is waiting may be painted."""
-        return max(self.device.asked, self._next_command)
-
-    @property
-    def routine_due(self) -> float:
-        """When there is work that no one has just asked for."""
+    def due(self) -> float:
+        """When there is work: a command that may be painted, or routine."""
         if self.interrupted:
             return -math.inf
-        poll_due = math.inf if self._measuring else self._poll_due
-        return min(self._frame_due, poll_due, self._measure_due, self._inputs_due)
+        asked = self.device.asked
+        if asked == math.inf:
+            return self._routine_due
+        return min(self._routine_due, max(asked, self.next_command))
 
     def step(self, now: float) -> None:
         """Do the most pressing piece of work."""
-        due, self.served = self.routine_due, now
-        if self.command_due <= now:
-            self._next_command = now + COMMAND_SPACING
+        due, self.served = self._routine_due, now
+        if self.device.asked <= now and self.next_command <= now:
+            self.next_command = now + COMMAND_SPACING
             self._guarded(self._paint if self.device.error is None else self._turn_away, now)
         elif self.interrupted or due == self._inputs_due:
             self._guarded(self._read_inputs, now)
@@ -65,6 +62,8 @@ class Runner:
             self._guarded(self._measure, now)
         else:
             self._guarded(self._poll, now)
+        poll_due = math.inf if self._measuring else self._poll_due
+        self._routine_due = min(self._frame_due, poll_due, self._measure_due, self._inputs_due)
 
     def finish(self, *, dark: bool) -> None:
         """Paint the picture that stays when nothing drives the chip any more."""
@@ -93,7 +92,8 @@ class Runner:
 
     def _paint(self, now: float) -> None:
         device = self.device
-        job = device.take(min(MAX_LAG, max(0.0, now - self._frame_due)))
+        # The next frame will be about as late as this one, so fades look that far ahead.
+        job = device.take(min(MAX_LAG, max(FADE_FRAME / 2, now - self._frame_due)))
         self._frame_due = job.due
         starts = self.driver.breath_starts
         failure: BusError | None = BusError("the write failed unexpectedly; see the log")

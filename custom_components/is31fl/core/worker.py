@@ -2,10 +2,9 @@
 
 import logging
 import math
-import queue
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from .bus import Bus
 from .device import Clock
@@ -32,7 +31,7 @@ class Worker:
         self._clock = clock
         self._on_death = on_death
         self._wire = threading.Lock()
-        self._bell: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._bell = threading.Lock()  # Released to ring: the cheapest wait that Python has.
         self._thread = threading.Thread(target=self._run, name=f"is31fl {bus.name}", daemon=True)
         self._stopping = False
         self._busy_since = math.inf
@@ -52,8 +51,10 @@ class Worker:
 
     def wake(self) -> None:
         """Have the thread look for work."""
-        if self._bell.empty():
-            self._bell.put(None)
+        try:
+            self._bell.release()
+        except RuntimeError:
+            return  # It is ringing already.
 
     @property
     def stuck(self) -> bool:
@@ -76,27 +77,33 @@ class Worker:
             now = self._clock()
             chosen, best, soonest = None, (math.inf, 0.0), math.inf
             for runner in self.runners:
-                command, routine = runner.command_due, runner.routine_due
-                rank = command - COMMAND_HEAD_START if command <= now else routine
-                if rank <= now and (rank, runner.served) < best:
+                rank = runner.due
+                if rank > now:
+                    if rank < soonest:
+                        soonest = rank
+                    continue
+                if runner.device.asked <= now and runner.next_command <= now:
+                    rank -= COMMAND_HEAD_START
+                if chosen is not None:
+                    soonest = now
+                if (rank, runner.served) < best:
                     chosen, best = runner, (rank, runner.served)
-                soonest = min(soonest, command, routine)
-            if chosen is None or now < self._rest_until:
-                return max(soonest, self._rest_until)
-            self._busy_since = now
-            chosen.step(now)
-            self._busy_since = math.inf
-            done = self._clock()
-            self._rest_until = done + min(LONGEST_REST, (done - now) * REST)
-            return now
+            if chosen is not None:
+                if now >= self._rest_until:
+                    self._busy_since = now
+                    chosen.step(now)
+                    self._busy_since = math.inf
+                    done = self._clock()
+                    self._rest_until = done + min(LONGEST_REST, (done - now) * REST)
+                soonest = min(soonest, chosen.due)
+            return max(soonest, self._rest_until)
 
     def _run(self) -> None:
         try:
             while not self._stopping:
                 wait = self.step() - self._clock()
                 if wait > 0:
-                    with suppress(queue.Empty):
-                        self._bell.get(timeout=None if wait == math.inf else wait)
+                    self._bell.acquire(timeout=-1 if wait == math.inf else wait)
         except BaseException:
             _LOGGER.critical("The worker of %s died", self.bus.name, exc_info=True)
             self.dead = True

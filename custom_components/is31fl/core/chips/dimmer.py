@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from ..bus import Bus
-from ..entities import OUTPUTS
+from ..entities import OUTPUTS, Settings
 from ..spec import ChipSpec
 from .driver import Driver, Picture
 
@@ -26,6 +26,7 @@ class Dimmer(Driver):
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
         self._controls = self.controls()
+        self._settings: Settings | None = None
 
     def controls(self) -> list[int]:
         """Give the LED control block: each channel's largest step that its limits allow."""
@@ -53,6 +54,11 @@ class Dimmer(Driver):
         image = self.image
         lit = any(picture.codes)
         staged = image.put_all(PWM, picture.codes)
+        if lit and image[SHUTDOWN] == AWAKE and picture.settings is self._settings:
+            if staged:  # The usual frame, in which nothing else can have changed.
+                image.send(self.UPDATE)
+            return
+        self._settings = picture.settings
         staged |= image.put_all(self.LED_CONTROL, self._controls)
         if lit and image[SHUTDOWN] == ASLEEP:
             image.put(SHUTDOWN, AWAKE)  # It went to sleep with zeros latched.

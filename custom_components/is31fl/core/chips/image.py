@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress, count
+from operator import ne
 from typing import TypeVar
 
 from ..bus import Bus
@@ -51,7 +53,7 @@ class RegisterImage:
         held = self._held[first : first + len(wanted)]
         if held == wanted:
             return False
-        changed = [offset for offset, value in enumerate(wanted) if value != held[offset]]
+        changed = list(compress(count(), map(ne, held, wanted)))
         start = last = changed[0]
         for offset in changed:
             if offset - last > BURST_OVERHEAD or offset - start >= self._longest:
@@ -70,16 +72,16 @@ class RegisterImage:
         if _LOGGER.isEnabledFor(logging.DEBUG):
             self._log("write", register, bytes(data))
 
-    def read(self, register: int, count: int = 1, *, rewrite: bool = False) -> int:
+    def read(self, register: int, length: int = 1, *, rewrite: bool = False) -> int:
         """Read registers as a little-endian number. `rewrite` writes the first before each try."""
 
         def attempt() -> bytes:
             if rewrite:
                 self._bus.write(self._address, register, bytes([self._held[register]]))
-            return self._bus.read(self._address, register, count)
+            return self._bus.read(self._address, register, length)
 
         self.counters["reads"] += 1
-        self.counters["bytes"] += 3 + count + 3 * rewrite
+        self.counters["bytes"] += 3 + length + 3 * rewrite
         data = self._retry(attempt)
         if _LOGGER.isEnabledFor(logging.DEBUG):
             self._log("read", register, data)

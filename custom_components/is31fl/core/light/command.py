@@ -1,17 +1,16 @@
 """Validate a light command, in Home Assistant's JSON schema, and work out what it leads to."""
 
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from .. import values
 from ..errors import CommandError
-from ..fields import Fields
+from ..fields import normal_key
 from ..spec import COLORS, LightSpec
 from .effects import NO_EFFECT
 from .state import Color, LightState
 
-KEYS = ("state", "brightness", "color", "color_temp", "effect", "transition", "flash", "color_mode")
 FLASH_SECONDS = {"short": 2.0, "long": 10.0}
 LONGEST_TRANSITION = 86400
 KELVIN_LIMITS = (1000, 40000)
@@ -31,43 +30,45 @@ class Command(NamedTuple):
     def applied_to(self, state: LightState) -> LightState:
         """Give the state after this command."""
         on = not state.on if self.on is None else self.on
-        state = state._replace(on=on, brightness=self.brightness or state.brightness)
-        if self.color is not None:
-            state = state._replace(color=self.color, kelvin=None, pixels=None)
-        if self.kelvin is not None:
-            state = state._replace(kelvin=self.kelvin, pixels=None)
+        color, kelvin, pixels = state.color, state.kelvin, state.pixels
+        if self.color is not None or self.kelvin is not None:
+            color, kelvin, pixels = self.color or color, self.kelvin, None
+        look = (on, self.brightness or state.brightness, color, kelvin)
         if not on or self.effect == NO_EFFECT:
-            return state.plain()
-        return state if self.effect is None else state.plain()._replace(effect=self.effect)
+            return LightState(*look)
+        if self.effect is not None:
+            return LightState(*look, self.effect)
+        return LightState(*look, state.effect, state.breath, pixels, state.progress)
 
 
 def read_command(spec: LightSpec, payload: object) -> Command:
     """Validate a whole command, or raise `CommandError`."""
-    fields = Fields(payload, KEYS)
-    on = fields.get("state", _read_switch, True)
-    brightness = fields.get("brightness", read_level, None)
-    command = Command(
-        on=False if brightness == 0 else on,
-        brightness=brightness,
-        color=fields.get("color", lambda value: _read_light_color(spec, value), None),
-        kelvin=fields.get("color_temp", lambda value: read_kelvin(spec, value), None),
-        effect=fields.get("effect", lambda value: read_effect(spec, value), None),
-        transition=fields.get("transition", read_transition, None),
-        flash=fields.get("flash", _read_flash, None),
-    )
-    fields.get("color_mode", lambda value: values.choice(value, spec.color_modes), None)
-    if isinstance(payload, Mapping) and len(fields) < len(payload) and not fields.problems:
-        fields.report(None, "a key has an empty value; give it one, or leave it out")
-    if command.color is not None and command.kelvin is not None:
-        fields.report(None, "give color or color_temp, not both")
-    fields.refuse_if_wrong()
-    if not fields:
+    if not isinstance(payload, dict):
+        raise CommandError(f"expected keys with values, but found {values.quote(payload)}")
+    if not payload:
         raise CommandError('the command is empty; send at least {"state": "ON"}')
-    return command
+    # This is on the path to every latch, so it looks only at the keys that are there.
+    found: dict[str, Any] = {}
+    for typed, value in payload.items():
+        key = typed if typed in _READERS else normal_key(typed)
+        if key not in _READERS:
+            raise CommandError(values.unknown("key", typed, _READERS))
+        try:
+            found[key] = _READERS[key](spec, value)
+        except ValueError as error:
+            raise CommandError(f"{key}: {error}") from None
+    if "color" in found and "color_temp" in found:
+        raise CommandError("give color or color_temp, not both")
+    get = found.get
+    on = get("brightness") != 0 and get("state", True)
+    look = get("brightness"), get("color"), get("color_temp"), get("effect")
+    return Command(on, *look, get("transition"), get("flash"))
 
 
 def read_level(value: object) -> int:
     """Read 0 to 255. A fraction above zero never rounds to off."""
+    if type(value) is int and 0 <= value <= 255:
+        return value
     level = values.number(value, 0, 255)
     return max(1, round(level)) if level else 0
 
@@ -95,7 +96,9 @@ def read_effect(spec: LightSpec, value: object) -> str:
 def read_color(spec: LightSpec, value: object) -> Color:
     """Read one pixel: a list, a mapping by letter, `#rrggbb`, or a level for every colour."""
     letters = COLORS[spec.type]
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
+        if "".join(map(str, value)) == letters and len(value) == len(letters):  # The usual form.
+            return tuple(map(read_level, value.values()))
         by_letter = {str(key).lower(): level for key, level in value.items()}
         if set(by_letter) not in (set(letters), set("rgb") if spec.has_color else None):
             raise ValueError(f"a light of type {spec.type} takes {', '.join(letters)}")
@@ -124,7 +127,7 @@ def read_pixels(spec: LightSpec, value: object) -> tuple[Color, ...]:
 def _read_light_color(spec: LightSpec, value: object) -> Color:
     if not spec.has_color:
         raise ValueError(f"a light of type {spec.type} has no colour")
-    if isinstance(value, int | float):
+    if isinstance(value, (int, float)):
         raise ValueError(f'{values.quote(value)} is not a colour such as {{"r":255,"g":0,"b":0}}')
     return read_color(spec, value)
 
@@ -141,3 +144,16 @@ def _read_flash(value: object) -> float:
     if isinstance(value, str) and value.lower() in FLASH_SECONDS:
         return FLASH_SECONDS[value.lower()]
     return values.seconds(value, 0.1, 3600)
+
+
+_READERS: dict[str, Callable[[LightSpec, object], object]] = {
+    "state": lambda _, value: _read_switch(value),
+    "brightness": lambda _, value: read_level(value),
+    "color": _read_light_color,
+    "color_temp": read_kelvin,
+    "effect": read_effect,
+    "transition": lambda _, value: read_transition(value),
+    "flash": lambda _, value: _read_flash(value),
+    # So that a reported state can be sent back as a command.
+    "color_mode": lambda spec, value: values.choice(value, spec.color_modes),
+}

@@ -31,28 +31,30 @@ def state_mix(spec: LightSpec, state: LightState) -> list[float]:
     return [0.0] * len(colors) + [cold * cold_balance, (1 - cold) * warm_balance]
 
 
-def blend(start: Pixel, end: Pixel, done: float) -> Pixel:
-    """Give the pixel part of the way through a fade. A dark end lends it no colour."""
-    going, coming = start[0] * (1 - done), end[0] * done
-    level = going + coming
-    if not going or start[1] == end[1]:
-        return level, end[1]
-    weight = coming / level
-    return level, [old + (new - old) * weight for old, new in zip(start[1], end[1], strict=True)]
+def blend(start: list[Pixel], end: list[Pixel], done: float) -> list[Pixel]:
+    """Give the pixels part of the way through a fade. A dark end lends them no colour."""
+    pixels: list[Pixel] = []
+    for index, (old_level, old_mix) in enumerate(start):
+        level, mix = end[index]
+        going, coming = old_level * (1 - done), level * done
+        if going and mix != old_mix:
+            weight = coming / (going + coming)
+            mix = [old + (new - old) * weight for old, new in zip(old_mix, mix, strict=True)]
+        pixels.append((going + coming, mix))
+    return pixels
 
 
 def quantize(spec: LightSpec, pixels: Sequence[Pixel], steps: int, codes: list[int]) -> None:
     """Write the pixels' codes, from 0 to `steps`, into a chip's list of codes."""
-    gamma = spec.gamma
     for index, channels in enumerate(spec.pixels):
         level, mix = pixels[index]
-        scale = level**gamma * steps
-        strongest = max(mix)
-        if not scale or not strongest:
+        scale = level**spec.gamma * steps
+        if len(mix) == 1:
+            code = mix[0] * scale
+            codes[channels[0] - 1] = int(code + 0.5) or (1 if code else 0)
+        elif not scale or not any(mix):
             for channel in channels:
                 codes[channel - 1] = 0
-        elif len(mix) == 1:
-            codes[channels[0] - 1] = round(strongest * scale) or 1
         elif spec.has_kelvin and not any(mix[:-2]):
             # Round the sum, then split it: rounding each white would change the total.
             whites = mix[-2] + mix[-1]
@@ -62,6 +64,21 @@ def quantize(spec: LightSpec, pixels: Sequence[Pixel], steps: int, codes: list[i
             for channel, code in zip(channels, split, strict=True):
                 codes[channel - 1] = min(code, steps)
         else:
-            least = strongest * NEVER_DARK
+            least = max(mix) * NEVER_DARK
             for channel, share in zip(channels, mix, strict=True):
                 codes[channel - 1] = round(share * scale) or int(share >= least)
+
+
+def dimming_terms(spec: LightSpec, mix: Sequence[float]) -> list[tuple[int, float, int]] | None:
+    """Give `quantize` for one mix on every pixel, as each code's index, share and least value.
+
+    None if the codes depend on each other, as two whites do.
+    """
+    if spec.has_kelvin:
+        return None
+    least = max(mix) * NEVER_DARK
+    return [
+        (channel - 1, share, int(share > 0 and share >= least))
+        for channels in spec.pixels
+        for channel, share in zip(channels, mix, strict=True)
+    ]

@@ -6,13 +6,17 @@ from collections.abc import Callable
 from ..spec import LightSpec
 from .breath import ONCE, Breath, effect_breath
 from .effects import BREATHE, COLOR_BREATHE, DIMMING, turned_color
-from .mixing import Pixel, blend, mix_of, quantize, state_mix
+from .mixing import Pixel, blend, dimming_terms, mix_of, quantize, state_mix
 from .state import LightState
 
 FADE_FRAME = 0.01
 EFFECT_FRAME = 0.02
 FLASH_HALF = 0.25
 BREATH_MARGIN = 1.2  # A chip's times are typical values, so it gets longer to finish.
+LONGEST_RAMP = 20  # Longer fades save more by skipping frames.
+
+# Start, end, first level, levels a second, gamma, and `dimming_terms`.
+_Ramp = tuple[float, float, float, float, float, list[tuple[int, float, int]]]
 
 
 def next_tick(now: float, period: float) -> float:
@@ -28,7 +32,7 @@ class Player:
     ) -> None:
         self.spec = spec
         self.state = state
-        self.due = -math.inf  # When the codes may next differ from those last painted.
+        self.due = -math.inf  # The codes stay as painted at least until then.
         self._fit = fit
         self.on_chip = on_chip
         self._speed = spec.effect_speed
@@ -37,6 +41,7 @@ class Player:
         self._breath: Breath | None = None
         self._serial = 0
         self._fade: tuple[list[Pixel], float, float] | None = None  # From, start, end.
+        self._ramp: _Ramp | None = None
         self._flash: tuple[list[Pixel], float, float, bool] | None = None  # ..., lit first.
 
     def change(
@@ -59,12 +64,14 @@ class Player:
         self._fade = (shown, now, now + transition) if transition else None
         self._flash = None
         self.state, self._breath, self._still = state, breath, self._look(state)
+        self._ramp = self._plan_ramp(shown, transition, now)
         self.due = -math.inf
 
     def flash(self, look: LightState, seconds: float, now: float) -> None:
         """Blink in `look`, starting with the opposite of what is shown. The state goes on below."""
         lit_first = not any(level for level, _ in self._displayed(now, enveloped=True))
         self._flash = (self._look(look._replace(on=True)), now, now + seconds, lit_first)
+        self._ramp = None
         self.due = -math.inf
 
     def set_speed(self, factor: float, now: float) -> None:
@@ -81,7 +88,7 @@ class Player:
             self._finish_breath(now)
         elif self.chip_breath(now) is None:
             self.change(self.state._replace(effect=None, breath=None), 0, now)
-        self._fade = None
+        self._fade = self._ramp = None
         self.due = -math.inf
 
     def chip_breath(self, now: float) -> tuple[Breath, int] | None:
@@ -97,15 +104,37 @@ class Player:
 
     def paint(self, now: float, lag: float, steps: int, codes: list[int]) -> None:
         """Write the light's codes. A fade due to end within `lag` ends now, not late."""
-        if self._fade is not None and now + lag >= self._fade[2] - 1e-6:
-            self._fade = None
+        if self._ramp is not None:
+            start, end, level, slope, gamma, terms = self._ramp
+            if start < now < end - lag:
+                scale = (level + slope * (now - start)) ** gamma * steps
+                for index, share, least in terms:
+                    codes[index] = int(share * scale + 0.5) or least
+                self.due = now
+                return
+        self.due = math.inf
+        if self._fade is not None:
+            _, start, end = self._fade
+            if now + lag >= end:
+                self._fade = self._ramp = None
+            else:
+                # A slow fade needs a frame only as often as its steepest part reaches a new code.
+                pause = (end - start) / (steps * 4) - FADE_FRAME
+                self.due = now if pause <= 0 else min(now + pause, now + 1, end - FADE_FRAME)
+        if self.state.effect is not None or self._flash is not None:
+            self._advance(now)
+        quantize(self.spec, self._displayed(now, not self.on_chip), steps, codes)
+
+    def _advance(self, now: float) -> None:
+        """End a flash or a breath whose time is up, and see when an effect needs a frame."""
         if self._flash is not None and now >= self._flash[2]:
             self._flash = None
-        if self._breath is not None and now >= self._breath_end():
+        if now >= self._breath_end():
             self._finish_breath(now)
-        pixels = self._displayed(now, enveloped=not self.on_chip)
-        quantize(self.spec, pixels, steps, codes)
-        self.due = self._next_change(now, steps)
+        elif self._flash is None and self._breath is not None and self.on_chip:
+            self.due = min(self.due, self._epoch if now < self._epoch else self._breath_end())
+        elif self._flash is not None or self.state.effect is not None:
+            self.due = min(self.due, next_tick(now, EFFECT_FRAME))
 
     def _finish_breath(self, now: float) -> None:
         ends_dark = self._breath is not None and self._breath.mode == ONCE
@@ -115,20 +144,17 @@ class Player:
         length = self._breath.length if self._breath else None
         return math.inf if length is None else self._epoch + length * BREATH_MARGIN
 
-    def _next_change(self, now: float, steps: int) -> float:
-        if self._flash is not None:
-            return next_tick(now, EFFECT_FRAME)
-        due = math.inf
-        if self._breath is not None:
-            due = self._epoch if now < self._epoch else self._breath_end()
-        if self.state.effect is not None and not (self._breath and self.on_chip):
-            due = min(due, next_tick(now, EFFECT_FRAME))
-        if self._fade is not None:
-            _, start, end = self._fade
-            # A slow fade needs a frame only as often as its steepest part reaches a new code.
-            idle = min(1.0, (end - start) / (steps * 4), end - now) - FADE_FRAME
-            due = min(due, next_tick(now + idle if idle > 0 else now, FADE_FRAME))
-        return due
+    def _plan_ramp(self, shown: list[Pixel], transition: float, now: float) -> _Ramp | None:
+        """Prepare the commonest fade, in which only the level moves: it costs a fifth as much."""
+        if not 0 < transition <= LONGEST_RAMP or self.state.effect is not None:
+            return None
+        (old, old_mix), (new, mix) = shown[0], self._still[0]
+        even = shown.count(shown[0]) == self._still.count(self._still[0]) == len(shown)
+        if not even or not (old or new) or (old and new and old_mix != mix):
+            return None
+        terms = dimming_terms(self.spec, mix if new else old_mix)
+        slope = (new - old) / transition
+        return (now, now + transition, old, slope, self.spec.gamma, terms) if terms else None
 
     def _plan_breath(self, state: LightState) -> Breath | None:
         if state.breath is not None:
@@ -153,7 +179,7 @@ class Player:
             return [(level * share, mix) for share in shares]
         return [(level, mix)] * count
 
-    def _displayed(self, now: float, *, enveloped: bool) -> list[Pixel]:
+    def _displayed(self, now: float, enveloped: bool) -> list[Pixel]:
         if self._flash is not None and now < self._flash[2]:
             look, start, _, lit_first = self._flash
             lit = ((now - start) % (2 * FLASH_HALF) < FLASH_HALF) == lit_first
@@ -161,8 +187,7 @@ class Player:
         pixels = self._still if self.state.effect is None else self._animated(now)
         if self._fade is not None and now < self._fade[2]:
             shown, start, end = self._fade
-            done = max(0.0, (now - start) / (end - start))
-            pixels = [blend(old, pixels[index], done) for index, old in enumerate(shown)]
+            pixels = blend(shown, pixels, (now - start) / (end - start))
         if enveloped and self._breath is not None and now >= self._epoch:
             shares = self._breath.envelope(now - self._epoch)
             pixels = [
