@@ -89,11 +89,11 @@ def pump(client: Client | None, timeout: float, bell: int | None = None) -> bool
     readers: list[Any] = [each for each in (sock, bell) if each is not None]
     writers = [sock] if sock and client and client.want_write() else []
     decrypted = isinstance(sock, ssl.SSLSocket) and sock.pending()  # select() cannot see these.
-    readable, writable, _ = select.select(readers, writers, [], 0 if decrypted else max(timeout, 0))
+    readable, _, _ = select.select(readers, writers, [], 0 if decrypted else max(timeout, 0))
     if client is not None:
         if decrypted or sock in readable:
             client.loop_read()
-        if writable:
+        if client.want_write():  # What a callback publishes is only queued.
             client.loop_write()
     return bell in readable
 

@@ -31,7 +31,10 @@ def choose(options: Iterable[str], translation_key: str | None = None) -> ui.Sel
 def labelled(labels: Mapping[str, str], *, multiple: bool = False) -> ui.SelectSelector:
     """Give a list whose values have labels."""
     options = [ui.SelectOptionDict(value=value, label=label) for value, label in labels.items()]
-    return ui.SelectSelector(ui.SelectSelectorConfig(options=options, multiple=multiple))
+    config = ui.SelectSelectorConfig(options=options, multiple=multiple)
+    if multiple:
+        config["mode"] = ui.SelectSelectorMode.LIST
+    return ui.SelectSelector(config)
 
 
 def _number(low: float, high: float, unit: str | None = None) -> ui.NumberSelector:
@@ -55,7 +58,8 @@ def first_fields(adapters: list[Adapter]) -> Fields:
     """Give the first form of the set-up."""
     return {
         vol.Required("name"): TEXT,
-        vol.Required("model"): choose(MODELS),
+        # The frontend would pick the first model, and a wrong one writes the wrong registers.
+        vol.Required("model", description={"suggested_value": ""}): choose(MODELS),
         **bus_field(adapters),
         vol.Required("layout", default="mono"): choose((*TYPES, NO_LAYOUT), "layout"),
     }

@@ -14,9 +14,7 @@ if set(sys.argv[1:]) - set(ALL):
     sys.exit(f"Choose from: {' '.join(ALL)}")
 for name in [name for name in os.environ if name.startswith("IS31FL_MQTT_")]:
     del os.environ[name]  # They would point the bridge at another broker.
-print(
-    f"Python {platform.python_version()}, {os.cpu_count()} cores, simulated bus"
-)
+print(f"Python {platform.python_version()}, {os.cpu_count()} cores, simulated bus")
 with tempfile.TemporaryDirectory() as folder:
     # The floor sends nothing back, so the broker's Nagle delay would fall on it alone.
     broker = Mosquitto(Path(folder, "broker")).start("set_tcp_nodelay true")

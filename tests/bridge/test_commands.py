@@ -98,10 +98,11 @@ BAD = [
 
 def test_a_bad_command_is_refused_whole_with_its_cause(served, caplog):
     watcher, chip = served
-    for count, (topic, payload, cause) in enumerate(BAD, 1):
+    for topic, payload, _ in BAD:
         watcher.send(f"{ROOT}/desk/{topic}", payload)
-        eventually(lambda count=count: len(watcher.on(f"{ROOT}/error")) == count)
-        error = json.loads(watcher.last[f"{ROOT}/error"])
+    eventually(lambda: len(watcher.on(f"{ROOT}/error")) == len(BAD))
+    for (topic, _, cause), text in zip(BAD, watcher.on(f"{ROOT}/error"), strict=True):
+        error = json.loads(text)
         assert error["topic"] == f"{ROOT}/desk/{topic}"
         assert cause in error["error"]
     watcher.send(f"{SHELF}/set", "ON")

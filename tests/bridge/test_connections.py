@@ -211,15 +211,18 @@ def test_a_stuck_bus_is_reported_and_delays_no_other(broker, bridge, monkeypatch
     monkeypatch.setattr("is31fl.worker.STUCK_AFTER", 0.3)
     monkeypatch.setattr(service, "TICK", 0.1)
     watcher, released = broker.watch(), threading.Event()
-    running = bridge(broker.port, DESK, PANEL | {"bus": "sim2"}, hardware=Hardware())
+    bystander = {"name": "Other", "model": "3208A", "bus": "sim2", "poll_interval": 86400}
+    running = bridge(broker.port, DESK, PANEL | {"bus": "sim2"}, bystander, hardware=Hardware())
     watcher.wait(STATUS, "online")
     running.chips["panel"].on_latch = released.wait
     watcher.send(f"{ROOT}/panel/light/rgb_1/set", "ON")
     try:
         watcher.wait(f"{ROOT}/panel/status", "offline")
+        watcher.wait(f"{ROOT}/other/status", "offline")
         obeys(watcher)
     finally:
         released.set()
+    watcher.wait(f"{ROOT}/other/status", "online")
     watcher.wait(f"{ROOT}/panel/status", "online")
 
 

@@ -1,8 +1,12 @@
 """The integration's actions."""
 
 import pytest
+from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.script import Script
+from homeassistant.util.yaml import parse_yaml
 from pytest import approx
 
 from tests.support.datasheets import milliamps
@@ -24,6 +28,15 @@ async def test_breathe_reports_its_times_for_each_light(hass):
     assert results == {"light.badge_rgb_1": wanted, "light.badge_rgb_2": wanted}
     assert chip.register(0x03) & 0x30 == 0x30
     await state_is(hass, "light.badge_rgb_2", "on", effect="Breathe")
+
+
+async def test_the_key_off_works_unquoted_in_a_script(hass):
+    _, chip = await set_up(hass, "IS31FL3196A", "Badge", layout="rgb")
+    step = "{action: is31fl.breathe, target: {entity_id: light.badge_rgb_1}, data: {off: 0.5}}"
+    await Script(hass, cv.SCRIPT_SCHEMA(parse_yaml(step)), "test", "test").async_run(
+        None, Context()
+    )
+    assert chip.register(0x1D) == 2
 
 
 async def test_set_pixels_and_progress_follow_a_renamed_entity(hass):

@@ -49,7 +49,7 @@ async def test_add_a_light_without_blinking_the_others(hass):
     ring = {"name": "Ring", "type": "rgb", "channels": "4-9", "order": "grb", "current": "1/2"}
     refused = await walk(hass, entry, "light", ring)
     assert refused["errors"] == {"channels": "invalid"}
-    assert "belongs to the light 'Shelf'" in refused["description_placeholders"]["reason"]
+    assert "in both the light 'Shelf' and" in refused["description_placeholders"]["reason"]
     assert (await walk(hass, entry, "light", ring | {"channels": "7-12"}))["type"] == "menu"
     assert chip.history == history
     await call(hass, "light.turn_on", "light.desk_ring", rgb_color=[255, 0, 0])

@@ -97,6 +97,8 @@ class Controller:
             if worker.stuck:
                 for runner in worker.runners:
                     runner.device.set_error(BusStuckError(worker.bus.name))
+                    runner.interrupted = True  # It is tried as soon as the bus is free again.
+                worker.wake()
         return not any(worker.dead for worker in workers)
 
     def diagnostics(self, device: Device) -> dict[str, Any]:

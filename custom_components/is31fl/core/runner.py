@@ -27,7 +27,7 @@ class Runner:
     def __init__(self, device: Device, bus: Bus, clock: Clock) -> None:
         self.device = device
         self.driver = device.spec.model(device.spec, bus)
-        self.interrupted = False  # Set from any thread when INTB falls.
+        self.interrupted = False  # Set from any thread: INTB fell, or the bus was found stuck.
         self.served = -math.inf
         self._clock = clock
         self._faults = FaultLog(device.spec.lights)
@@ -54,6 +54,9 @@ class Runner:
         if self.device.asked <= now and self.next_command <= now:
             self.next_command = now + COMMAND_SPACING
             self._guarded(self._paint if self.device.error is None else self._turn_away, now)
+        elif self.interrupted and self.device.error is not None:
+            self.interrupted = False
+            self._guarded(self._poll, now)
         elif self.interrupted or due == self._inputs_due:
             self._guarded(self._read_inputs, now)
         elif due == self._frame_due:
@@ -166,7 +169,7 @@ class Runner:
 
     def _read_inputs(self, now: float) -> None:
         self.interrupted = False
-        if self.device.error is None:
+        if self.device.spec.inputs:
             self._publish_changes(self._inputs.update(self.driver.read_inputs(), now))
             polled = math.inf if self.device.spec.interrupt_pin else next_tick(now, INPUT_POLL)
             self._inputs_due = min(polled, self._inputs.due)

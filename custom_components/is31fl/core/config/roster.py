@@ -44,4 +44,4 @@ class Roster:
                 clashes.setdefault(self.channels[channel], channel)
             self.channels.setdefault(channel, holder)
         for other, channel in clashes.items():
-            fields.report(key, f"channel {channel} already belongs to {other}; use another")
+            fields.report(key, f"channel {channel} is in both {other} and {holder}; free it in one")
