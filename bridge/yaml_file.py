@@ -68,12 +68,12 @@ def _decode(path: Path, raw: bytes) -> str:
         line = raw[: error.start].count(b"\n") + 1
         raise UsageError(f"{path}:{line}: this is not UTF-8 text; save the file as UTF-8") from None
     text = re.sub("\r\n?", "\n", text)
-    if bad := re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]|^ *\xa0", text, re.MULTILINE):
+    if bad := re.search(r"(?m)[\x00-\x08\x0b-\x1f\x7f-\x9f]|^```", text):
         line = text.count("\n", 0, bad.start()) + 1
-        raise UsageError(
-            f"{path}:{line}: this line holds a control character, or is indented with a "
-            "no-break space; type it again"
-        )
+        found = "a Markdown fence" if bad[0] == "```" else "a control character"
+        raise UsageError(f"{path}:{line}: this line holds {found}; remove it")
+    # Text copied from a web page has no-break spaces where YAML needs plain ones.
+    text = re.sub(r"(?m)^[ \xa0-]*(\w+:\xa0+)?", lambda lead: lead[0].replace("\xa0", " "), text)
     return re.sub(r"(?m)(?<![ \t])[ \t]+$", "", text)
 
 

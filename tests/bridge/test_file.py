@@ -64,9 +64,11 @@ def test_the_file_in_the_docs_loads(load):
         FILE.upper().replace("KÜCHE", "Küche").replace("LEFT", "Left"),
         f"---\n{FILE}...\n",
         f"{FILE}---\n",
+        FILE.replace("  host: ", "\xa0\xa0host:\xa0"),
+        FILE.replace("type: rgb", "type: \uff52\uff47\uff42"),
         "x-base: &base {bus: 1}\n" + FILE.replace("bus: 1", "<<: *base"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_every_way_of_saving_means_the_same(load, content):
     assert load(content) == load(FILE)
@@ -141,7 +143,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         (CHIPS, "host: is missing"),
         (FILE.encode("cp1252"), ":4: this is not UTF-8"),
         (FILE.replace("    bus", "\tbus"), ":6: YAML cannot be indented with tabs"),
-        (FILE.replace("  host", "\xa0\xa0host"), ":2: .* no-break space"),
+        (f"```yaml\n{FILE}```", ":1: this line holds a Markdown fence"),
         (FILE + "---\n" + FILE, ":11: a second document"),
         (FILE.replace("3 khz}", "3 khz"), ":8: not valid YAML"),
         (BOMB, "over 100000 values"),

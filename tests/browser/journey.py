@@ -88,7 +88,7 @@ class Journey:
         self.see("Open LED")
 
     def pick_color(self, tile, favourite):
-        """Choose one of the colours that the light's dialog offers. Give what the state then says."""
+        """Choose one of the colours that the light's dialog offers."""
         self.page.locator("hui-tile-card").nth(tile).locator("ha-card").click(
             position={"x": 150, "y": 25}
         )

@@ -92,7 +92,13 @@ def test_two_chips_at_one_place():
 
 @pytest.mark.parametrize(
     ("name", "identifier"),
-    [("Küche 2.5", "kuche_2_5"), ("Straße", "strasse"), ("厨房 1", "u53a8u623f_1"), ("Й", "u439")],
+    [
+        ("Küche 2.5", "kuche_2_5"),
+        ("Straße", "strasse"),
+        ("Køkken", "kokken"),
+        ("厨房 1", "u53a8u623f_1"),
+        ("Й", "u439"),
+    ],
 )
 def test_slugs_never_change(name, identifier):
     assert slug(name) == identifier

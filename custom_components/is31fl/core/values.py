@@ -14,6 +14,10 @@ _FLAGS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
+# Latin letters that Unicode does not split into a base and an accent.
+_LATIN = str.maketrans(
+    {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "\u0131": "i"}
+)
 MAX_NAME = 100
 
 
@@ -80,7 +84,7 @@ def flag(value: object) -> bool:
 
 def fold(text: str) -> str:
     """Reduce a keyword to what matters in it: no case, spacing or spelling variant."""
-    bare = re.sub(r"[\s_-]+", "", text.casefold())
+    bare = re.sub(r"[\s_-]+", "", unicodedata.normalize("NFKC", text).casefold())
     return bare.replace("\N{GREEK SMALL LETTER MU}", "u").replace("colour", "color")
 
 
@@ -137,7 +141,7 @@ def slug(text: str) -> str:
     keeps names in any script apart.
     """
     parts = []
-    for char in text.casefold():
+    for char in text.casefold().translate(_LATIN):
         base = unicodedata.normalize("NFKD", char)[0].lower()
         if base.isascii():
             parts.append(base if base.isalnum() else "_")
