@@ -23,7 +23,7 @@ LIGHTS = [
 ]
 PINS = {"outputs": [{"name": "Out", "channel": 9}], "inputs": [{"name": "In", "channel": 10}]}
 CHIPS = [
-    {"model": model, "lights": LIGHTS, "poll_interval": 2, **keys}
+    {"model": model, "lights": LIGHTS, **keys}
     for model, keys in {
         "3236A": {"sdb_pin": 17},
         "3207": {"sdb_pin": 17, "on_exit": "off"},
@@ -69,7 +69,7 @@ def setting(dice, device, light):
     device.set(entity.key, dice.choice(entity.options or choices.get(entity.platform, [0, 1, 1])))
 
 
-def step(dice, rig):
+def step(dice, rig, power_losses):
     index = dice.randrange(len(CHIPS))
     device, chip, roll = rig.devices[index], rig.chips[index], dice.random()
     if roll < 0.8:
@@ -78,7 +78,7 @@ def step(dice, rig):
             call(dice, device, dice.choice(device.spec.lights))
     elif roll < 0.88:
         chip.nack(dice.choice([1, 2, 3, 7]), after_bytes=dice.randrange(5))
-    elif roll < 0.93:
+    elif roll < 0.93 and power_losses:
         chip.power_cycle()
     elif roll < 0.96:
         chip.connected = not chip.connected
@@ -131,9 +131,12 @@ def expected(device):
 @pytest.mark.timeout(0)
 def test_outputs_equal_the_reported_state(rig, seed):
     dice = random.Random(seed)
-    rig = rig(chips=CHIPS, speed=400_000, record=False)
+    # The periodic rewrite would hide a wrong register image, so half of the walks go without it.
+    power_losses = seed % 2
+    chips = [chip | {"poll_interval": 2 if power_losses else 86400} for chip in CHIPS]
+    rig = rig(chips=chips, speed=400_000, record=False)
     for count in range(1, STEPS + 1):
-        step(dice, rig)
+        step(dice, rig, power_losses)
         if count % 50:
             continue
         settle(rig)
