@@ -71,6 +71,8 @@ def load_config(path: Path) -> Config:
     top = _section(raw, top_keys, (), problems)
     mqtt = _read_mqtt(raw.get("mqtt") or {}, folder, problems)
     chips = _read_chips(raw.get("chips"), problems)
+    if "state_file" in top and _is_other_file(top["state_file"], path, raw.get("mqtt"), folder):
+        problems.append(Problem(("state_file",), "is a file that is in use; name a new one"))
     mistakes = document.mistakes + [(document.line(p.path), str(p)) for p in problems]
     if mistakes or mqtt is None:
         raise UsageError("\n".join(f"{path}:{line}: {text}" for line, text in sorted(mistakes)))
@@ -172,9 +174,9 @@ def _read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | Non
         report("password_file", "password is given too; keep one of them")
     elif password_file and "password" not in overrides:
         try:
-            found["password"] = password_file.read_text("utf-8-sig").rstrip("\r\n")
-        except (OSError, UnicodeDecodeError) as error:
-            cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8"
+            found["password"] = _text(password_file.read_text("utf-8-sig").rstrip("\r\n"))
+        except (OSError, ValueError) as error:
+            cause = error.strerror if isinstance(error, OSError) else "it is no short UTF-8 text"
             report("password_file", f"cannot read {password_file}: {cause}")
     found = {"port": 8883 if found["tls"] else 1883} | found | overrides
     if "password" not in found and typed.get("password", "") is None:
@@ -218,6 +220,15 @@ def _read_chips(raw: object, problems: list[Problem]) -> list[ChipSpec]:
     except ConfigError as error:
         problems += error.problems
         return []
+
+
+def _is_other_file(state_file: Path, config: Path, mqtt: object, folder: Path) -> bool:
+    """Tell whether the state file is one of the user's own, which would be set aside as damaged."""
+    keys = mqtt if isinstance(mqtt, dict) else {}
+    tls = keys["tls"] if isinstance(keys.get("tls"), dict) else {}
+    named = [str(config.absolute()), keys.get("password_file"), *tls.values()]
+    paths = (os.path.realpath(folder / name) for name in named if isinstance(name, str))
+    return os.path.realpath(state_file) in paths
 
 
 def _state_file(bridge: str) -> Path:

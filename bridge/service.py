@@ -66,10 +66,9 @@ class Bridge:
     def _restore(self, store: Store) -> list[Device]:
         chips = self._config.chips
         painted = threading.Semaphore(0)
-        devices = []
-        for chip in chips:
-            devices.append(self._controller.add(chip, store.chips.get(chip.id), chips))
-            devices[-1].when_shown(lambda _error: painted.release())
+        devices = self._controller.add_all(chips, store.chips)
+        for chip, device in zip(chips, devices, strict=True):
+            device.when_shown(lambda _error: painted.release())
             _LOGGER.info("Driving %r, an %s at %s", chip.name, chip.model.name, chip.place)
         deadline = time.monotonic() + FIRST_PAINT
         for _ in devices:

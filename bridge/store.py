@@ -20,7 +20,8 @@ _LOGGER = logging.getLogger(__name__)
 class Store:
     """Holds the state of every chip that the file has known, configured now or not."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path | None, *, read_only: bool = False) -> None:
+        self._read_only = read_only
         self._path = path and Path(os.path.realpath(path))
         self.chips: dict[str, Any] = {}
         self._written = b""
@@ -75,6 +76,8 @@ class Store:
         self._path = None
 
     def _set_aside(self, path: Path) -> None:
+        if self._read_only:
+            return
         names = (path.with_name(f"{path.name}.bad{n or ''}") for n in itertools.count())
         aside = next(name for name in names if not name.exists())
         try:

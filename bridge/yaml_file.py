@@ -134,7 +134,12 @@ class _Builder:
         self._grow(event, 1, path)
         if event.tag and not event.tag.startswith("tag:yaml.org"):
             self._refuse(event, f"tags such as !secret are not supported; {_QUOTE_IT}")
+        wraps = event.start_mark.line != event.end_mark.line
         if isinstance(event, yaml.ScalarEvent):
+            if wraps and not event.style:  # The next line could be a mistyped password.
+                self._refuse(
+                    event, "this value runs into the next line; check indents and brackets"
+                )
             value = event.value if event.value or event.style else None
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, (*path, n)) for n, item in enumerate(self._members())]

@@ -28,7 +28,7 @@ def main(arguments: Namespace) -> int:
         saved = {}
     else:
         config = load_config(arguments.config)
-        chips, saved = config.chips, Store(config.state_file).chips
+        chips, saved = config.chips, Store(config.state_file, read_only=True).chips
     wanted = arguments.chip and arguments.chip.casefold()
     chosen = [chip for chip in chips if wanted in (None, chip.id, chip.name.casefold())]
     if not chosen:

@@ -16,7 +16,7 @@ from .entity import unique_id
 from .errors import async_clear_issue, async_raise_issue, translated
 from .runtime import Is31flEntry, Runtime, state_store
 from .services import async_register_actions
-from .shared import async_get_controller, async_other_specs, entry_spec
+from .shared import RELOADING, async_get_controller, async_other_specs, entry_spec
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [platform.value for platform in Platform]
@@ -24,6 +24,7 @@ PLATFORMS = [platform.value for platform in Platform]
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
+    hass.data[RELOADING] = set()
     async_register_actions(hass)
     return True
 
@@ -53,7 +54,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
 async def async_unload_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     """Let go of a chip. A reload leaves its LEDs as they are."""
     if unloaded := await hass.config_entries.async_unload_platforms(entry, PLATFORMS):
-        await entry.runtime_data.async_stop(exiting=entry.disabled_by is not None)
+        spec = entry.runtime_data.device.spec
+        moved = (spec.bus, f"0x{spec.address:02X}") != (entry.data["bus"], entry.data["address"])
+        if entry.disabled_by is None:
+            hass.data[RELOADING].add(entry.entry_id)
+        await entry.runtime_data.async_stop(exiting=moved or entry.disabled_by is not None)
     return unloaded
 
 
@@ -69,8 +74,10 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31flEntry) -> None:
 
 async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) -> Runtime:
     controller, store = async_get_controller(hass), state_store(hass, entry)
+    stored, others = await store.async_load(), async_other_specs(hass, entry)
+    resume = entry.entry_id in hass.data[RELOADING]
     device = await hass.async_add_executor_job(
-        controller.add, spec, await store.async_load(), async_other_specs(hass, entry)
+        lambda: controller.add(spec, stored, others, resume=resume)
     )
     runtime = Runtime(hass, device, store)
     try:
@@ -78,6 +85,7 @@ async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) 
     except BaseException:
         await hass.async_add_executor_job(lambda: controller.remove(device, exiting=False))
         raise
+    hass.data[RELOADING].discard(entry.entry_id)
     return runtime
 
 

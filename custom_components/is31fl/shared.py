@@ -15,6 +15,8 @@ from .core.errors import ConfigError
 from .core.spec import ChipSpec
 
 CONTROLLER: HassKey[Controller] = HassKey(DOMAIN)
+RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
+"""The entries whose chips were let go with their LEDs as they were."""
 
 
 @callback

@@ -9,6 +9,7 @@ import threading
 import pytest
 from pytest import approx
 
+from is31fl.config import read_chip
 from is31fl.hardware import Hardware
 from is31fl.runner import Runner
 from is31fl2mqtt import link, service
@@ -224,6 +225,17 @@ def test_a_stuck_bus_is_reported_and_delays_no_other(broker, bridge, monkeypatch
         released.set()
     watcher.wait(f"{ROOT}/other/status", "online")
     watcher.wait(f"{ROOT}/panel/status", "online")
+
+
+def test_a_bus_that_is_stuck_from_the_start_delays_no_other(broker, bridge):
+    stuck = [{"name": m, "model": m, "bus": "sim2", "power_on": "on"} for m in ("3208A", "3216")]
+    hardware, released = Hardware(), threading.Event()
+    hardware.simulate(read_chip(stuck[0])).on_latch = released.wait
+    try:
+        bridge(broker.port, *stuck, DESK, hardware=hardware)
+        obeys(broker.watch())
+    finally:
+        released.set()
 
 
 def test_a_bug_in_a_driver_is_survived(broker, bridge, caplog):

@@ -145,16 +145,18 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         (FILE.replace("    bus", "\tbus"), ":6: YAML cannot be indented with tabs"),
         (f"```yaml\n{FILE}```", ":1: this line holds a Markdown fence"),
         (FILE + "---\n" + FILE, ":11: a second document"),
-        (FILE.replace("3 khz}", "3 khz"), ":8: not valid YAML"),
+        (FILE.replace("3 khz}", "3 khz"), ":8: this value runs into the next line"),
+        (FILE.replace("Left", '"Left'), ":10: not valid YAML"),
         (BOMB, "over 100000 values"),
         ("a: &a [*a]", "no anchor"),
         ("a: " + "[" * 100_000, "nested over 20 deep"),
         ("#" * 2**20 + "\n", "limit of 1 MiB"),
         ("mqtt: {host: a, base_topic: 'a/#'}\n" + CHIPS, "is not a topic"),
         ("mqtt: {host: a, tls: {ca: nowhere.pem}}\n" + CHIPS, "cannot read .*nowhere.pem"),
+        ("state_file: leds.yaml\n" + FILE, "state_file: is a file that is in use"),
         ("mqtt: {host: a, password: b}\n" + CHIPS, "username: is missing"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_what_cannot_be_read_is_explained(load, content, message):
     with pytest.raises(UsageError, match=message):
@@ -171,6 +173,7 @@ def test_what_cannot_be_read_is_explained(load, content, message):
         "password: [hunter2]",
         "password: {hunter2: 1, hunter2: 2}",
         "password:hunter2",
+        "port: 1\n   password:hunter2",
         "password=hunter2: 1",
         "tls: {password: a,hunter2}",
         "port: 1\n   password: hunter2",

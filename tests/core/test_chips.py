@@ -168,3 +168,12 @@ def test_audio_modulation_and_gain(rig, model):
 @pytest.mark.parametrize("model", ["IS31FL3196A", "IS31FL3216"])
 def test_a_dark_cascade_leader_keeps_its_clock_running(rig, model):
     assert rig(model, settings={"cascade_role": "leader"}).chip.awake
+
+
+@pytest.mark.parametrize("model", ["3196A", "3216", "3207", "3236A"])
+def test_max_current_holds_after_an_unnoticed_power_loss(rig, model):
+    rig = rig(model, max_current=6, **({"r_ext": 3300} if model in ("3207", "3236A") else {}))
+    rig.chip.power_cycle()
+    rig.send("channel_1", state="ON")
+    rig.run(10)
+    assert 0 < max(rig.seen(1)) <= 6

@@ -131,3 +131,9 @@ def test_a_bad_action_says_why_and_changes_nothing(desk, action, data, message):
         desk.action(action, **data)
     desk.run(1)
     assert not any(desk.chip.currents())
+
+
+def test_a_colour_ends_an_empty_progress_bar(desk):
+    desk.action("progress", light="ring", percent=0)
+    desk.send("ring", color=[0, 255, 0])
+    assert desk.chip.currents()[:18] == approx(milliamps(CHIP, 0, 255, 0) * 6)

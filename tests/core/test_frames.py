@@ -92,3 +92,18 @@ def test_bad_frames_are_refused(keys, data, message):
     with pytest.raises(CommandError, match=message):
         keys.action("play_frames", **data)
     assert keys.value("frame_mode") == "Normal"
+
+
+def test_frames_outlast_a_lights_absence_and_anothers_change_of_type(keys):
+    keys.action("play_frames", frames=FRAMES, delay=0.5)
+    keys.restart(lights=[LIGHTS[0] | {"type": "mono"}])
+    keys.chip.power_cycle()
+    keys.restart(lights=LIGHTS)
+    assert played(keys, 2) == [SHOWN[3], SHOWN[1]]
+
+
+def test_power_on_off_keeps_frames_from_playing(rig):
+    rig = rig(CHIP, lights=LIGHTS, power_on="off")
+    rig.action("play_frames", frames=FRAMES)
+    rig.restart()
+    assert (played(rig, 3), rig.value("frame_mode")) == ([SHOWN[3]] * 3, "Normal")

@@ -51,3 +51,12 @@ def test_lights_settings_and_actions():
             chip.get("open_led")
     with pytest.raises(is31fl.BusError, match="is closed"):
         warm.turn_on()
+
+
+def test_a_script_that_forgets_to_close_still_ends_its_fade():
+    script = (
+        "import atexit, is31fl; atexit.register(lambda: print(chip.simulated_currents()[0]))\n"
+        "chip = is31fl.open_chip('3216', 'sim'); chip.lights['Channel 1'].turn_on(transition=99)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert (float(printed),) == approx(milliamps("IS31FL3216", 255))

@@ -5,7 +5,8 @@ import logging
 import pytest
 from pytest import approx
 
-from is31fl.errors import ChipTakenError
+from is31fl.config import read_chip
+from is31fl.errors import BusMissingError, ChipTakenError, NoAnswerError
 from tests.support.datasheets import FULL, MODELS, milliamps
 
 
@@ -138,3 +139,21 @@ def test_a_chip_is_driven_only_once(rig):
         rig.controller.add(rig.specs[0])
     rig.send("channel_1", state="ON")
     assert rig.out(1) > 0
+
+
+def test_a_chip_that_cannot_be_read_stays_unavailable(rig, monkeypatch):
+    def fail(address, register, count):
+        raise NoAnswerError("sim", address)
+
+    rig = rig("IS31FL3207")
+    monkeypatch.setattr(rig.bus, "read", fail)
+    rig.run(60)
+    assert [r["status"].value for r in rig.reports if "status" in r] == [True, False]
+
+
+def test_a_start_that_fails_for_one_chip_touches_no_other(rig, tmp_path):
+    rig = rig("IS31FL3236A", power_on="on", on_exit="off", start=False)
+    missing = read_chip({"name": "Gone", "model": "3207", "bus": f"{tmp_path}/i2c-9"})
+    with pytest.raises(BusMissingError):
+        rig.controller.add_all([*rig.specs, missing], {})
+    assert (rig.bus.log, rig.controller.workers) == ([], {})

@@ -74,7 +74,7 @@ async def test_a_duplicate_is_refused(hass):
 
 
 async def test_reconfigure_moves_a_chip_with_its_entities_and_state(hass, kernel):
-    entry, _ = await set_up(hass)
+    entry, left_behind = await set_up(hass, on_exit="off")
     await call(hass, "light.turn_on", "light.desk_channel_2")
     before = set(er.async_get(hass).entities)
     moved = kernel.bus.attach("IS31FL3236A", 0x3F)
@@ -85,6 +85,7 @@ async def test_reconfigure_moves_a_chip_with_its_entities_and_state(hass, kernel
     assert (done["reason"], entry.unique_id) == ("reconfigure_successful", f"{kernel.path}:0x3F")
     assert set(er.async_get(hass).entities) == before
     assert sum(moved.currents()) == moved.currents()[1] > 0
+    assert not any(left_behind.currents())
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,18 @@ async def test_a_renamed_light_keeps_its_entity_and_a_removed_one_loses_it(hass)
     assert sum(chip.currents()) == chip.currents()[4] > 0
 
 
+async def test_an_edit_does_not_apply_power_on_again(hass):
+    lights = [{"name": n, "channels": str(c), "power_on": n} for c, n in ((1, "on"), (2, "off"))]
+    relay = {"name": "Relay", "channel": "9", "power_on": "off"}
+    entry, chip = await set_up(hass, "IS31FL3216", "Keys", lights=lights, outputs=[relay])
+    await call(hass, "light.toggle", ["light.keys_on", "light.keys_off"])
+    await call(hass, "switch.turn_on", "switch.keys_relay")
+    before = list(chip.history), list(chip.gpio_history)
+    await walk(hass, entry, "light", {"name": "New", "channels": "3"})
+    assert (chip.history, chip.gpio_history) == before
+    await state_is(hass, "light.keys_off", "on")
+
+
 async def test_pins(hass):
     entry, chip = await set_up(hass, "IS31FL3216", "Keys", lights=[])
     bell = {"name": "Bell", "channel": "9", "invert": True, "device_class": "sound"}
@@ -91,7 +103,8 @@ async def test_chip_options_and_settings(hass):
     assert (await walk(hass, entry, "chip", {"max_current": 10}))["errors"] == {
         "max_current": "invalid"
     }
-    await walk(hass, entry, "chip", {"max_current": 10, "r_ext": "3.3k", "power_on": "on"})
+    await walk(hass, entry, "chip", {"max_current": 10, "r_ext": "3.3k"})
+    await call(hass, "light.turn_on", "light.desk_left")
     await walk(hass, entry, "settings", {"pwm_frequency": "3 kHz", "outputs": "on"})
     chip = chip_of(hass, entry)
     assert (chip.peak_currents()[0], chip.register(0x4B)) == (approx(76.05 / 3.3 / 3), 0)

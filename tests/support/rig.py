@@ -32,9 +32,7 @@ class Rig:
         self.bus = self.hardware.sim_buses[self.specs[0].bus]
 
     def start(self):
-        self.devices = [
-            self.controller.add(s, self.stored.get(s.id), self.specs) for s in self.specs
-        ]
+        self.devices = self.controller.add_all(self.specs, self.stored)
         self.device = self.devices[0]
         self.device.subscribe(self.reports.append)
         self.run(0.1)

@@ -51,7 +51,7 @@ def _progress(intent: Intent, data: object, now: float) -> Result:
 def _play_frames(intent: Intent, data: object, now: float) -> Result:
     _require(intent, "store frames", lambda model: model.frame_slots)
     fields = Fields(data, ("frames", "delay", "start_frame", "mode"))
-    frames = fields.need("frames", lambda value: read_frames(intent, value), "[{Left: 255}, {}]")
+    frames = fields.need("frames", lambda value: _read_frames(intent, value), "[{Left: 255}, {}]")
     count = len(frames) if frames else intent.spec.model.frame_slots
     changes: dict[str, Value] = {
         FRAME_MODE.key: fields.get("mode", _read_frame_mode, FRAME_MODE.options[1]),
@@ -79,7 +79,7 @@ ACTIONS: dict[str, Callable[[Intent, object, float], Result]] = {
 CHIP_ACTIONS = ("play_frames",)  # The others take a light.
 
 
-def read_frames(intent: Intent, value: object) -> tuple[Frame, ...]:
+def _read_frames(intent: Intent, value: object) -> tuple[Frame, ...]:
     """Read a list of frames, each a mapping from lights to levels or colours."""
     slots = intent.spec.model.frame_slots
     if not isinstance(value, list | tuple) or not 0 < len(value) <= slots:

@@ -1,7 +1,8 @@
 """Start and stop chips. This owns the workers and the host pins, and its calls block."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -38,34 +39,65 @@ class Controller:
         self._on_death = on_death
         self._lock = threading.RLock()
         self._running: dict[Device, _Running] = {}
-        self._users: dict[str, int] = {}
+        self._users: Counter[str] = Counter()  # Of each bus and each SDB pin.
         self._sdb_lines: dict[str, OutputLine] = {}
         self._sdb_ends_dark: dict[str, bool] = {}  # Whether every stopped chip on a line did.
 
-    def add(self, spec: ChipSpec, stored: object = None, others: Iterable[ChipSpec] = ()) -> Device:
+    def add(
+        self,
+        spec: ChipSpec,
+        stored: object = None,
+        others: Iterable[ChipSpec] = (),
+        *,
+        resume: bool = False,
+    ) -> Device:
         """Start a chip from its stored state. One that does not answer is retried.
 
         `others` are all configured chips: those that share its SDB pin wake with it, so they are
-        put to sleep first. Raises `BusError` if the bus, the address or a pin cannot be had.
+        put to sleep first. With `resume`, as in a reload, `power_on` does not apply. Raises
+        `BusError` if the bus, the address or a pin cannot be had.
         """
         with self._lock, ExitStack() as cleanup:
-            worker = cleanup.enter_context(self._claimed(spec))
-            if spec.sdb_pin is not None:
-                self._raise_sdb(spec, spec.sdb_pin, others, cleanup)
-            device = Device(spec, stored, self.hardware.clock, worker.wake)
-            runner = Runner(device, worker.bus, self.hardware.clock)
-            if spec.interrupt_pin is not None:
+            running = self._prepare(spec, stored, others, cleanup, resume=resume)
+            cleanup.pop_all()
+            return self._start(running)
 
-                def interrupt() -> None:
-                    runner.interrupted = True
-                    worker.wake()
+    def add_all(self, specs: Sequence[ChipSpec], stored: Mapping[str, object]) -> list[Device]:
+        """Start all chips or none. No LED changes, and no bus is busy, until all can be had."""
+        with self._lock, ExitStack() as cleanup:
+            prepared = [self._prepare(s, stored.get(s.id), specs, cleanup) for s in specs]
+            cleanup.pop_all()
+            return [self._start(running) for running in prepared]
 
-                watch = self.hardware.pins(spec).watch(spec.interrupt_pin, interrupt)
-                cleanup.callback(watch.close)
-            worker.runners += (runner,)
-            worker.wake()
-            self._running[device] = _Running(runner, worker, cleanup.pop_all())
-            return device
+    def _prepare(
+        self,
+        spec: ChipSpec,
+        stored: object,
+        others: Iterable[ChipSpec],
+        on_failure: ExitStack,
+        *,
+        resume: bool = False,
+    ) -> _Running:
+        cleanup = on_failure.enter_context(ExitStack())
+        worker = cleanup.enter_context(self._claimed(spec))
+        if spec.sdb_pin is not None:
+            self._raise_sdb(spec, spec.sdb_pin, others, cleanup)
+        device = Device(spec, stored, self.hardware.clock, worker.wake, resume=resume)
+        runner = Runner(device, worker.bus, self.hardware.clock)
+        if spec.interrupt_pin is not None:
+
+            def interrupt() -> None:
+                runner.interrupted = True
+                worker.wake()
+
+            cleanup.callback(self.hardware.pins(spec).watch(spec.interrupt_pin, interrupt).close)
+        return _Running(runner, worker, cleanup)
+
+    def _start(self, running: _Running) -> Device:
+        self._running[running.runner.device] = running
+        running.worker.runners += (running.runner,)
+        running.worker.wake()
+        return running.runner.device
 
     def remove(self, device: Device, *, exiting: bool = True) -> None:
         """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are."""
@@ -123,7 +155,7 @@ class Controller:
             self.workers[name] = Worker(bus, self.hardware.clock, self._on_death)
             if self._threaded:
                 self.workers[name].start()
-        self._users[name] = self._users.get(name, 0) + 1
+        self._users[name] += 1
         try:
             yield self.workers[name]
         finally:
@@ -148,6 +180,7 @@ class Controller:
         if pin not in self._sdb_lines:
             self._sdb_lines[pin] = self.hardware.pins(spec).output(pin)
         line = self._sdb_lines[pin]
+        self._users[pin] += 1
         cleanup.callback(self._release_sdb, pin)
         if line.high:  # As after a restart: the chips are showing what they should.
             return
@@ -170,7 +203,8 @@ class Controller:
 
     def _release_sdb(self, pin: str) -> None:
         """Let go of a line once no chip uses it. It goes low only if they all ended dark."""
-        if all(device.spec.sdb_pin != pin for device in self._running):
+        self._users[pin] -= 1
+        if not self._users[pin]:
             line = self._sdb_lines.pop(pin)
             if self._sdb_ends_dark.pop(pin, False):
                 line.set(False)

@@ -40,7 +40,13 @@ class Device:
     """Takes commands for a chip and reports what came of them."""
 
     def __init__(
-        self, spec: ChipSpec, stored: object, clock: Clock, wake: Callable[[], None]
+        self,
+        spec: ChipSpec,
+        stored: object,
+        clock: Clock,
+        wake: Callable[[], None],
+        *,
+        resume: bool,
     ) -> None:
         self.spec = spec
         self.error: BusError | None = None  # Why the chip is unavailable.
@@ -53,7 +59,7 @@ class Device:
         self._final: saved.Saved | None = None
         self._listeners: tuple[Listener, ...] = ()
         self._waiters: list[Waiter] = []
-        saved.restore(self._intent, stored, clock())
+        saved.restore(self._intent, stored, clock(), resume=resume)
         self._intent.changed.clear()
         self._reports = {key: Report(None) for key in (STATUS, *spec.entities)}
         for key, entity in spec.entities.items():

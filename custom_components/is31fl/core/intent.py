@@ -9,7 +9,7 @@ from .chips.shared import FRAME_MODE
 from .entities import EFFECT_SPEED, OUTPUTS, Report, Settings
 from .errors import CommandError
 from .light.command import Command
-from .light.mixing import mix_of, quantize
+from .light.mixing import Pixel, mix_of, quantize
 from .light.player import EFFECT_FRAME, FADE_FRAME, Player, next_tick
 from .light.state import Color, LightState, first_state
 from .spec import ChipSpec, LightSpec
@@ -179,9 +179,10 @@ class Intent:
 
     def _render(self, frame: Frame) -> list[int]:
         codes = [0] * len(self._codes)
-        for light_id, colors in frame.items():
-            light = self.players[light_id].spec
-            quantize(light, [(1.0, mix_of(light, color)) for color in colors], self._steps, codes)
+        for light in self.spec.lights:
+            if colors := frame.get(light.id):
+                pixels: list[Pixel] = [(1.0, mix_of(light, color)) for color in colors]
+                quantize(light, pixels, self._steps, codes)
         return codes
 
 

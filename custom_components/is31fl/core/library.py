@@ -1,5 +1,6 @@
 """The core as a blocking library, for scripts."""
 
+import atexit
 import queue
 from collections.abc import Mapping, Sequence
 from typing import Self
@@ -89,6 +90,7 @@ class Chip:
         self.lights: Mapping[str, Light] = {
             light.name: Light(device, light.key) for light in device.spec.lights
         }
+        atexit.register(self.close)  # Or a script's last fade would stop where it is.
 
     def __enter__(self) -> Self:
         return self
@@ -122,6 +124,7 @@ class Chip:
 
     def close(self) -> None:
         """End fades at their targets, apply `on_exit`, and let go of the bus."""
+        atexit.unregister(self.close)
         self._controller.close()
 
 

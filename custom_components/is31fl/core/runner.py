@@ -102,8 +102,10 @@ class Runner:
         failure: BusError | None = BusError("the write failed unexpectedly; see the log")
         try:
             self.driver.show(job.picture)
+            if not device.available:
+                self.driver.confirm()
+                device.set_error(None)
             failure = None
-            device.set_error(None)
         except BusError as error:
             failure = error
             raise

@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import Any
 
 from . import values
-from .actions import read_frames
+from .chips.shared import FRAME_MODE
 from .errors import CommandError
 from .fields import Fields
-from .intent import Intent
+from .intent import Frame, Intent
 from .light import breath
 from .light.command import read_color, read_effect, read_kelvin, read_pixels
 from .light.effects import BREATHE, NO_EFFECT
@@ -35,24 +35,36 @@ def save(intent: Intent, previous: object) -> Saved:
     return {"lights": lights, "settings": settings, "frames": list(intent.frames)}
 
 
-def restore(intent: Intent, saved: object, now: float) -> None:
-    """Bring a new intent to the stored state, and apply each `power_on`."""
-    _restore_settings(intent, _part(saved, "settings"), now)
+def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
+    """Bring a new intent to the stored state. Each `power_on` applies, unless this is a reload."""
+    forced = {pin.key for pin in intent.spec.outputs if pin.power_on != "restore" and not resume}
     lights = _part(saved, "lights")
+    frames = _read_frames(intent, saved.get("frames") if isinstance(saved, Mapping) else None)
+    intent.load_frames(frames)
+    starts = {}
     for light_id, player in intent.players.items():
         state = _read_state(intent, player.spec, lights.get(light_id, {}), player.state)
-        if player.spec.power_on != "restore":
+        if player.spec.power_on != "restore" and not (resume and light_id in lights):
             state = state.plain()._replace(on=player.spec.power_on == "on")
+            if not state.on and any(light_id in frame for frame in frames):
+                forced.add(FRAME_MODE.key)
+        starts[player] = state
+    _restore_settings(intent, _part(saved, "settings"), forced, now)
+    for player, state in starts.items():
         player.change(state, 0, now)
-    frames = saved.get("frames") if isinstance(saved, Mapping) else None
-    if isinstance(frames, list):
-        present = [
-            {light: look for light, look in frame.items() if light in intent.players}
-            for frame in frames
-            if isinstance(frame, Mapping)
-        ]
-        with suppress(ValueError):
-            intent.load_frames(read_frames(intent, present))
+
+
+def _read_frames(intent: Intent, saved: object) -> tuple[Frame, ...]:
+    frames = []
+    for entry in saved[: intent.spec.model.frame_slots] if isinstance(saved, list) else ():
+        frame = dict(entry) if isinstance(entry, Mapping) else {}
+        for light_id in frame.keys() & intent.players:  # Absent lights keep their part unread.
+            try:
+                frame[light_id] = read_pixels(intent.players[light_id].spec, frame[light_id])
+            except ValueError:
+                del frame[light_id]
+        frames.append(frame)
+    return tuple(frames)
 
 
 def _part(saved: object, key: str) -> dict[str, Any]:
@@ -60,10 +72,11 @@ def _part(saved: object, key: str) -> dict[str, Any]:
     return dict(part) if isinstance(part, Mapping) else {}
 
 
-def _restore_settings(intent: Intent, saved: Mapping[str, Any], now: float) -> None:
+def _restore_settings(
+    intent: Intent, saved: Mapping[str, Any], forced: set[str], now: float
+) -> None:
     """Restore each setting that was chosen while the configuration said what it says now."""
     spec = intent.spec
-    forced = {pin.key for pin in spec.outputs if pin.power_on != "restore"}
     changes = {}
     for key in intent.settings.keys() - forced:
         entry = _part(saved, key)

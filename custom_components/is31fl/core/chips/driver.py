@@ -104,6 +104,9 @@ class Driver(ABC):
     def shut_down(self) -> None:
         """Enter software shutdown, from any state."""
 
+    def confirm(self) -> None:  # noqa: B027 - most chips are never read.
+        """Try a read, if the chip will be read: it counts as present only if that works too."""
+
     def lose(self) -> None:
         """Note that the chip may have lost power: its animations need starting again."""
         self.image.forget()

@@ -40,6 +40,10 @@ class RegisterImage:
         """Trust nothing, so that the next picture writes every register."""
         self._held = [UNKNOWN] * 256
 
+    def doubt(self, register: int) -> None:
+        """Have one register written again, whatever it was thought to hold."""
+        self._held[register] = UNKNOWN
+
     def put(self, register: int, value: int) -> bool:
         """Make one register hold a value. Tell whether that took a write."""
         if self._held[register] == value:

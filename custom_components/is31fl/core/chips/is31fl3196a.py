@@ -103,6 +103,8 @@ class IS31FL3196A(AudioDriver):
 
         staged = image.put_all(PWM, picture.codes)
         staged |= image.put(LED_CONTROL, ALL_ON)
+        if awake and image[SHUTDOWN] != AWAKE:
+            image.doubt(CONFIG_2)  # A power loss would have reset the current to 20 mA.
         self._put_clock_pin(settings)
         if breaths:
             self._put_times(breaths)

@@ -213,6 +213,9 @@ class IS31FL3207(Driver):
     def shut_down(self) -> None:
         self.image.send(CONTROL, (0,))
 
+    def confirm(self) -> None:
+        self.image.read(CONTROL)
+
     def measure(self) -> Generator[float, None, Measurement]:
         image = self.image
         hot = bool(image.read(TEMPERATURE, rewrite=True) & T_FLAG)

@@ -88,6 +88,8 @@ class IS31FL3216(AudioDriver):
             config |= ASLEEP
 
         staged = image.put_all(PWM, picture.codes[::-1])
+        if config != image[CONFIG] or frames is not self._playing:
+            image.doubt(EFFECT)  # A power loss would have reset the current to 20 mA.
         image.put(EFFECT, self.current_and_gain(settings) | (not settings[AGC.key]) << 3)
         if frames is None and image[CONFIG] >= ASLEEP:
             image.put(CONFIG, config)  # It went to sleep with zeros latched.
@@ -122,6 +124,10 @@ class IS31FL3216(AudioDriver):
 
     def shut_down(self) -> None:
         self.image.send(CONFIG, (ASLEEP,))
+
+    def confirm(self) -> None:
+        if self.spec.inputs:
+            self.read_inputs()
 
     def read_inputs(self) -> set[int]:
         levels = self.image.read(INPUT_LEVEL)

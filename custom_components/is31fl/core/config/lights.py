@@ -40,12 +40,16 @@ def read_lights(chip: Fields, model: type[Driver], roster: Roster) -> tuple[Ligh
     if layout is not None:
         for entry in layout_entries(model, layout):
             if roster.channels.keys().isdisjoint(_read_channels(model, entry["channels"])):
+                if any(light.id == values.slug(entry["name"]) for light in lights):
+                    chip.report("layout", f"would make a second {entry['name']!r}; rename yours")
+                    continue
                 fields = Fields(entry, LIGHT_KEYS, (*chip.path, "layout"), chip.problems)
                 lights += filter(None, [_read_light(fields, model, roster, inherited)])
     for key in ("white_balance", "current"):
         count = len(inherited[key])
         if count > 1 and lights and all(len(light.current) != count for light in lights):
-            chip.report(key, f"has {count} values, but no light here has {count} colours")
+            cause = f"has {count} values, but no light here has {count} colours"
+            chip.report(key, f"{cause}; clear it in the chip's options")
     return tuple(lights)
 
 

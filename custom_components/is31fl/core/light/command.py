@@ -30,15 +30,15 @@ class Command(NamedTuple):
     def applied_to(self, state: LightState) -> LightState:
         """Give the state after this command."""
         on = not state.on if self.on is None else self.on
-        color, kelvin, pixels = state.color, state.kelvin, state.pixels
+        color, kelvin, pattern = state.color, state.kelvin, (state.pixels, state.progress)
         if self.color is not None or self.kelvin is not None:
-            color, kelvin, pixels = self.color or color, self.kelvin, None
+            color, kelvin, pattern = self.color or color, self.kelvin, (None, None)
         look = (on, self.brightness or state.brightness, color, kelvin)
         if not on or self.effect == NO_EFFECT:
             return LightState(*look)
         if self.effect is not None:
             return LightState(*look, self.effect)
-        return LightState(*look, state.effect, state.breath, pixels, state.progress)
+        return LightState(*look, state.effect, state.breath, *pattern)
 
 
 def read_command(spec: LightSpec, payload: object) -> Command:
