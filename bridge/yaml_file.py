@@ -164,11 +164,11 @@ class _Builder:
         merged: dict[str, object] = {}
         own: dict[str, object] = {}
         for event in self._members():
+            line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 self._refuse(event, f"a key must be plain text; {_QUOTE_IT}")
             # 'password:secret' is all key. What follows the colon must not reach a message.
             key = normal_key(re.sub(r"(?s)([:=]).*", r"\1...", event.value))
-            line = event.start_mark.line + 1
             first = self._document.lines.setdefault((*path, key), line)
             value = self._value(next(self._events), (*path, key))
             if key == "<<":
