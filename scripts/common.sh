@@ -72,7 +72,7 @@ home_assistant_venv() {
   local plugin
   plugin=$("$2" -c 'import sys; v = sys.version_info
 print("0.13.375" if v >= (3, 14, 2) else "0.13.316" if v >= (3, 13, 2) else "0.13.236")')
-  "$1/bin/python" -c '' 2>/dev/null || uv venv -q --clear --python "$2" "$1"
+  [ "$("$1/bin/python" -V 2>/dev/null)" = "$("$2" -V)" ] || uv venv -q --clear --python "$2" "$1"
   uv pip install -q --python "$1/bin/python" "${TEST_PACKAGES[@]}" \
     "pytest-homeassistant-custom-component==${3:-$plugin}"
   install_checkout "$1"

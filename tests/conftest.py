@@ -1,7 +1,7 @@
 import logging
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 import custom_components  # noqa: F401 - before the test plugin's folder of that name can win.
 from tests.support.bridges import DESK, RunningBridge, write_config
@@ -10,7 +10,12 @@ from tests.support.mosquitto import Mosquitto
 from tests.support.rig import Rig
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=150
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=150,
+    suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
 

@@ -107,6 +107,12 @@ def test_a_newer_file_is_never_overwritten(session, state, caplog):
     assert ["newer release" in line for line in warnings(caplog)] == [True]
 
 
+def test_a_file_that_cannot_be_read_gives_one_warning(session, state, caplog):
+    state.mkdir()
+    assert session(brightness=200)["desk"].currents()[3] > 0
+    assert ["cannot be read" in line for line in warnings(caplog)] == [True]
+
+
 def test_a_file_that_cannot_be_written_gives_one_warning(session, state, caplog, monkeypatch):
     monkeypatch.setattr(store, "DELAY", 0.001)
     state.with_suffix(".json.new").mkdir()

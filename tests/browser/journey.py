@@ -35,6 +35,7 @@ class Journey:
         self.press("OK")
         self.see("Add an LED driver")
         self.page.locator("ha-selector-text input").fill("Desk")
+        assert not self.page.get_by_text("IS31FL3196A").filter(visible=True).count(), "a guess"
         for index, option in ((0, "IS31FL3236A"), (2, "All RGB")):
             self.page.locator("ha-selector-select").nth(index).click()
             self.page.get_by_text(option, exact=True).filter(visible=True).last.click()

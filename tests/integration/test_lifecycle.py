@@ -154,7 +154,7 @@ async def test_a_chip_missing_at_start_is_retried(hass, expected_complaints):
 
 async def test_a_chip_that_drops_out_is_unavailable_until_it_is_back(hass, expected_complaints):
     expected_complaints.append("'Desk' is unavailable")
-    _, chip = await set_up(hass, poll_interval=0.5)
+    _, chip = await set_up(hass, poll_interval=86400)
     await set_up(hass, "IS31FL3207", "Panel")
     chip.nack(1)
     await call(hass, "light.turn_on", ONE)
@@ -168,8 +168,22 @@ async def test_a_chip_that_drops_out_is_unavailable_until_it_is_back(hass, expec
     chip.connected = True
     await state_is(hass, ONE, "on")
     assert chip.currents()[0] == approx(FULL[CHIP])
+
+
+async def test_a_chip_that_lost_power_is_relit(hass):
+    _, chip = await set_up(hass, poll_interval=0.1)
+    await call(hass, "light.turn_on", ONE)
     chip.power_cycle()
-    await until(lambda: chip.currents()[0])
+    assert await until(lambda: chip.currents()[0]) == approx(FULL[CHIP])
+
+
+async def test_faults_reach_their_sensors(hass):
+    _, chip = await set_up(hass, "IS31FL3207", "Panel", layout="rgb", poll_interval=0.1)
+    for broken, temperature, state in (({5}, 145, "on"), (set(), 25, "off")):
+        chip.shorted_outputs, chip.temperature = broken, temperature
+        await state_is(hass, "binary_sensor.panel_over_temperature", state)
+        await call(hass, "button.press", "button.panel_test_leds")
+        await state_is(hass, "binary_sensor.panel_shorted_led", state, channels=list(broken))
 
 
 @pytest.mark.parametrize("key", ["bus_missing", "bus_permission", "kernel_driver", "chip_taken"])
