@@ -149,14 +149,15 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         (FILE.replace("Left", '"Left'), ":10: not valid YAML"),
         (BOMB, "over 100000 values"),
         ("a: &a [*a]", "no anchor"),
-        ("a: " + "[" * 100_000, "nested over 20 deep"),
+        ("a: " + "[" * 30 + "]" * 30, "nested over 20 deep"),
+        ("a: " + "[" * 100_000, "nested over 20 deep|nesting depth"),  # Newer PyYAML stops first.
         ("#" * 2**20 + "\n", "limit of 1 MiB"),
         ("mqtt: {host: a, base_topic: 'a/#'}\n" + CHIPS, "is not a topic"),
         ("mqtt: {host: a, tls: {ca: nowhere.pem}}\n" + CHIPS, "cannot read .*nowhere.pem"),
         ("state_file: leds.yaml\n" + FILE, "state_file: is a file that is in use"),
         ("mqtt: {host: a, password: b}\n" + CHIPS, "username: is missing"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_what_cannot_be_read_is_explained(load, content, message):
     with pytest.raises(UsageError, match=message):
