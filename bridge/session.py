@@ -22,7 +22,7 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class Session:
-    """Runs on one thread. paho's callbacks only take notes, and `serve` acts on them."""
+    """Runs on one thread. Commands are carried out as they come; `serve` announces and sweeps."""
 
     def __init__(self, config: Config, devices: Sequence[Device]) -> None:
         self._config = config

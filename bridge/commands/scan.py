@@ -67,7 +67,7 @@ def _findings(adapter: Adapter) -> Iterator[str]:
 
 def _candidates(address: int) -> str:
     models = [
-        name + (f" (AD to {wiring.upper()})" if len(model.addresses) > 1 else "")
+        name + model.wiring_note(wiring)
         for name, model in MODELS.items()
         for wiring, own in model.addresses.items()
         if own == address

@@ -9,10 +9,11 @@ from homeassistant.helpers import selector as ui
 from .core.bus.survey import Adapter
 from .core.chips import MODELS
 from .core.chips.driver import Driver
-from .core.config import ON_EXIT, declared_settings
-from .core.config.gpio import DEVICE_CLASSES
-from .core.config.lights import POWER_ON, TYPES
+from .core.config import MILLIAMP_LIMITS, ON_EXIT, POLL_LIMITS, declared_settings
+from .core.config.gpio import DEBOUNCE_LIMITS, DEVICE_CLASSES
+from .core.config.lights import GAMMA_LIMITS, POWER_ON, SPEED_LIMITS, TYPES
 from .core.entities import Platform
+from .core.light.command import KELVIN_LIMITS, TRANSITION_LIMITS
 
 Fields = dict[Any, Any]
 
@@ -68,8 +69,7 @@ def first_fields(adapters: list[Adapter]) -> Fields:
 def address_field(model: type[Driver], current: str | None = None) -> Fields:
     """Offer a model's addresses, with their wiring."""
     labels = {
-        f"0x{address:02X}": f"0x{address:02X}"
-        + f" (AD to {wiring.upper()})" * (len(model.addresses) > 1)
+        f"0x{address:02X}": f"0x{address:02X}{model.wiring_note(wiring)}"
         for wiring, address in model.addresses.items()
     }
     return {vol.Required("address", default=current or next(iter(labels))): labelled(labels)}
@@ -78,12 +78,12 @@ def address_field(model: type[Driver], current: str | None = None) -> Fields:
 def _light_options(model: type[Driver]) -> Fields:
     fields: Fields = {
         vol.Optional("power_on"): choose(POWER_ON, "power_on"),
-        vol.Optional("transition"): _number(0, 86400, "s"),
-        vol.Optional("gamma"): _number(1, 4),
+        vol.Optional("transition"): _number(*TRANSITION_LIMITS, "s"),
+        vol.Optional("gamma"): _number(*GAMMA_LIMITS),
         vol.Optional("white_balance"): TEXT,
-        vol.Optional("warm_kelvin"): _number(1000, 40000, "K"),
-        vol.Optional("cold_kelvin"): _number(1000, 40000, "K"),
-        vol.Optional("effect_speed"): _number(0.1, 10),
+        vol.Optional("warm_kelvin"): _number(*KELVIN_LIMITS, "K"),
+        vol.Optional("cold_kelvin"): _number(*KELVIN_LIMITS, "K"),
+        vol.Optional("effect_speed"): _number(*SPEED_LIMITS),
     }
     if len(model.current_steps) != 1:
         fields[vol.Optional("current")] = TEXT
@@ -109,16 +109,16 @@ def member_fields(kind: str, model: type[Driver]) -> Fields:
         return fields | {vol.Optional("power_on"): choose(POWER_ON, "power_on")}
     return fields | {
         vol.Optional("device_class"): choose(DEVICE_CLASSES, "device_class"),
-        vol.Optional("debounce"): _number(0, 10, "s"),
+        vol.Optional("debounce"): _number(*DEBOUNCE_LIMITS, "s"),
     }
 
 
 def chip_fields(model: type[Driver]) -> Fields:
     """Give the form for the chip itself, with the defaults for its lights."""
     fields: Fields = {
-        vol.Optional("poll_interval"): _number(0.1, 86400, "s"),
+        vol.Optional("poll_interval"): _number(*POLL_LIMITS, "s"),
         vol.Optional("on_exit"): choose(ON_EXIT, "on_exit"),
-        vol.Optional("max_current"): _number(0.1, 100, "mA"),
+        vol.Optional("max_current"): _number(*MILLIAMP_LIMITS, "mA"),
     }
     if model.milliamp_ohms is not None:
         fields[vol.Optional("r_ext")] = TEXT

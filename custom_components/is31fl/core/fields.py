@@ -54,9 +54,6 @@ class Fields:
     def __contains__(self, key: str) -> bool:
         return key in self._values
 
-    def __len__(self) -> int:
-        return len(self._values)
-
     def report(self, key: str | None, message: str) -> None:
         """Note a mistake in one field, or in the mapping as a whole."""
         self.problems.append(Problem(self.path if key is None else (*self.path, key), message))

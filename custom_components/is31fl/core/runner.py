@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator
 
 from .bus import Bus
 from .chips.driver import Measurement
-from .device import Clock, Device
+from .device import Clock, Device, Job
 from .entities import Report
 from .errors import BusError
 from .faults import FaultLog
@@ -34,7 +34,7 @@ class Runner:
         self._inputs = Debouncer(device.spec.inputs)
         self._measuring: Generator[float, None, Measurement | None] | None = None
         self._testing = False
-        self.next_command = -math.inf
+        self._next_command = -math.inf
         self._frame_due = self._measure_due = self._inputs_due = math.inf
         self._poll_due = self._routine_due = -math.inf
 
@@ -46,13 +46,17 @@ class Runner:
         asked = self.device.asked
         if asked == math.inf:
             return self._routine_due
-        return min(self._routine_due, max(asked, self.next_command))
+        return min(self._routine_due, max(asked, self._next_command))
+
+    def has_command(self, now: float) -> bool:
+        """Tell whether a command is waiting, and may be painted now."""
+        return self.device.asked <= now and self._next_command <= now
 
     def step(self, now: float) -> None:
         """Do the most pressing piece of work."""
         due, self.served = self._routine_due, now
-        if self.device.asked <= now and self.next_command <= now:
-            self.next_command = now + COMMAND_SPACING
+        if self.has_command(now):
+            self._next_command = now + COMMAND_SPACING
             self._guarded(self._paint if self.device.error is None else self._turn_away, now)
         elif self.interrupted and self.device.error is not None:
             self.interrupted = False
@@ -99,18 +103,18 @@ class Runner:
         job = device.take(min(MAX_LAG, max(FADE_FRAME / 2, now - self._frame_due)))
         self._frame_due = job.due
         starts = self.driver.breath_starts
-        failure: BusError | None = BusError("the write failed unexpectedly; see the log")
         try:
             self.driver.show(job.picture)
             if not device.available:
                 self.driver.confirm()
                 device.set_error(None)
-            failure = None
         except BusError as error:
-            failure = error
+            self._answer(job, error)
             raise
-        finally:
-            self._answer(job.reports, job.waiters, failure)
+        except BaseException:
+            self._answer(job, BusError("the write failed unexpectedly; see the log"))
+            raise
+        self._answer(job, None)
         if self.driver.breath_starts != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
@@ -124,17 +128,12 @@ class Runner:
         job = self.device.take(0)
         if job.testing:
             self.device.end_test()
-        self._answer(job.reports, job.waiters, self.device.error)
+        self._answer(job, self.device.error)
 
-    def _answer(
-        self,
-        reports: dict[str, Report],
-        waiters: list[Callable[[BusError | None], None]],
-        failure: BusError | None,
-    ) -> None:
-        if reports:
-            self.device.publish(reports)
-        for waiter in waiters:
+    def _answer(self, job: Job, failure: BusError | None) -> None:
+        if job.reports:
+            self.device.publish(job.reports)
+        for waiter in job.waiters:
             waiter(failure)
 
     def _poll(self, now: float) -> None:

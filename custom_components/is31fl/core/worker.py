@@ -82,7 +82,7 @@ class Worker:
                     if rank < soonest:
                         soonest = rank
                     continue
-                if runner.device.asked <= now and runner.next_command <= now:
+                if runner.has_command(now):
                     rank -= COMMAND_HEAD_START
                 if chosen is not None:
                     soonest = now

@@ -60,6 +60,11 @@ class Driver(ABC):
         self.breath_starts = 0  # Counts the times that on-chip breathing began anew.
 
     @classmethod
+    def wiring_note(cls, wiring: str) -> str:
+        """Give what to show after an address or the model's name. Empty if there is no AD pin."""
+        return f" (AD to {wiring.upper()})" if len(cls.addresses) > 1 else ""
+
+    @classmethod
     def declare(cls, max_current: float | None) -> tuple[Entity, ...]:
         """Give the model's own settings."""
         return cls.settings

@@ -17,6 +17,8 @@ from .roster import Roster, id_clash, read_identity
 
 ON_EXIT = ("keep", "off")
 DEFAULT_POLL_INTERVAL = 10.0
+POLL_LIMITS = (0.1, 86400)
+MILLIAMP_LIMITS = (0.1, 100)
 CHIP_KEYS = (
     *("name", "id", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
     *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
@@ -73,7 +75,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     model = fields.need("model", find_model, "IS31FL3236A")
     bus = fields.need("bus", read_bus, "1")
     poll_interval = fields.get(
-        "poll_interval", lambda value: values.seconds(value, 0.1, 86400), DEFAULT_POLL_INTERVAL
+        "poll_interval", lambda value: values.seconds(value, *POLL_LIMITS), DEFAULT_POLL_INTERVAL
     )
     on_exit = fields.get("on_exit", lambda value: values.choice(value, ON_EXIT), "keep")
     sdb_pin = fields.get("sdb_pin", read_pin, None)
@@ -132,7 +134,7 @@ def _read_limit(fields: Fields, model: type[Driver]) -> tuple[float | None, floa
             ) from None
 
     def read_limit(value: object) -> float:
-        milliamps = values.number(value, 0.1, 100, {"ma": 1})
+        milliamps = values.number(value, *MILLIAMP_LIMITS, {"ma": 1})
         if r_ext is not None or "r_ext" not in fields:
             model.check_limit(milliamps, r_ext)
             return milliamps

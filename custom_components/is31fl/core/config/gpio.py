@@ -13,6 +13,7 @@ GPIO_KEYS = {
     "outputs": (*_COMMON_KEYS, "power_on"),
 }
 DEFAULT_DEBOUNCE = 0.02
+DEBOUNCE_LIMITS = (0, 10)
 
 # Home Assistant's binary sensor classes, as of the oldest supported release.
 DEVICE_CLASSES = (
@@ -36,7 +37,7 @@ def read_gpio(chip: Fields, key: str, model: type[Driver], roster: Roster) -> tu
         options = (
             fields.get("invert", values.flag, False),
             fields.get("device_class", lambda v: values.choice(v, DEVICE_CLASSES), None),
-            fields.get("debounce", lambda v: values.seconds(v, 0, 10), DEFAULT_DEBOUNCE),
+            fields.get("debounce", lambda v: values.seconds(v, *DEBOUNCE_LIMITS), DEFAULT_DEBOUNCE),
             fields.get("power_on", lambda v: values.choice(v, POWER_ON), "restore"),
         )
         if identity is not None and channel is not None:

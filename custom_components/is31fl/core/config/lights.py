@@ -7,13 +7,15 @@ from typing import Any
 from .. import values
 from ..chips.driver import Driver
 from ..fields import Fields
-from ..light.command import KELVIN_LIMITS, read_transition
+from ..light.command import read_any_kelvin, read_transition
 from ..light.effects import effects_for
 from ..spec import COLORS, LightSpec
 from .roster import Roster, read_identity
 
 TYPES = tuple(COLORS)
 POWER_ON = ("restore", "on", "off")
+GAMMA_LIMITS = (1, 4)
+SPEED_LIMITS = (0.1, 10)
 DEFAULTS: dict[str, Any] = {
     "gamma": 2.2,
     "transition": 0.4,
@@ -103,18 +105,15 @@ def _read_light(
 
 
 def _read_options(fields: Fields, model: type[Driver], inherited: dict[str, Any]) -> dict[str, Any]:
-    def kelvin(value: object) -> int:
-        return round(values.number(value, *KELVIN_LIMITS, {"k": 1}))
-
     readers: dict[str, Callable[[object], Any]] = {
-        "gamma": lambda value: values.number(value, 1, 4),
+        "gamma": lambda value: values.number(value, *GAMMA_LIMITS),
         "transition": read_transition,
         "power_on": lambda value: values.choice(value, POWER_ON),
         "white_balance": lambda value: tuple(map(values.share, values.items(value))),
-        "cold_kelvin": kelvin,
-        "warm_kelvin": kelvin,
+        "cold_kelvin": read_any_kelvin,
+        "warm_kelvin": read_any_kelvin,
         "current": lambda value: tuple(_read_current(model, v) for v in values.items(value)),
-        "effect_speed": lambda value: values.number(value, 0.1, 10, {"%": 0.01}),
+        "effect_speed": lambda value: values.number(value, *SPEED_LIMITS, {"%": 0.01}),
     }
     options = {key: fields.get(key, read, inherited[key]) for key, read in readers.items()}
     named = [key for key in ("cold_kelvin", "warm_kelvin") if key in fields]

@@ -12,7 +12,7 @@ from .effects import NO_EFFECT
 from .state import Color, LightState
 
 FLASH_SECONDS = {"short": 2.0, "long": 10.0}
-LONGEST_TRANSITION = 86400
+TRANSITION_LIMITS = (0, 86400)
 KELVIN_LIMITS = (1000, 40000)
 
 
@@ -75,15 +75,19 @@ def read_level(value: object) -> int:
 
 def read_transition(value: object) -> float:
     """Read the length of a fade."""
-    return values.seconds(value, 0, LONGEST_TRANSITION)
+    return values.seconds(value, *TRANSITION_LIMITS)
+
+
+def read_any_kelvin(value: object) -> int:
+    """Read a colour temperature, whatever the light."""
+    return round(values.number(value, *KELVIN_LIMITS, {"k": 1}))
 
 
 def read_kelvin(spec: LightSpec, value: object) -> int:
     """Read a colour temperature. Scenes ask every light for the same, so it is clamped."""
     if not spec.has_kelvin:
         raise ValueError(f"a light of type {spec.type} has no colour temperature")
-    kelvin = round(values.number(value, *KELVIN_LIMITS, {"k": 1}))
-    return min(max(kelvin, spec.warm_kelvin), spec.cold_kelvin)
+    return min(max(read_any_kelvin(value), spec.warm_kelvin), spec.cold_kelvin)
 
 
 def read_effect(spec: LightSpec, value: object) -> str:

@@ -145,7 +145,7 @@ class Player:
         return math.inf if length is None else self._epoch + length * BREATH_MARGIN
 
     def _plan_ramp(self, shown: list[Pixel], transition: float, now: float) -> _Ramp | None:
-        """Prepare the commonest fade, in which only the level moves: it costs a fifth as much."""
+        """Prepare the commonest fade, in which only the level moves, as a table for `paint`."""
         if not 0 < transition <= LONGEST_RAMP or self.state.effect is not None:
             return None
         (old, old_mix), (new, mix) = shown[0], self._still[0]
