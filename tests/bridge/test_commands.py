@@ -73,6 +73,7 @@ BAD = [
     ("light/left/set", b'{"state": "ON"', "not valid JSON"),
     ("light/left/set", b"[1]", "expected keys with values"),
     ("light/left/set", b"{}", "empty"),
+    ("light/left/set", b'{"state": "OFF", "State": "ON"}', "state: is given twice"),
     ("light/left/set", b"maybe", "not on or off"),
     ("light/left/set", b'{"state": "ON", "brightness": NaN}', "NaN is not a number"),
     ("light/left/set", b'{"state": "ON", "transition": 1e999}', "transition: inf"),

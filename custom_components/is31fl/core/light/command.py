@@ -53,6 +53,8 @@ def read_command(spec: LightSpec, payload: object) -> Command:
         key = typed if typed in _READERS else normal_key(typed)
         if key not in _READERS:
             raise CommandError(values.unknown("key", typed, _READERS))
+        if key in found:
+            raise CommandError(f"{key}: is given twice; keep one")
         try:
             found[key] = _READERS[key](spec, value)
         except ValueError as error:
