@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from functools import partial
 
-from is31fl.device import Device
+from is31fl.device.device import Device
 from is31fl.entities import STATUS, Report
 from is31fl.light.state import LightState
 

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Iterable
 
-from is31fl.device import Device
+from is31fl.device.device import Device
 from is31fl.errors import CommandError
 from is31fl.values import unknown
 

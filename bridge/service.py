@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 
-from is31fl.controller import Controller
-from is31fl.device import Device
+from is31fl.device.device import Device
+from is31fl.engine.controller import Controller
+from is31fl.engine.hardware import Hardware
 from is31fl.errors import Is31flError
-from is31fl.hardware import Hardware
 
 from .config import Config
 from .store import Store

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from paho.mqtt.client import MQTTMessage
 
-from is31fl.device import Device
+from is31fl.device.device import Device
 
 from .config import Config
 from .discovery import describe

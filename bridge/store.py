@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from is31fl.device import Device
+from is31fl.device.device import Device
 
 VERSION = 1
 DELAY = 3.0  # Changes within this time of the first share one write.

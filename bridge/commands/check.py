@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from is31fl.controller import Controller
+from is31fl.engine.controller import Controller
 from is31fl.errors import Is31flError
 from is31fl.spec import COLORS, ChipSpec, LightSpec
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from is31fl import values
 from is31fl.config import read_chip
-from is31fl.controller import Controller
+from is31fl.engine.controller import Controller
 from is31fl.library import wait_until_shown
 from is31fl.spec import COLORS, ChipSpec
 

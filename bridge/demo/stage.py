@@ -6,7 +6,7 @@ from typing import Self
 from paho.mqtt.client import Client, MQTTMessage
 
 from is31fl.config import read_chips
-from is31fl.hardware import Hardware
+from is31fl.engine.hardware import Hardware
 
 from ..config import Config, Mqtt
 from ..dial import dial

@@ -13,7 +13,7 @@ from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.storage import Store
 
 from .const import DOMAIN
-from .core.device import Device
+from .core.device.device import Device
 from .core.entities import STATUS, Report
 from .core.errors import BusError, BusStuckError, CommandError
 from .errors import translated

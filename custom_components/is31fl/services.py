@@ -19,7 +19,7 @@ from homeassistant.helpers.service import entity_service_call, remove_entity_ser
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
-from .core.actions import ACTIONS, CHIP_ACTIONS
+from .core.device.actions import ACTIONS, CHIP_ACTIONS
 from .runtime import Runtime
 
 LIGHTS: HassKey[dict[str, Entity]] = HassKey(f"{DOMAIN}_lights")

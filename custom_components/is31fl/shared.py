@@ -10,7 +10,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
 from .core.config import read_chip
-from .core.controller import Controller
+from .core.engine.controller import Controller
 from .core.errors import ConfigError
 from .core.spec import ChipSpec
 

@@ -2,9 +2,9 @@
 
 import time
 
-from is31fl.runner import Runner
+from is31fl.engine.schedule import Schedule
+from is31fl.engine.worker import Worker
 from is31fl.sim import SimBus
-from is31fl.worker import Worker
 from is31fl2mqtt.router import Router
 
 marks = []
@@ -22,5 +22,5 @@ def _stamp(owner, method, stage):
 
 _stamp(Router, "handle", "broker and paho")
 _stamp(Worker, "wake", "decode, validate and apply")
-_stamp(Runner, "step", "hand over to the worker")
+_stamp(Schedule, "step", "hand over to the worker")
 _stamp(SimBus, "write", "mix, and compare with the image")

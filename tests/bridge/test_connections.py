@@ -10,8 +10,8 @@ import pytest
 from pytest import approx
 
 from is31fl.config import read_chip
-from is31fl.hardware import Hardware
-from is31fl.runner import Runner
+from is31fl.engine.hardware import Hardware
+from is31fl.engine.schedule import Schedule
 from is31fl2mqtt import link, service
 from is31fl2mqtt.errors import BrokerError
 from tests.support.bridges import COMMAND, DESK, cli, write_config
@@ -209,7 +209,7 @@ def test_only_the_absent_chip_goes_offline(broker, bridge):
 
 
 def test_a_stuck_bus_is_reported_and_delays_no_other(broker, bridge, monkeypatch):
-    monkeypatch.setattr("is31fl.worker.STUCK_AFTER", 0.3)
+    monkeypatch.setattr("is31fl.engine.worker.STUCK_AFTER", 0.3)
     monkeypatch.setattr(service, "TICK", 0.1)
     watcher, released = broker.watch(), threading.Event()
     bystander = {"name": "Other", "model": "3208A", "bus": "sim2", "poll_interval": 86400}
@@ -256,7 +256,7 @@ def test_a_dead_worker_ends_the_bridge_with_an_error(broker, bridge, monkeypatch
     watcher = broker.watch()
     running = bridge(broker.port)
     watcher.wait(STATUS, "online")
-    monkeypatch.setattr(Runner, "step", None)
+    monkeypatch.setattr(Schedule, "step", None)
     watcher.send(f"{SHELF}/set", "ON")
     watcher.wait(STATUS, "offline")
     running.thread.join()

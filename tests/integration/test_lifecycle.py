@@ -13,7 +13,7 @@ from homeassistant.util import dt
 from pytest import approx
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from custom_components.is31fl.core.runner import Runner
+from custom_components.is31fl.core.engine.schedule import Schedule
 from custom_components.is31fl.diagnostics import async_get_config_entry_diagnostics
 from is31fl.bus.linux import LinuxBus
 from tests.support.datasheets import FULL, milliamps
@@ -231,7 +231,7 @@ async def test_a_stuck_bus_fails_the_call_and_delays_no_other(
             with pytest.raises(HomeAssistantError, match="sim is stuck"):
                 await call(hass, "light.turn_on", ONE)
         await call(hass, "light.turn_on", "light.other_channel_1")
-        monkeypatch.setattr("custom_components.is31fl.core.worker.STUCK_AFTER", 0.4)
+        monkeypatch.setattr("custom_components.is31fl.core.engine.worker.STUCK_AFTER", 0.4)
         await skip(hass, 31)
         await state_is(hass, ONE, "unavailable")
     finally:
@@ -245,12 +245,12 @@ async def test_a_dead_worker_is_replaced(hass, monkeypatch, expected_complaints)
     await set_up(hass, "IS31FL3207", "Panel")
     (first,) = workers()
 
-    def die_once(*arguments, real=Runner.step):
+    def die_once(*arguments, real=Schedule.step):
         if threading.current_thread() is first:
             raise MemoryError
         real(*arguments)
 
-    monkeypatch.setattr(Runner, "step", die_once)
+    monkeypatch.setattr(Schedule, "step", die_once)
     entry.runtime_data.device.command("channel_1", {"state": "ON"})
     await until(lambda: workers() not in ([], [first]))
     await hass.async_block_till_done()

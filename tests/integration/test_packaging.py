@@ -15,9 +15,9 @@ from homeassistant.helpers.selector import validate_selector
 from custom_components.is31fl import errors
 from custom_components.is31fl.config_flow import Is31flConfigFlow
 from custom_components.is31fl.core import __version__
-from custom_components.is31fl.core.actions import ACTIONS
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config import read_chip
+from custom_components.is31fl.core.device.actions import ACTIONS
 from custom_components.is31fl.options_flow import Is31flOptionsFlow
 from tests.support.home_assistant import set_up
 

@@ -6,7 +6,7 @@ import threading
 
 import yaml
 
-from is31fl.hardware import Hardware
+from is31fl.engine.hardware import Hardware
 from is31fl2mqtt.config import load_config
 from is31fl2mqtt.service import Bridge
 

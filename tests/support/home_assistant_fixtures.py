@@ -2,8 +2,8 @@
 
 import pytest
 
-from custom_components.is31fl.core.controller import Controller
-from custom_components.is31fl.core.hardware import Hardware
+from custom_components.is31fl.core.engine.controller import Controller
+from custom_components.is31fl.core.engine.hardware import Hardware
 from tests.support.home_assistant import complaints
 
 

@@ -3,8 +3,8 @@
 import json
 
 from is31fl.config import read_chips
-from is31fl.controller import Controller
-from is31fl.hardware import Hardware
+from is31fl.engine.controller import Controller
+from is31fl.engine.hardware import Hardware
 
 
 class Rig:

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Self
 
 from .config import read_chip
-from .controller import Controller
-from .device import Device
+from .device.device import Device
+from .engine.controller import Controller
 from .entities import Platform
 from .errors import BusError, BusStuckError, CommandError
 from .light.state import LightState

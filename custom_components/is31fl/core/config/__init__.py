@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from .. import values
 from ..chips import find_model
 from ..chips.driver import Driver
+from ..device.faults import fault_entities
 from ..entities import EFFECT_SPEED, OUTPUTS, Entity, Platform, Settings
 from ..errors import ConfigError, KeyPath, Problem
-from ..faults import fault_entities
 from ..fields import Fields
 from ..spec import ChipSpec, GpioSpec, LightSpec
 from .gpio import read_gpio

@@ -8,16 +8,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from . import values
-from .chips.shared import FRAME_MODE
-from .errors import CommandError
-from .fields import Fields
+from .. import values
+from ..chips.shared import FRAME_MODE
+from ..errors import CommandError
+from ..fields import Fields
+from ..light import breath
+from ..light.command import read_color, read_effect, read_kelvin, read_pixels
+from ..light.effects import BREATHE, NO_EFFECT
+from ..light.state import LightState
+from ..spec import LightSpec
 from .intent import Frame, Intent
-from .light import breath
-from .light.command import read_color, read_effect, read_kelvin, read_pixels
-from .light.effects import BREATHE, NO_EFFECT
-from .light.state import LightState
-from .spec import LightSpec
 
 Saved = dict[str, Any]
 

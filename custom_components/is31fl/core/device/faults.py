@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from .chips.driver import Measurement
-from .entities import Entity, Platform, Report
-from .spec import LightSpec
+from ..chips.driver import Measurement
+from ..entities import Entity, Platform, Report
+from ..spec import LightSpec
 
 
 def _problem(key: str, name: str) -> Entity:

@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from .bus import Bus, Pins
-from .spec import ChipSpec
+from ..bus import Bus, Pins
+from ..spec import ChipSpec
 
 if TYPE_CHECKING:
-    from .sim import SimBus, SimChip, SimPins
+    from ..sim import SimBus, SimChip, SimPins
 
 
 class Hardware:
@@ -34,7 +34,7 @@ class Hardware:
         """Open the bus that a chip is on."""
         if spec.simulated:
             return self._sim_bus(spec.bus)
-        from .bus.linux import LinuxBus
+        from ..bus.linux import LinuxBus
 
         return LinuxBus(spec.bus)
 
@@ -42,7 +42,7 @@ class Hardware:
         """Give the host pins that a chip is wired to."""
         if spec.simulated:
             return self._sim_bus(spec.bus).pins
-        from .bus.gpio import LinuxPins
+        from ..bus.gpio import LinuxPins
 
         return LinuxPins()
 
@@ -63,7 +63,7 @@ class Hardware:
         return bus.chips[spec.address]
 
     def _sim_bus(self, name: str) -> "SimBus":
-        from .sim import SimBus, SimPins
+        from ..sim import SimBus, SimPins
 
         if name not in self.sim_buses:
             self._sim_pins = self._sim_pins or SimPins(clock=self.clock)

@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
-from .bus import OutputLine
-from .device import Device
-from .errors import BusError, BusStuckError
+from ..bus import OutputLine
+from ..device.device import Device
+from ..errors import BusError, BusStuckError
+from ..spec import ChipSpec
 from .hardware import Hardware
-from .runner import Runner
-from .spec import ChipSpec
+from .schedule import Schedule
 from .worker import Worker
 
 QUIET_TIME = 20e-6  # The datasheets want 10 microseconds with no I2C on each side of SDB rising.
 
 
 class _Running(NamedTuple):
-    runner: Runner
+    schedule: Schedule
     worker: Worker
     cleanup: ExitStack
 
@@ -83,34 +83,34 @@ class Controller:
         if spec.sdb_pin is not None:
             self._raise_sdb(spec, spec.sdb_pin, others, cleanup)
         device = Device(spec, stored, self.hardware.clock, worker.wake, resume=resume)
-        runner = Runner(device, worker.bus, self.hardware.clock)
+        schedule = Schedule(device, worker.bus, self.hardware.clock)
         if spec.interrupt_pin is not None:
 
             def interrupt() -> None:
-                runner.interrupted = True
+                schedule.interrupted = True
                 worker.wake()
 
             cleanup.callback(self.hardware.pins(spec).watch(spec.interrupt_pin, interrupt).close)
-        return _Running(runner, worker, cleanup)
+        return _Running(schedule, worker, cleanup)
 
     def _start(self, running: _Running) -> Device:
-        self._running[running.runner.device] = running
-        running.worker.runners += (running.runner,)
+        self._running[running.schedule.device] = running
+        running.worker.schedules += (running.schedule,)
         running.worker.wake()
-        return running.runner.device
+        return running.schedule.device
 
     def remove(self, device: Device, *, exiting: bool = True) -> None:
         """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are."""
         with self._lock:
             if device not in self._running:
                 return
-            runner, worker, cleanup = self._running.pop(device)
+            schedule, worker, cleanup = self._running.pop(device)
             dark = exiting and device.spec.on_exit == "off"
             if (pin := device.spec.sdb_pin) is not None:
                 self._sdb_ends_dark[pin] = self._sdb_ends_dark.get(pin, True) and dark
-            worker.runners = tuple(each for each in worker.runners if each is not runner)
+            worker.schedules = tuple(each for each in worker.schedules if each is not schedule)
             with cleanup, suppress(BusError), worker.paused():
-                runner.finish(dark=dark)
+                schedule.finish(dark=dark)
 
     def close(self) -> None:
         """Stop every chip."""
@@ -127,15 +127,15 @@ class Controller:
         workers = list(self.workers.values())
         for worker in workers:
             if worker.stuck:
-                for runner in worker.runners:
-                    runner.device.set_error(BusStuckError(worker.bus.name))
-                    runner.interrupted = True  # It is tried as soon as the bus is free again.
+                for schedule in worker.schedules:
+                    schedule.device.set_error(BusStuckError(worker.bus.name))
+                    schedule.interrupted = True  # It is tried as soon as the bus is free again.
                 worker.wake()
         return not any(worker.dead for worker in workers)
 
     def diagnostics(self, device: Device) -> dict[str, Any]:
         """Give a chip's register image and bus counters, and its currents if it is simulated."""
-        image, spec = self._running[device].runner.driver.image, device.spec
+        image, spec = self._running[device].schedule.driver.image, device.spec
         details: dict[str, Any] = {
             "registers": {f"{key:02X}h": f"{held:02X}" for key, held in image.known().items()},
             "counters": dict(image.counters),

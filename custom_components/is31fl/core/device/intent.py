@@ -3,16 +3,16 @@
 import math
 from typing import NamedTuple
 
-from . import values
-from .chips.driver import Picture
-from .chips.shared import FRAME_MODE
-from .entities import EFFECT_SPEED, OUTPUTS, Report, Settings
-from .errors import CommandError
-from .light.command import Command
-from .light.mixing import Pixel, mix_of, quantize
-from .light.player import EFFECT_FRAME, FADE_FRAME, Player, next_tick
-from .light.state import Color, LightState, first_state
-from .spec import ChipSpec, LightSpec
+from .. import values
+from ..chips.driver import Picture
+from ..chips.shared import FRAME_MODE
+from ..entities import EFFECT_SPEED, OUTPUTS, Report, Settings
+from ..errors import CommandError
+from ..light.command import Command
+from ..light.mixing import Pixel, mix_of, quantize
+from ..light.player import EFFECT_FRAME, FADE_FRAME, Player, next_tick
+from ..light.state import Color, LightState, first_state
+from ..spec import ChipSpec, LightSpec
 
 Frame = dict[str, tuple[Color, ...]]
 """The pixels of each lit light in one stored frame, by light id."""

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from .entities import Report
-from .spec import GpioSpec
+from ..entities import Report
+from ..spec import GpioSpec
 
 
 class Debouncer:

@@ -4,14 +4,14 @@ import logging
 import math
 from collections.abc import Callable, Generator
 
-from .bus import Bus
-from .chips.driver import Measurement
-from .device import Clock, Device, Job
-from .entities import Report
-from .errors import BusError
-from .faults import FaultLog
-from .inputs import Debouncer
-from .light.player import FADE_FRAME, next_tick
+from ..bus import Bus
+from ..chips.driver import Measurement
+from ..device.device import Clock, Device, Job
+from ..device.faults import FaultLog
+from ..device.inputs import Debouncer
+from ..entities import Report
+from ..errors import BusError
+from ..light.player import FADE_FRAME, next_tick
 
 COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
 INPUT_POLL = 0.02
@@ -21,7 +21,7 @@ MAX_LAG = 0.25
 _LOGGER = logging.getLogger(__name__)
 
 
-class Runner:
+class Schedule:
     """Does one short piece of bus work at a time, so that a command never waits long."""
 
     def __init__(self, device: Device, bus: Bus, clock: Clock) -> None:

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Mapping
 
-from . import values
-from .chips import MODELS
-from .chips.driver import Driver
-from .chips.shared import FRAME_DELAY, FRAME_DELAYS, FRAME_MODE, START_FRAME
-from .entities import Value
-from .errors import CommandError
-from .fields import Fields
+from .. import values
+from ..chips import MODELS
+from ..chips.driver import Driver
+from ..chips.shared import FRAME_DELAY, FRAME_DELAYS, FRAME_MODE, START_FRAME
+from ..entities import Value
+from ..errors import CommandError
+from ..fields import Fields
+from ..light import breath
+from ..light.command import read_color, read_level, read_pixels, read_transition
+from ..light.effects import BREATHE
+from ..light.state import Color, LightState
+from ..spec import LightSpec
 from .intent import Frame, Intent
-from .light import breath
-from .light.command import read_color, read_level, read_pixels, read_transition
-from .light.effects import BREATHE
-from .light.state import Color, LightState
-from .spec import LightSpec
 
 Result = dict[str, object]
 

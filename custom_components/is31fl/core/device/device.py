@@ -10,14 +10,15 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from . import saved, values
+from .. import values
+from ..chips.driver import Picture
+from ..entities import STATUS, Platform, Report
+from ..errors import BusError, CommandError
+from ..light.command import read_command
+from ..spec import ChipSpec
+from . import saved
 from .actions import Result, run_action
-from .chips.driver import Picture
-from .entities import STATUS, Platform, Report
-from .errors import BusError, CommandError
 from .intent import Beacon, Intent
-from .light.command import read_command
-from .spec import ChipSpec
 
 Clock = Callable[[], float]
 Listener = Callable[[Mapping[str, Report]], None]
@@ -158,7 +159,7 @@ class Device:
             self.asked = min(self.asked, self._clock())
         self._wake()
 
-    # The rest is the runner's side.
+    # The rest is the schedule's side.
 
     def take(self, lag: float) -> Job:
         """Give what the chip should show now, and what to tell once it does."""

@@ -6,10 +6,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .bus import Bus
-from .device import Clock
-from .errors import BusError, BusStuckError
-from .runner import Runner
+from ..bus import Bus
+from ..device.device import Clock
+from ..errors import BusError, BusStuckError
+from .schedule import Schedule
 
 REST = 1 / 3
 """The pause after bus work, relative to its length: a quarter of the time stays free."""
@@ -22,16 +22,16 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class Worker:
-    """Serves the runner that has waited longest, so an overloaded bus drops frames evenly."""
+    """Serves the schedule that has waited longest, so an overloaded bus drops frames evenly."""
 
     def __init__(self, bus: Bus, clock: Clock, on_death: Callable[[], None]) -> None:
         self.bus = bus
-        self.runners: tuple[Runner, ...] = ()
+        self.schedules: tuple[Schedule, ...] = ()
         self.dead = False
         self._clock = clock
         self._on_death = on_death
         self._wire = threading.Lock()
-        self._bell = threading.Lock()  # Released to ring: the cheapest wait that Python has.
+        self._wake_up = threading.Lock()  # Released to wake: the cheapest wait that Python has.
         self._thread = threading.Thread(target=self._run, name=f"is31fl {bus.name}", daemon=True)
         self._stopping = False
         self._busy_since = math.inf
@@ -52,9 +52,9 @@ class Worker:
     def wake(self) -> None:
         """Have the thread look for work."""
         try:
-            self._bell.release()
+            self._wake_up.release()
         except RuntimeError:
-            return  # It is ringing already.
+            return  # A wake-up is pending already.
 
     @property
     def stuck(self) -> bool:
@@ -76,18 +76,18 @@ class Worker:
         with self._wire:
             now = self._clock()
             chosen, best, soonest = None, (math.inf, 0.0), math.inf
-            for runner in self.runners:
-                rank = runner.due
+            for schedule in self.schedules:
+                rank = schedule.due
                 if rank > now:
                     if rank < soonest:
                         soonest = rank
                     continue
-                if runner.has_command(now):
+                if schedule.has_command(now):
                     rank -= COMMAND_HEAD_START
                 if chosen is not None:
                     soonest = now
-                if (rank, runner.served) < best:
-                    chosen, best = runner, (rank, runner.served)
+                if (rank, schedule.served) < best:
+                    chosen, best = schedule, (rank, schedule.served)
             if chosen is not None:
                 if now >= self._rest_until:
                     self._busy_since = now
@@ -103,10 +103,10 @@ class Worker:
             while not self._stopping:
                 wait = self.step() - self._clock()
                 if wait > 0:
-                    self._bell.acquire(timeout=-1 if wait == math.inf else wait)
+                    self._wake_up.acquire(timeout=-1 if wait == math.inf else wait)
         except BaseException:
             _LOGGER.critical("The worker of %s died", self.bus.name, exc_info=True)
             self.dead = True
-            for runner in self.runners:
-                runner.device.set_error(BusError("its worker died; restart, and report this"))
+            for schedule in self.schedules:
+                schedule.device.set_error(BusError("its worker died; restart, and report this"))
             self._on_death()

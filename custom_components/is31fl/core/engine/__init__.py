@@ -1,0 +1,1 @@
+"""Threads and bus time: starting and stopping chips, the worker, and each chip's schedule."""
