@@ -43,7 +43,7 @@ class Bridge:
             devices = self._restore(store)
             store.follow(devices)
             # paho takes longer to import than everything before this, so the lights come first.
-            from .session import Session
+            from .mqtt.session import Session
             from .systemd import notify
 
             session = Session(self._config, devices)

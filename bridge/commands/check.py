@@ -9,8 +9,8 @@ from is31fl.errors import Is31flError
 from is31fl.spec import COLORS, ChipSpec, LightSpec
 
 from ..config import Config, load_config
-from ..dial import dial, hang_up, tls_context
-from ..topics import Topics
+from ..mqtt.connect import dial, hang_up, tls_context
+from ..mqtt.topics import Topics
 
 
 def main(arguments: Namespace) -> int:

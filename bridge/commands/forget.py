@@ -6,10 +6,10 @@ from argparse import Namespace
 from paho.mqtt.client import Client, MQTTMessage
 
 from ..config import Config, load_config
-from ..dial import dial, hang_up, pump
 from ..errors import BrokerError
-from ..leftovers import ROLL_CALL, Leftovers, Roll
-from ..topics import Topics
+from ..mqtt.connect import dial, hang_up, pump
+from ..mqtt.leftovers import ROLL_CALL, Leftovers, Roll
+from ..mqtt.topics import Topics
 
 
 def main(arguments: Namespace) -> int:

@@ -18,8 +18,8 @@ from is31fl.config.lights import TYPES
 from is31fl.config.place import read_address, read_bus
 
 from ..config import Mqtt, Tls, environment_overrides, read_host, read_port
-from ..dial import dial, hang_up
 from ..errors import BrokerError, UsageError
+from ..mqtt.connect import dial, hang_up
 from . import read_flag
 
 T = TypeVar("T")

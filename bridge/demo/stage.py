@@ -9,10 +9,10 @@ from is31fl.config import read_chips
 from is31fl.engine.hardware import Hardware
 
 from ..config import Config, Mqtt
-from ..dial import dial
-from ..payloads import to_json
+from ..mqtt.connect import dial
+from ..mqtt.payloads import to_json
+from ..mqtt.topics import Topics
 from ..service import Bridge
-from ..topics import Topics
 
 CHIPS: list[dict[str, object]] = [
     {

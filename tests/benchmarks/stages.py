@@ -5,7 +5,7 @@ import time
 from is31fl.engine.schedule import Schedule
 from is31fl.engine.worker import Worker
 from is31fl.sim import SimBus
-from is31fl2mqtt.router import Router
+from is31fl2mqtt.mqtt.router import Router
 
 marks = []
 

@@ -12,8 +12,9 @@ from pytest import approx
 from is31fl.config import read_chip
 from is31fl.engine.hardware import Hardware
 from is31fl.engine.schedule import Schedule
-from is31fl2mqtt import link, service
+from is31fl2mqtt import service
 from is31fl2mqtt.errors import BrokerError
+from is31fl2mqtt.mqtt import link
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.datasheets import FULL
 from tests.support.mosquitto import eventually

@@ -11,9 +11,9 @@ from contextlib import suppress
 
 from paho.mqtt.client import Client, MQTTMessage
 
-from .config import Mqtt
-from .dial import dial, hang_up, pump, tls_context
-from .errors import BrokerError
+from ..config import Mqtt
+from ..errors import BrokerError
+from .connect import dial, hang_up, pump, tls_context
 
 RETRY_DELAYS = (0.5, 1.0, 2.0, 4.0, 8.0)
 DIAL_PATIENCE = 9.0  # A name lookup or a handshake that takes longer gets a rival.

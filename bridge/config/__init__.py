@@ -13,7 +13,7 @@ from is31fl.config import read_chips
 from is31fl.errors import ConfigError, KeyPath, Problem
 from is31fl.spec import ChipSpec
 
-from .errors import UsageError
+from ..errors import UsageError
 from .yaml_file import read_yaml
 
 ENVIRONMENT_KEYS = ("host", "port", "username", "password")

@@ -9,7 +9,7 @@ from paho.mqtt.client import MQTTMessage
 
 from is31fl.device.device import Device
 
-from .config import Config
+from ..config import Config
 from .discovery import describe
 from .leftovers import ROLL_CALL, Leftovers, Roll
 from .link import Link

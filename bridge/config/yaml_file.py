@@ -15,7 +15,7 @@ import yaml
 from is31fl.errors import KeyPath
 from is31fl.fields import normal_key
 
-from .errors import UsageError
+from ..errors import UsageError
 
 MAX_BYTES = 1024 * 1024
 MAX_VALUES = 100_000  # With every alias written out.

@@ -3,7 +3,7 @@
 from is31fl.entities import STATUS
 from is31fl.spec import ChipSpec
 
-from .config import Config
+from ..config import Config
 
 
 def _escaped(identifier: str) -> str:

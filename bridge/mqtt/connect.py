@@ -11,8 +11,8 @@ from paho.mqtt.client import MQTT_LOG_ERR, Client
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from .config import Mqtt, Tls
-from .errors import BrokerError, UsageError
+from ..config import Mqtt, Tls
+from ..errors import BrokerError, UsageError
 
 KEEPALIVE = 30
 TIMEOUT = 5.0

@@ -1,0 +1,1 @@
+"""Everything that the bridge says and hears on the broker."""
