@@ -9,6 +9,9 @@ from homeassistant.helpers import selector as ui
 from .core.bus.survey import Adapter
 from .core.chips import MODELS
 from .core.chips.driver import Driver
+from .core.chips.features import (
+    gpio_channels,
+)
 from .core.config import MILLIAMP_LIMITS, ON_EXIT, POLL_LIMITS, declared_settings
 from .core.config.gpio import DEBOUNCE_LIMITS, DEVICE_CLASSES
 from .core.config.lights import GAMMA_LIMITS, POWER_ON, SPEED_LIMITS, TYPES
@@ -102,7 +105,7 @@ def member_fields(kind: str, model: type[Driver]) -> Fields:
         }
     fields: Fields = {
         vol.Required("name"): TEXT,
-        vol.Required("channel"): choose(map(str, model.gpio_channels)),
+        vol.Required("channel"): choose(map(str, gpio_channels(model))),
         vol.Optional("invert", default=False): ui.BooleanSelector(),
     }
     if kind == "outputs":
@@ -123,7 +126,7 @@ def chip_fields(model: type[Driver]) -> Fields:
     if model.milliamp_ohms is not None:
         fields[vol.Optional("r_ext")] = TEXT
     fields[vol.Optional("sdb_pin")] = TEXT
-    if model.gpio_channels:
+    if gpio_channels(model):
         fields[vol.Optional("interrupt_pin")] = TEXT
     return fields | _light_options(model)
 

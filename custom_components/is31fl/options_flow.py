@@ -11,6 +11,9 @@ from . import forms
 from .core import values
 from .core.chips import MODELS
 from .core.chips.driver import Driver
+from .core.chips.features import (
+    gpio_channels,
+)
 from .core.config import clashes
 from .core.errors import ConfigError, Problem
 from .runtime import Runtime
@@ -46,7 +49,7 @@ class Is31flOptionsFlow(OptionsFlow):
 
     async def async_step_init(self, user_input: Input = None) -> ConfigFlowResult:
         self._editing = None
-        steps = ["light", *("input", "output") * bool(self._model.gpio_channels)]
+        steps = ["light", *("input", "output") * bool(gpio_channels(self._model))]
         steps += ["edit", "remove"] * bool(self._members())
         steps += ["identify", "chip", "settings", "done"]
         return self.async_show_menu(step_id="init", menu_options=steps)

@@ -6,6 +6,7 @@ from operator import or_
 import pytest
 
 from is31fl import CommandError
+from is31fl.chips.features import breath_groups, frame_slots
 from is31fl.entities import Platform
 from tests.support.datasheets import MODELS
 
@@ -126,14 +127,14 @@ def exercise(rig):
                 lights(brightness=1)
                 lights(brightness=28)
                 lights(brightness=255)
-    for light in spec.lights * bool(spec.model.breath_groups):
+    for light in spec.lights * bool(breath_groups(spec.model)):
         for times in (
             {"rise": 0},
             {"rise": 0.26},
             {"delay": 31.2, "hold": 17, "fall": 9, "off": 31.2},
         ):
             rig.action("breathe", light=light.id, mode="once", **times)
-    if spec.model.frame_slots:
+    if frame_slots(spec.model):
         for level in (0, 255):
             rig.action("play_frames", frames=[{light.id: level for light in spec.lights}])
     lights(state="OFF")

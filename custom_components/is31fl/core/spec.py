@@ -1,12 +1,10 @@
 """A validated description of one chip and what is wired to it. `config` builds these."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .entities import Entity, Settings
-
-if TYPE_CHECKING:
-    from .chips.driver import Driver
+from .model import Model
 
 COLORS = {"mono": "w", "cct": "cw", "rgb": "rgb", "rgbw": "rgbw", "rgbww": "rgbcw"}
 """The colours of one pixel for each type of light. Beside c (cold), w is warm white."""
@@ -78,7 +76,7 @@ class ChipSpec(NamedTuple):
 
     id: str
     name: str
-    model: type["Driver"]
+    model: type[Model]
     bus: str
     address: int
     lights: tuple[LightSpec, ...]

@@ -1,5 +1,7 @@
 """The supported models. A new chip's driver is listed here, and nowhere else."""
 
+from ..bus import Bus
+from ..spec import ChipSpec
 from ..values import fold, quote
 from .driver import Driver
 from .is31fl3196a import IS31FL3196A
@@ -28,3 +30,8 @@ def find_model(value: object) -> type[Driver]:
         if any(fold(n).removeprefix("is31fl") == typed for n in (driver.name, *driver.aliases)):
             return driver
     raise ValueError(f"{quote(value)} is not a supported model; use one of: {', '.join(MODELS)}")
+
+
+def driver_for(spec: ChipSpec, bus: Bus) -> Driver:
+    """Make the driver of a configured chip."""
+    return MODELS[spec.model.name](spec, bus)

@@ -8,6 +8,7 @@ from ..entities import Entity, Settings, select
 from ..light.breath import ONCE, REPEAT, Breath
 from ..spec import ChipSpec
 from .driver import Picture, ad_addresses
+from .features import Breathing
 from .shared import AGC, AUDIO_MODULATION, AudioDriver
 
 SHUTDOWN = 0x00
@@ -40,7 +41,7 @@ BREATHING_MARK = select(
 )
 
 
-class IS31FL3196A(AudioDriver):
+class IS31FL3196A(AudioDriver, Breathing):
     """One register a transaction, as nothing shows that this chip auto-increments."""
 
     name = "IS31FL3196A"

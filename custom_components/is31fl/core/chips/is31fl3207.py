@@ -6,7 +6,8 @@ from typing import ClassVar, NamedTuple
 from ..bus import Bus
 from ..entities import Entity, Platform, Settings, select, switch
 from ..spec import ChipSpec
-from .driver import Driver, Measurement, Picture, ad_addresses
+from .driver import Picture, ad_addresses
+from .features import FaultDetection, Measurement
 from .image import UNKNOWN
 from .shared import pwm_frequency
 
@@ -93,7 +94,7 @@ CLOCK_PHASES = tuple(
 )
 
 
-class IS31FL3207(Driver):
+class IS31FL3207(FaultDetection):
     """Changes of mode are ordered so that each step between them is dimmer, never brighter."""
 
     name = "IS31FL3207"
@@ -102,7 +103,6 @@ class IS31FL3207(Driver):
     milliamp_ohms = 76.5 * 1.0 * 1000  # Formula 6
     current_steps: ClassVar[Mapping[str, float]] = {}
     readable = True
-    detects_faults = True
     settings: ClassVar[tuple[Entity, ...]] = (
         FREQUENCY,
         CURRENT,

@@ -7,6 +7,7 @@ from ..bus import Bus
 from ..entities import Entity, Platform, Settings
 from ..spec import ChipSpec, GpioSpec
 from .driver import Picture, ad_addresses
+from .features import Frames, Gpio
 from .shared import AGC, AUDIO_MODULATION, FRAME_DELAY, FRAME_MODE, START_FRAME, AudioDriver
 
 CONFIG = 0x00  # SSD in D7, MODE in D6:D5, AE in D4
@@ -39,7 +40,7 @@ AUDIO_SAMPLE_RATE = Entity(
 )
 
 
-class IS31FL3216(AudioDriver):
+class IS31FL3216(AudioDriver, Frames, Gpio):
     """There is no reset register, so every register is written."""
 
     name = "IS31FL3216"

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from .. import values
 from ..chips import find_model
 from ..chips.driver import Driver
-from ..device.faults import fault_entities
+from ..chips.fault_entities import fault_entities
+from ..chips.features import FaultDetection, gpio_channels
 from ..entities import EFFECT_SPEED, OUTPUTS, Entity, Platform, Settings
 from ..errors import ConfigError, KeyPath, Problem
 from ..fields import Fields
@@ -89,7 +90,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     inputs = read_gpio(fields, "inputs", model, roster)
     outputs = read_gpio(fields, "outputs", model, roster)
     lights = read_lights(fields, model, roster)
-    if interrupt_pin and not model.gpio_channels:
+    if interrupt_pin and not gpio_channels(model):
         fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")
     elif interrupt_pin and interrupt_pin == sdb_pin:
         fields.report("interrupt_pin", f"{sdb_pin} is the sdb_pin too; choose another pin")
@@ -100,7 +101,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     entities = (
         *_wired_entities(lights, inputs, outputs),
         *declared,
-        *(fault_entities(lights) if model.detects_faults else ()),
+        *(fault_entities(lights) if issubclass(model, FaultDetection) else ()),
     )
     return ChipSpec(
         *identity,

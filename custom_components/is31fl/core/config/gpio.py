@@ -2,6 +2,7 @@
 
 from .. import values
 from ..chips.driver import Driver
+from ..chips.features import gpio_channels
 from ..fields import Fields
 from ..spec import GpioSpec
 from .lights import POWER_ON
@@ -26,7 +27,7 @@ DEVICE_CLASSES = (
 
 def read_gpio(chip: Fields, key: str, model: type[Driver], roster: Roster) -> tuple[GpioSpec, ...]:
     """Read `inputs` or `outputs`."""
-    usable = model.gpio_channels
+    usable = gpio_channels(model)
     pins = []
     for fields in chip.entries(key, GPIO_KEYS[key]):
         if not usable:

@@ -6,6 +6,9 @@ from typing import Any
 
 from .. import values
 from ..chips.driver import Driver
+from ..chips.features import (
+    breath_groups,
+)
 from ..fields import Fields
 from ..light.command import read_any_kelvin, read_transition
 from ..light.effects import effects_for
@@ -99,7 +102,7 @@ def _read_light(
         for first in range(0, len(channels), width)
     )
     effects = effects_for(
-        has_color="r" in letters, pixels=len(pixels), chip_breathes=bool(model.breath_groups)
+        has_color="r" in letters, pixels=len(pixels), chip_breathes=bool(breath_groups(model))
     )
     return LightSpec(*identity, kind, pixels, effects=effects, **options)
 

@@ -4,7 +4,11 @@ from collections.abc import Callable, Mapping
 
 from .. import values
 from ..chips import MODELS
-from ..chips.driver import Driver
+from ..chips.features import (
+    breath_groups,
+    fit_breath,
+    frame_slots,
+)
 from ..chips.shared import FRAME_DELAY, FRAME_DELAYS, FRAME_MODE, START_FRAME
 from ..entities import Value
 from ..errors import CommandError
@@ -13,6 +17,7 @@ from ..light import breath
 from ..light.command import read_color, read_level, read_pixels, read_transition
 from ..light.effects import BREATHE
 from ..light.state import Color, LightState
+from ..model import Model
 from ..spec import LightSpec
 from .intent import Frame, Intent
 
@@ -27,9 +32,9 @@ def run_action(intent: Intent, name: str, data: object, now: float) -> Result:
 
 
 def _breathe(intent: Intent, data: object, now: float) -> Result:
-    _require(intent, "breathe by itself", lambda model: model.breath_groups)
+    _require(intent, "breathe by itself", breath_groups)
     fields, light, state = _open_light(intent, data, breath.KEYS)
-    fitted = intent.spec.model.fit_breath(breath.read_breath(fields, len(state.color)))
+    fitted = fit_breath(intent.spec.model, breath.read_breath(fields, len(state.color)))
     _show(intent, fields, light, state._replace(effect=BREATHE, breath=fitted), now)
     return {**fitted.as_dict(), "on_chip": intent.players[light.id].on_chip}
 
@@ -49,10 +54,10 @@ def _progress(intent: Intent, data: object, now: float) -> Result:
 
 
 def _play_frames(intent: Intent, data: object, now: float) -> Result:
-    _require(intent, "store frames", lambda model: model.frame_slots)
+    _require(intent, "store frames", frame_slots)
     fields = Fields(data, ("frames", "delay", "start_frame", "mode"))
     frames = fields.need("frames", lambda value: _read_frames(intent, value), "[{Left: 255}, {}]")
-    count = len(frames) if frames else intent.spec.model.frame_slots
+    count = len(frames) if frames else frame_slots(intent.spec.model)
     changes: dict[str, Value] = {
         FRAME_MODE.key: fields.get("mode", _read_frame_mode, FRAME_MODE.options[1]),
         START_FRAME.key: str(fields.get("start_frame", lambda v: values.whole(v, 1, count), 1)),
@@ -81,7 +86,7 @@ CHIP_ACTIONS = ("play_frames",)  # The others take a light.
 
 def _read_frames(intent: Intent, value: object) -> tuple[Frame, ...]:
     """Read a list of frames, each a mapping from lights to levels or colours."""
-    slots = intent.spec.model.frame_slots
+    slots = frame_slots(intent.spec.model)
     if not isinstance(value, list | tuple) or not 0 < len(value) <= slots:
         raise ValueError(f"give a list of 1 to {slots} frames")
     frames = []
@@ -114,7 +119,7 @@ def _read_frame_mode(value: object) -> str:
     return FRAME_MODE.options[1 + short.index(values.choice(value, short))]
 
 
-def _require(intent: Intent, ability: str, has: Callable[[type[Driver]], object]) -> None:
+def _require(intent: Intent, ability: str, has: Callable[[type[Model]], object]) -> None:
     if not has(intent.spec.model):
         able = " or ".join(name for name, model in MODELS.items() if has(model))
         raise CommandError(

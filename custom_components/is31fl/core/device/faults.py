@@ -1,40 +1,11 @@
 """Turn a chip's measurements into readings, remembering what dark channels last showed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
-from ..chips.driver import Measurement
-from ..entities import Entity, Platform, Report
+from ..chips.fault_entities import OPEN_LED, OVER_TEMPERATURE, SHORTED_LED, fault_key
+from ..chips.features import Measurement
+from ..entities import Report
 from ..spec import LightSpec
-
-
-def _problem(key: str, name: str) -> Entity:
-    return Entity(
-        Platform.BINARY_SENSOR, key, name, "diagnostic", device_class="problem", has_attributes=True
-    )
-
-
-OPEN_LED = _problem("open_led", "Open LED")
-SHORTED_LED = _problem("shorted_led", "Shorted LED")
-OVER_TEMPERATURE = Entity(
-    Platform.BINARY_SENSOR,
-    "over_temperature",
-    "Over-temperature",
-    "diagnostic",
-    device_class="heat",
-)
-TEST_LEDS = Entity(Platform.BUTTON, "test_leds", "Test LEDs", "diagnostic", icon="mdi:led-outline")
-
-
-def _fault_key(light: LightSpec) -> str:
-    return f"{light.id}_fault"
-
-
-def fault_entities(lights: Iterable[LightSpec]) -> Iterator[Entity]:
-    """Declare the entities of a chip that detects faults."""
-    yield from (OPEN_LED, SHORTED_LED, OVER_TEMPERATURE, TEST_LEDS)
-    for light in lights:
-        entity = _problem(_fault_key(light), f"{light.name} fault")
-        yield entity._replace(enabled=False, light=light.id)
 
 
 class FaultLog:
@@ -65,7 +36,7 @@ class FaultLog:
                 "untested": sorted(channels & self._untested),
             }
             faulty = bool(details["open"] or details["shorted"])
-            readings[_fault_key(light)] = Report(faulty, details)
+            readings[fault_key(light)] = Report(faulty, details)
         return readings
 
     def _summary(self, faulty: set[int]) -> Report:

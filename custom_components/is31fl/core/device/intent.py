@@ -1,10 +1,16 @@
 """What the user wants one chip to show. No I/O happens here, and the device's lock guards it."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from .. import values
+from ..chips import MODELS
 from ..chips.driver import Picture
+from ..chips.features import (
+    breath_groups,
+    fit_breath,
+)
 from ..chips.shared import FRAME_MODE
 from ..entities import EFFECT_SPEED, OUTPUTS, Report, Settings
 from ..errors import CommandError
@@ -44,13 +50,16 @@ class Intent:
         self._groups = _breath_groups(spec)
         self.players = {
             light.id: Player(
-                light, first_state(light), spec.model.fit_breath, on_chip=light.id in self._groups
+                light,
+                first_state(light),
+                partial(fit_breath, spec.model),
+                on_chip=light.id in self._groups,
             )
             for light in spec.lights
         }
         self._frame_codes: tuple[list[int], ...] = ()
         self._codes = [0] * spec.model.channels
-        self._steps = spec.model.steps(self.settings)
+        self._steps = MODELS[spec.model.name].steps(self.settings)
         self._retime(0)
 
     def light(self, name: object) -> LightSpec:
@@ -105,7 +114,7 @@ class Intent:
         self.settings = settings
         self.chosen.update(changes)
         self.changed.update(changes)
-        self._steps = self.spec.model.steps(settings)
+        self._steps = MODELS[self.spec.model.name].steps(settings)
         self._retime(now)
 
     def load_frames(self, frames: tuple[Frame, ...]) -> None:
@@ -189,7 +198,7 @@ class Intent:
 def _breath_groups(spec: ChipSpec) -> dict[str, int]:
     """Find the lights that lie within one of the chip's groups and have it to themselves."""
     found = {}
-    for index, group in enumerate(spec.model.breath_groups):
+    for index, group in enumerate(breath_groups(spec.model)):
         members = [light for light in spec.lights if not set(group).isdisjoint(light.channels)]
         if len(members) == 1 and set(members[0].channels) <= set(group):
             found[members[0].id] = index

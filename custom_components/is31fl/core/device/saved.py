@@ -9,6 +9,11 @@ from contextlib import suppress
 from typing import Any
 
 from .. import values
+from ..chips.features import (
+    breath_groups,
+    fit_breath,
+    frame_slots,
+)
 from ..chips.shared import FRAME_MODE
 from ..errors import CommandError
 from ..fields import Fields
@@ -56,7 +61,7 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
 
 def _read_frames(intent: Intent, saved: object) -> tuple[Frame, ...]:
     frames = []
-    for entry in saved[: intent.spec.model.frame_slots] if isinstance(saved, list) else ():
+    for entry in saved[: frame_slots(intent.spec.model)] if isinstance(saved, list) else ():
         frame = dict(entry) if isinstance(entry, Mapping) else {}
         for light_id in frame.keys() & intent.players:  # Absent lights keep their part unread.
             try:
@@ -103,9 +108,9 @@ def _read_state(intent: Intent, light: LightSpec, saved: object, first: LightSta
     )
     if not state.on:
         return state
-    if "breath" in fields and intent.spec.model.breath_groups:
+    if "breath" in fields and breath_groups(intent.spec.model):
         times = breath.read_breath(fields.section("breath", breath.KEYS), len(state.color))
-        return state._replace(effect=BREATHE, breath=intent.spec.model.fit_breath(times))
+        return state._replace(effect=BREATHE, breath=fit_breath(intent.spec.model, times))
     effect = fields.get("effect", lambda v: read_effect(light, v), NO_EFFECT)
     return state._replace(
         effect=None if effect == NO_EFFECT else effect,

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
 from ..bus import OutputLine
+from ..chips import driver_for
 from ..device.device import Device
 from ..errors import BusError, BusStuckError
 from ..spec import ChipSpec
@@ -120,7 +121,7 @@ class Controller:
     def probe(self, spec: ChipSpec) -> None:
         """Raise `BusError` unless something answers at a chip's address. No register changes."""
         with self._lock, self._claimed(spec) as worker, worker.paused() as bus:
-            spec.model(spec, bus).image.send(0, ())
+            driver_for(spec, bus).image.send(0, ())
 
     def check(self) -> bool:
         """Mark the chips of a stuck bus unavailable. Tell whether every worker is alive."""
@@ -194,7 +195,7 @@ class Controller:
                         worker = held.enter_context(self._claimed(sharer))
                     buses[sharer.bus] = worker
                     with worker.paused() as bus:
-                        sharer.model(sharer, bus).shut_down()
+                        driver_for(sharer, bus).shut_down()
             for worker in buses.values():
                 held.enter_context(worker.paused())
             self.hardware.sleep(QUIET_TIME)

@@ -5,7 +5,13 @@ import math
 from collections.abc import Callable, Generator
 
 from ..bus import Bus
-from ..chips.driver import Measurement
+from ..chips import driver_for
+from ..chips.features import (
+    Breathing,
+    FaultDetection,
+    Gpio,
+    Measurement,
+)
 from ..device.device import Clock, Device, Job
 from ..device.faults import FaultLog
 from ..device.inputs import Debouncer
@@ -26,13 +32,13 @@ class Schedule:
 
     def __init__(self, device: Device, bus: Bus, clock: Clock) -> None:
         self.device = device
-        self.driver = device.spec.model(device.spec, bus)
+        self.driver = driver_for(device.spec, bus)
         self.interrupted = False  # Set from any thread: INTB fell, or the bus was found stuck.
         self.served = -math.inf
         self._clock = clock
         self._faults = FaultLog(device.spec.lights)
         self._inputs = Debouncer(device.spec.inputs)
-        self._measuring: Generator[float, None, Measurement | None] | None = None
+        self._measuring: Generator[float, None, Measurement] | None = None
         self._testing = False
         self._next_command = -math.inf
         self._frame_due = self._measure_due = self._inputs_due = math.inf
@@ -102,7 +108,7 @@ class Schedule:
         # The next frame will be about as late as this one, so fades look that far ahead.
         job = device.take(min(MAX_LAG, max(FADE_FRAME / 2, now - self._frame_due)))
         self._frame_due = job.due
-        starts = self.driver.breath_starts
+        starts = self._breath_starts()
         try:
             self.driver.show(job.picture)
             if not device.available:
@@ -115,13 +121,16 @@ class Schedule:
             self._answer(job, BusError("the write failed unexpectedly; see the log"))
             raise
         self._answer(job, None)
-        if self.driver.breath_starts != starts:
+        if self._breath_starts() != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
             self._after_full_write()
         if job.testing and not self._testing:
             self._testing = True
             self._start_measuring()
+
+    def _breath_starts(self) -> int:
+        return self.driver.breath_starts if isinstance(self.driver, Breathing) else 0
 
     def _turn_away(self, now: float) -> None:
         """Keep a command for an absent chip's return, and say that it is not shown."""
@@ -147,12 +156,12 @@ class Schedule:
         self._poll_due = next_tick(now, self.device.spec.poll_interval)
         if self.device.spec.inputs:
             self._inputs_due = now
-        if self.driver.detects_faults:
-            self._start_measuring()
+        self._start_measuring()
 
     def _start_measuring(self) -> None:
-        self._measuring = self.driver.measure()
-        self._measure_due = self._clock()
+        if isinstance(self.driver, FaultDetection):
+            self._measuring = self.driver.measure()
+            self._measure_due = self._clock()
 
     def _measure(self, now: float) -> None:
         try:
@@ -170,7 +179,7 @@ class Schedule:
 
     def _read_inputs(self, now: float) -> None:
         self.interrupted = False
-        if self.device.spec.inputs:
+        if self.device.spec.inputs and isinstance(self.driver, Gpio):
             self._publish_changes(self._inputs.update(self.driver.read_inputs(), now))
             polled = math.inf if self.device.spec.interrupt_pin else next_tick(now, INPUT_POLL)
             self._inputs_due = min(polled, self._inputs.due)

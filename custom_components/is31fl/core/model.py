@@ -1,0 +1,50 @@
+"""What a configuration needs to know of a model. Each driver in `chips` fills this in."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from .entities import Entity, Settings
+
+
+class Model:
+    """A model of chip. The class is the description: `chips.features` adds what only some have."""
+
+    name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    channels: ClassVar[int]
+    addresses: ClassVar[Mapping[str, int]]
+    readable: ClassVar[bool] = False  # A read can hang a chip that is not.
+    settings: ClassVar[tuple[Entity, ...]] = ()
+
+    milliamp_ohms: ClassVar[float | None] = None
+    """Full current in mA times the external resistor in ohms, where a formula is known."""
+    current_steps: ClassVar[Mapping[str, float]] = {"1": 1.0}
+    """The shares of full current that one channel can have. Empty if it can have any."""
+
+    @classmethod
+    def wiring_note(cls, wiring: str) -> str:
+        """Give what to show after an address or the model's name. Empty if there is no AD pin."""
+        return f" (AD to {wiring.upper()})" if len(cls.addresses) > 1 else ""
+
+    @classmethod
+    def declare(cls, max_current: float | None) -> tuple[Entity, ...]:
+        """Give the model's own settings."""
+        return cls.settings
+
+    @classmethod
+    def check_limit(cls, max_current: float, r_ext: float | None) -> None:
+        """Raise `ValueError` unless the chip can hold its channels to `max_current`."""
+        if cls.milliamp_ohms is None:
+            raise ValueError(f"no current formula is known for the {cls.name}; remove this key")
+        if r_ext is None:
+            raise ValueError("needs r_ext, the resistor that sets the current, as in 'r_ext: 3.3k'")
+        least = cls.milliamp_ohms / r_ext * min(cls.current_steps.values(), default=1 / 256)
+        if least > max_current:
+            raise ValueError(
+                f"with r_ext {r_ext:g} the {cls.name} cannot go below {least:.2f} mA; "
+                f"fit a resistor of at least {r_ext * least / max_current + 0.5:.0f} ohms"
+            )
+
+    @classmethod
+    def check_settings(cls, settings: Settings) -> None:
+        """Raise `ValueError` if settings that are valid alone cannot go together."""
