@@ -7,7 +7,7 @@ import time
 
 import smbus2  # noqa: F401 - a real bus would need it.
 
-from is31fl import controller
+from is31fl.engine import controller
 from is31fl2mqtt import cli
 
 path, speed, *flags = sys.argv[1:]
