@@ -12,6 +12,7 @@ class Model:
     name: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
     channels: ClassVar[int]
+    speciality: ClassVar[str] = ""  # What sets it apart from others of its size, in a few words.
     addresses: ClassVar[Mapping[str, int]]
     readable: ClassVar[bool] = False  # A read can hang a chip that is not.
     settings: ClassVar[tuple[Entity, ...]] = ()
@@ -20,6 +21,11 @@ class Model:
     """Full current in mA times the external resistor in ohms, where a formula is known."""
     current_steps: ClassVar[Mapping[str, float]] = {"1": 1.0}
     """The shares of full current that one channel can have. Empty if it can have any."""
+
+    @classmethod
+    def summary(cls) -> str:
+        """Describe the model in a few words, for lists to choose from."""
+        return f"{cls.channels} channels" + f", {cls.speciality}" * bool(cls.speciality)
 
     @classmethod
     def wiring_note(cls, wiring: str) -> str:

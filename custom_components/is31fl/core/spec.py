@@ -90,11 +90,12 @@ class ChipSpec(NamedTuple):
     sdb_pin: str | None
     interrupt_pin: str | None
     on_exit: str
+    warnings: tuple[str, ...] = ()  # About keys that load, but cannot be followed as written.
 
     @property
     def simulated(self) -> bool:
         """Whether the chip is on a simulated bus."""
-        return self.bus.startswith("sim")
+        return self.bus.rstrip("0123456789") == "sim"
 
     @property
     def place(self) -> str:

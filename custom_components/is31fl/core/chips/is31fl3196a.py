@@ -46,6 +46,7 @@ class IS31FL3196A(AudioDriver, Breathing):
 
     name = "IS31FL3196A"
     channels = 6
+    speciality = "breathes by itself"
     addresses = ad_addresses(0x64)
     bursts = False
     breath_groups = (range(1, 4), range(4, 7))

@@ -99,6 +99,7 @@ class IS31FL3207(FaultDetection):
 
     name = "IS31FL3207"
     channels = 18
+    speciality = "fault reports"
     addresses = ad_addresses(0x34)
     milliamp_ohms = 76.5 * 1.0 * 1000  # Formula 6
     current_steps: ClassVar[Mapping[str, float]] = {}

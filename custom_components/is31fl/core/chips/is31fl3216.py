@@ -45,6 +45,7 @@ class IS31FL3216(AudioDriver, Frames, Gpio):
 
     name = "IS31FL3216"
     channels = 16
+    speciality = "stored frames and GPIO"
     addresses = ad_addresses(0x74)
     gpio_channels = range(9, 17)
     frame_slots = 8

@@ -44,7 +44,7 @@ def read_lights(chip: Fields, model: type[Driver], roster: Roster) -> tuple[Ligh
     layout = chip.get("layout", _read_type, None if "lights" in chip else "mono")
     if layout is not None:
         for entry in layout_entries(model, layout):
-            if roster.channels.keys().isdisjoint(_read_channels(model, entry["channels"])):
+            if roster.channels.keys().isdisjoint(read_channels(model, entry["channels"])):
                 if any(light.id == values.slug(entry["name"]) for light in lights):
                     chip.report("layout", f"would make a second {entry['name']!r}; rename yours")
                     continue
@@ -73,7 +73,7 @@ def _read_light(
 ) -> LightSpec | None:
     identity = read_identity(fields, "Shelf")
     kind = fields.get("type", _read_type, None if "type" in fields else "mono")
-    channels = fields.need("channels", lambda value: _read_channels(model, value), "1-3")
+    channels = fields.need("channels", lambda value: read_channels(model, value), "1-3")
     options = _read_options(fields, model, inherited)
     if identity is not None:
         roster.enrol(fields, "light", *identity)
@@ -155,7 +155,8 @@ def _read_order(letters: str, value: object) -> str:
     return order
 
 
-def _read_channels(model: type[Driver], value: object) -> list[int]:
+def read_channels(model: type[Driver], value: object) -> list[int]:
+    """Read OUT numbers and ranges, in the order given."""
     channels: list[int] = []
     for item in values.items(value):
         text = str(item).replace("\N{EN DASH}", "-").lower().replace("out", "")

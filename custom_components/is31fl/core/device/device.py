@@ -62,6 +62,8 @@ class Device:
         self._waiters: list[Waiter] = []
         saved.restore(self._intent, stored, clock(), resume=resume)
         self._intent.changed.clear()
+        for warning in spec.warnings:
+            _LOGGER.warning("%r: %s", spec.name, warning)
         self._reports = {key: Report(None) for key in (STATUS, *spec.entities)}
         for key, entity in spec.entities.items():
             if entity.is_stored:
@@ -127,16 +129,16 @@ class Device:
         self._ask()
         return result
 
-    def identify(self, channel: int, seconds: float, *, blink: bool) -> None:
-        """Light one output dimly for a while: blinking, or steady with all others dark."""
-        if not 1 <= channel <= self.spec.model.channels:
+    def identify(self, channel: int | None, seconds: float, *, blink: bool) -> None:
+        """Light one output dimly for a while: blinking, or steady and alone. None ends that."""
+        if channel is not None and not 1 <= channel <= self.spec.model.channels:
             raise CommandError(f"outputs count from 1 to {self.spec.model.channels}")
         for pin in self.spec.inputs + self.spec.outputs:
             if pin.channel == channel:
                 raise CommandError(f"output {channel} is the GPIO pin {pin.name!r}, not an LED")
         with self._lock:
             now = self._clock()
-            self._intent.beacon = Beacon(channel, now, now + seconds, blink)
+            self._intent.beacon = Beacon(channel, now, now + seconds, blink) if channel else None
         self._ask()
 
     def when_shown(self, waiter: Waiter) -> None:
