@@ -66,7 +66,11 @@ CURRENT = Entity(
     unit="%",
 )
 SPREAD_RANGE = select(
-    "spread_spectrum", "Spread spectrum", ("Off", "5%", "15%", "24%", "34%"), "mdi:waveform"
+    "spread_spectrum",
+    "Spread spectrum",
+    ("Off", "5%", "15%", "24%", "34%"),
+    "mdi:waveform",
+    enabled=True,
 )
 SPREAD_CYCLE = select(
     "spread_spectrum_cycle",
