@@ -23,6 +23,7 @@ class Platform(StrEnum):
     LIGHT = "light"
     NUMBER = "number"
     SELECT = "select"
+    SENSOR = "sensor"
     SWITCH = "switch"
 
 
@@ -40,6 +41,7 @@ class Entity(NamedTuple):
     options: tuple[str, ...] = ()
     limits: tuple[int, int] = (0, 100)
     unit: str | None = None
+    state_class: str | None = None
     has_attributes: bool = False
     light: str | None = None  # The id of the light that this is, or that it reports on.
 
