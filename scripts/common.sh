@@ -65,7 +65,7 @@ install_checkout() {
     --config-setting editable_mode=strict -e .
 }
 
-TEST_PACKAGES=(smbus2 gpiod paho-mqtt 'amqtt>=0.11.3,<0.13' rich hypothesis)
+TEST_PACKAGES=(smbus2 gpiod paho-mqtt webcolors 'amqtt>=0.11.3,<0.13' rich hypothesis)
 
 # home_assistant_venv FOLDER PYTHON: the newest tested Home Assistant that this Python can run.
 home_assistant_venv() {

@@ -137,3 +137,12 @@ def test_a_colour_ends_an_empty_progress_bar(desk):
     desk.action("progress", light="ring", percent=0)
     desk.send("ring", color=[0, 255, 0])
     assert desk.chip.currents()[:18] == approx(milliamps(CHIP, 0, 255, 0) * 6)
+
+
+def test_a_colour_may_be_a_css_name(desk):
+    desk.send("spot", color="Dodger Blue")
+    desk.action("set_pixels", light="ring", pixels=["red", "LIME"])
+    assert desk.out(28, 29, 30) == approx(milliamps(CHIP, 30, 144, 255))
+    assert desk.chip.currents()[:7] == approx(milliamps(CHIP, 255, 0, 0, 0, 255, 0, 0))
+    with pytest.raises(CommandError, match="'bleu' is not a colour; use a CSS name"):
+        desk.send("spot", color="bleu")

@@ -14,7 +14,7 @@ from ..entities import Value
 from ..errors import CommandError
 from ..fields import Fields
 from ..light import breath
-from ..light.command import read_color, read_level, read_pixels, read_transition
+from ..light.command import is_color_name, read_color, read_level, read_pixels, read_transition
 from ..light.effects import BREATHE
 from ..light.state import Color, LightState
 from ..model import Model
@@ -108,7 +108,10 @@ def _read_frame_look(light: LightSpec, value: object) -> tuple[Color, ...]:
     """Read one colour for the whole light, or a list with one for each pixel."""
     if isinstance(value, list | tuple) and (
         light.type == "mono"
-        or any(isinstance(item, list | tuple | Mapping) or "#" in str(item) for item in value)
+        or any(
+            isinstance(item, list | tuple | Mapping) or "#" in str(item) or is_color_name(item)
+            for item in value
+        )
     ):
         return read_pixels(light, value)
     return (read_color(light, value),) * len(light.pixels)

@@ -111,6 +111,8 @@ def read_color(spec: LightSpec, value: object) -> Color:
         return tuple(read_level(by_letter.get(letter, 0)) for letter in letters)
     if isinstance(value, str) and re.fullmatch(r"#([0-9a-fA-F]{2})+", value):
         value = list(bytes.fromhex(value[1:]))
+    elif spec.has_color and is_color_name(value):
+        value = _named(str(value))
     levels = values.items(value)
     if len(levels) == 1 and not isinstance(value, list | tuple):
         return (read_level(value),) * len(letters)
@@ -120,6 +122,23 @@ def read_color(spec: LightSpec, value: object) -> Color:
             f"({', '.join(letters)}), not {len(levels)}"
         )
     return (*map(read_level, levels), *(0,) * (len(letters) - len(levels)))
+
+
+def is_color_name(value: object) -> bool:
+    """Tell whether a value is written as a name would be."""
+    return isinstance(value, str) and value.strip()[:1].isalpha()
+
+
+def _named(name: str) -> list[int]:
+    import webcolors  # Most lights are never given a name.
+
+    try:
+        return list(webcolors.name_to_rgb(values.fold(name)))
+    except ValueError:
+        raise ValueError(
+            f"{values.quote(name)} is not a colour; use a CSS name such as orange, "
+            "'#ff5000' or [255, 80, 0]"
+        ) from None
 
 
 def read_pixels(spec: LightSpec, value: object) -> tuple[Color, ...]:
