@@ -14,6 +14,7 @@ from .core.errors import BusError, ConfigError, Is31flError
 from .core.spec import ChipSpec
 from .entity import unique_id
 from .errors import async_clear_issue, async_raise_issue, translated
+from .pins import async_install_gpiod
 from .runtime import Is31flEntry, Runtime, state_store
 from .services import async_register_actions
 from .shared import RELOADING, async_get_controller, async_other_specs, entry_spec
@@ -46,7 +47,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
         raise translated(ConfigEntryNotReady, error, spec) from error
     async_clear_issue(hass, entry)
     entry.runtime_data.async_start(entry)
-    _async_remove_stale_entities(hass, entry, spec)
+    _async_update_registry(hass, entry, spec)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
 
@@ -73,6 +74,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: Is31flEntry) -> None:
 
 
 async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) -> Runtime:
+    await async_install_gpiod(hass, spec)
     controller, store = async_get_controller(hass), state_store(hass, entry)
     stored, others = await store.async_load(), async_other_specs(hass, entry)
     resume = entry.entry_id in hass.data[RELOADING]
@@ -90,9 +92,17 @@ async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) 
 
 
 @callback
-def _async_remove_stale_entities(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) -> None:
+def _async_update_registry(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) -> None:
+    """Remove entities that have gone, and enable settings that an earlier release disabled."""
     registry = er.async_get(hass)
-    current = {unique_id(entry, entity) for entity in spec.entities.values()}
+    current = {unique_id(entry, entity): entity for entity in spec.entities.values()}
     for registered in er.async_entries_for_config_entry(registry, entry.entry_id):
-        if registered.unique_id not in current:
+        if (declared := current.get(registered.unique_id)) is None:
             registry.async_remove(registered.entity_id)
+        elif (
+            registered.disabled_by is er.RegistryEntryDisabler.INTEGRATION
+            and declared.enabled
+            and declared.category == "config"
+            and not entry.pref_disable_new_entities  # That choice of the user's is marked alike.
+        ):
+            registry.async_update_entity(registered.entity_id, disabled_by=None)

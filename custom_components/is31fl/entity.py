@@ -45,6 +45,7 @@ class Is31flEntity(Entity):
             name=spec.name,
             manufacturer=MANUFACTURER,
             model=spec.model.name,
+            hw_version=spec.place,
         )
         if declared.category is None:  # A light or a pin, which the user named.
             self._attr_name = declared.name

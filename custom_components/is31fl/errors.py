@@ -8,6 +8,7 @@ from homeassistant.helpers import issue_registry as ir
 from .const import DOMAIN
 from .core import errors
 from .core.spec import ChipSpec
+from .markdown import escape
 
 KEYS: dict[type[errors.Is31flError], str] = {
     errors.BusMissingError: "bus_missing",
@@ -16,9 +17,10 @@ KEYS: dict[type[errors.Is31flError], str] = {
     errors.ChipTakenError: "chip_taken",
     errors.NoAnswerError: "no_answer",
     errors.BusStuckError: "bus_stuck",
+    errors.PinError: "pin_failure",
     errors.CommandError: "refused",
 }
-REPAIRABLE = ("bus_missing", "bus_permission", "kernel_driver", "chip_taken")
+REPAIRABLE = ("bus_missing", "bus_permission", "kernel_driver", "chip_taken", "pin_failure")
 
 
 def describe(error: errors.Is31flError, spec: ChipSpec) -> tuple[str, dict[str, str]]:
@@ -53,7 +55,8 @@ def async_raise_issue(
         is_fixable=False,
         severity=ir.IssueSeverity.ERROR,
         translation_key=key,
-        translation_placeholders=placeholders,
+        # The title is plain text, and the description is Markdown.
+        translation_placeholders=placeholders | {"name": spec.name, "chip": escape(spec.name)},
     )
 
 

@@ -65,8 +65,9 @@ def test_every_step_and_error_has_its_text():
         steps = {name[11:] for name in vars(flow) if name.startswith("async_step_")}
         assert steps - {"done"} == set(TEXTS[section]["step"])
     bus_errors = {*errors.KEYS.values(), "bus_failure"} - {"refused"}
+    targets = ("foreign_light", "light_not_running", "bridged", "unknown_device")
     named = set(re.findall(r'translation_key="(\w+)"', SOURCE))
-    assert set(TEXTS["exceptions"]) == bus_errors | named | {"refused", "no_bus"}
+    assert set(TEXTS["exceptions"]) == bus_errors | named | {"refused", "no_bus", *targets}
     assert set(TEXTS["issues"]) == set(errors.REPAIRABLE)
     shown = set(re.findall(r'errors\[.*\] = "(\w+)"', SOURCE))
     assert {*TEXTS["config"]["error"], *TEXTS["options"]["error"]} == bus_errors | shown
