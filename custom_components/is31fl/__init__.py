@@ -26,7 +26,7 @@ PLATFORMS = [platform.value for platform in Platform]
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
     hass.data[RELOADING] = set()
-    async_register_actions(hass)
+    await async_register_actions(hass)
     return True
 
 

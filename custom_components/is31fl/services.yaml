@@ -40,7 +40,7 @@ set_pixels:
   fields:
     pixels:
       required: true
-      example: "[[255, 0, 0], [0, 255, 0], [0, 0, 255]]"
+      example: '[red, "#ff8000", [0, 0, 255]]'
       selector:
         object:
     brightness: *brightness
@@ -69,7 +69,7 @@ play_frames:
           integration: is31fl
     frames:
       required: true
-      example: '[{"Channel 1": 255}, {"Channel 2": 255}]'
+      example: '[{"Left": "red"}, {"Right": "blue"}]'
       selector:
         object:
     delay:

@@ -3,11 +3,15 @@
 import pytest
 from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.script import Script
+from homeassistant.helpers.service import async_get_cached_service_description
 from homeassistant.util.yaml import parse_yaml
 from pytest import approx
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from tests.support.datasheets import milliamps
 from tests.support.home_assistant import call, set_up, state_is
@@ -76,3 +80,68 @@ async def test_a_refusal_is_a_translated_error(hass, action, data, message):
     with pytest.raises(ServiceValidationError, match=message) as caught:
         await call(hass, action, **{"device_id": device_of(hass, "light.desk_ring"), **data})
     assert (caught.value.translation_domain, any(chip.currents())) == ("is31fl", False)
+
+
+def add_light(hass, domain, manufacturer):
+    """Register another integration's light, and give its entity id."""
+    entry = MockConfigEntry(domain=domain)
+    entry.add_to_hass(hass)
+    device = dr.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id,
+        identifiers={(domain, "far")},
+        manufacturer=manufacturer,
+        name="Far",
+    )
+    registry = er.async_get(hass)
+    return registry.async_get_or_create("light", domain, "far", device_id=device.id).entity_id
+
+
+@pytest.mark.parametrize("by", ["entity_id", "device_id"])
+@pytest.mark.parametrize(
+    ("domain", "manufacturer", "message"),
+    [
+        ("hue", "Signify", "not a light of this integration"),
+        ("mqtt", "IKEA", "not a light of this integration"),
+        ("mqtt", "Lumissil", "mqtt.publish with the topic is31fl/BRIDGE/CHIP/action/progress"),
+    ],
+)
+async def test_a_light_that_is_not_ours_is_an_error(hass, by, domain, manufacturer, message):
+    _, chip = await set_up(hass, lights=RING)
+    lights = ["light.desk_ring", add_light(hass, domain, manufacturer)]
+    targets = lights if by == "entity_id" else [device_of(hass, light) for light in lights]
+    with pytest.raises(ServiceValidationError, match=message):
+        await call(hass, "is31fl.progress", percent=50, **{by: targets})
+    assert not any(chip.currents())
+
+
+async def test_frames_for_a_bridged_chip_name_the_topic(hass):
+    await set_up(hass)
+    device = device_of(hass, add_light(hass, "mqtt", "Lumissil"))
+    with pytest.raises(ServiceValidationError, match=r"Far comes .*/action/play_frames"):
+        await call(hass, "is31fl.play_frames", device_id=device, frames=[{}])
+
+
+async def test_an_area_may_hold_other_lights_and_a_stopped_one_says_so(hass):
+    entry, chip = await set_up(hass, lights=RING)
+    ar.async_get(hass).async_create("Hall")
+    for light in ("light.desk_ring", add_light(hass, "hue", "Signify")):
+        er.async_get(hass).async_update_entity(light, name="Lamp", area_id="hall")
+    await call(hass, "is31fl.progress", area_id="hall", percent=100)
+    assert all(chip.currents()[:6])
+    await hass.config_entries.async_unload(entry.entry_id)
+    for light, message in (("light.desk_ring", "is not running"), ("light.typo", "not a light")):
+        with pytest.raises(ServiceValidationError, match=message):
+            await call(hass, "is31fl.progress", light, percent=50)
+
+
+async def test_the_pickers_offer_only_devices_that_can_do_the_action(hass):
+    await set_up(hass)
+    actions = {
+        name: async_get_cached_service_description(hass, "is31fl", name)
+        for name in ("play_frames", "breathe")
+    }
+    frames = actions["play_frames"]["fields"]["device_id"]["selector"]["device"]["filter"]
+    assert frames == [{"integration": "is31fl", "model": "IS31FL3216"}]
+    breathing = {each["model"] for each in actions["breathe"]["target"]["device"]}
+    assert breathing & {"IS31FL3196A", "IS31FL3216", "IS31FL3236A"} == {"IS31FL3196A"}
+    assert actions["breathe"]["fields"]["rise"]["example"] == 2
