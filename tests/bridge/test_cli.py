@@ -36,7 +36,7 @@ def test_version():
         ("run", "-c/--config"),
         ("run -c missing.yaml", "does not exist"),
         ("check -c .", "Is a directory"),
-        ("scan --bus one", "not a bus"),
+        ("scan --bus 1.5", "not a bus"),
         ("init", "--model is needed"),
         ("init --model 3207 --address 0x3C --host a", "can have: 0x34"),
         ("identify", "either a file"),

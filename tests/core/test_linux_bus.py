@@ -12,6 +12,7 @@ from pytest import approx
 import is31fl
 from is31fl import errors
 from is31fl.bus.linux import LinuxBus
+from is31fl.bus.survey import survey
 from tests.support import kernel as linux
 from tests.support.datasheets import FULL, MODELS
 from tests.support.mosquitto import eventually
@@ -106,10 +107,42 @@ def test_an_unplugged_adapter_is_opened_again(kernel):
     with is31fl.open_chip("3236A", kernel.path, poll_interval=0.1, transition=0) as desk:
         kernel.error = errno.ENODEV
         kernel.node.unlink()
-        with pytest.raises(errors.BusError, match="plug it in again"):
+        with pytest.raises(errors.BusError, match="Plug it in again"):
             desk.lights["Channel 1"].turn_on()
         kernel.error = None
         kernel.node.touch()
         eventually(lambda: chip.currents()[0])
         with pytest.raises(errors.ChipTakenError):
             is31fl.open_chip("3236A", kernel.path)
+
+
+@pytest.mark.parametrize("funcs", [linux.PLAIN_I2C, linux.SMBUS_BYTES])
+def test_a_busy_bus_is_retried_and_is_no_kernel_driver(kernel, monkeypatch, funcs):
+    kernel.funcs = funcs
+    chip = kernel.bus.attach("IS31FL3236A", 0x3C)
+    write, busy = kernel.bus.write, []
+    monkeypatch.setattr(
+        kernel.bus, "write", lambda *a: linux.fail(busy.pop()) if busy else write(*a)
+    )
+    with is31fl.open_chip("3236A", kernel.path, transition=0) as desk:
+        busy += [errno.EBUSY] * 2
+        desk.lights["Channel 1"].turn_on()
+        assert chip.currents()[0] == approx(FULL["IS31FL3236A"])
+        kernel.error = errno.EBUSY
+        assert survey(kernel.path, ()).held_by_kernel == []
+        with pytest.raises(errors.BusError, match="too busy"):
+            desk.lights["Channel 2"].turn_on()
+        kernel.error = None
+        eventually(lambda: chip.currents()[1])
+
+
+def test_claiming_a_chip_does_not_redirect_the_writes_of_an_smbus_adapter(kernel):
+    kernel.funcs = linux.SMBUS_BYTES
+    kernel.bus.attach("IS31FL3236A", 0x3C)
+    kernel.bus.attach("IS31FL3236A", 0x3D)
+    bus = LinuxBus(kernel.path)
+    bus.write(0x3C, 1, b"a")
+    bus.claim(0x3D)
+    bus.write(0x3C, 1, b"b")
+    bus.close()
+    assert [write.address for write in kernel.bus.log] == [0x3C, 0x3C]

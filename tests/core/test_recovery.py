@@ -151,9 +151,38 @@ def test_a_chip_that_cannot_be_read_stays_unavailable(rig, monkeypatch):
     assert [r["status"].value for r in rig.reports if "status" in r] == [True, False]
 
 
-def test_a_start_that_fails_for_one_chip_touches_no_other(rig, tmp_path):
-    rig = rig("IS31FL3236A", power_on="on", on_exit="off", start=False)
-    missing = read_chip({"name": "Gone", "model": "3207", "bus": f"{tmp_path}/i2c-9"})
-    with pytest.raises(BusMissingError):
-        rig.controller.add_all([*rig.specs, missing], {})
-    assert (rig.bus.log, rig.controller.workers) == ([], {})
+def test_a_start_with_no_chip_to_be_had_names_each_cause(rig, tmp_path, caplog):
+    rig = rig("IS31FL3236A", start=False)
+    chips = [read_chip({"name": n, "model": "3207", "bus": f"{tmp_path}/{n}"}) for n in "ab"]
+    with pytest.raises(BusMissingError, match="/a does not exist"):
+        rig.controller.add_all(chips, {})
+    assert "/b does not exist" in caplog.text
+    assert rig.controller.workers == {}
+
+
+@pytest.mark.parametrize("taken", ["address", "pin"])
+def test_a_chip_that_is_taken_waits_with_its_state_while_the_others_run(
+    rig, taken, caplog, monkeypatch
+):
+    rig = rig(chips=[{"model": "3236A", "sdb_pin": 4, "transition": 0}, {"model": "3207"}])
+    rig.send("channel_1", brightness=90)
+    rig.stop()
+    monkeypatch.setattr(rig.bus, "close", lambda: None)  # It would end the rival's claim too.
+    line = rig.bus.pins.output("GPIO4") if taken == "pin" else rig.bus.claim(0x3C)
+    for _ in range(2):  # The state outlasts a whole run without the chip.
+        rig.stop()
+        rig.start()
+        rig.send("channel_2", state="ON")
+        assert rig.value("light/channel_2").on
+    caplog.clear()
+    for _ in range(5):
+        rig.controller.reconnect()
+        rig.run(1)
+    assert [device.available for device in rig.devices] == [False, True]
+    assert (rig.out(2), caplog.messages) == (0, [])
+    rig.chip.power_cycle()
+    line.close() if line else rig.bus.release(0x3C)
+    rig.controller.reconnect()
+    rig.run(0.1)
+    assert rig.device.available
+    assert rig.out(1, 2) == approx(milliamps("IS31FL3236A", 90, 255))

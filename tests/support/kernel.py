@@ -41,6 +41,7 @@ class Kernel:
         self.held = set()  # Addresses that a kernel driver has.
         self.strangers = set()  # Addresses of devices that are not simulated.
         self.bare_reads = []
+        self.usb = {}  # Further adapters, by the inode of their device file.
         self._selected = {}
         monkeypatch.setattr(smbus2.smbus2, "ioctl", self.ioctl)
         monkeypatch.setattr(survey, "DEV", self.dev)
@@ -56,45 +57,47 @@ class Kernel:
         elif self.error:
             fail(self.error)
         else:
+            adapter = self.usb.get(os.fstat(descriptor).st_ino)
+            bus = adapter.wire(descriptor) if adapter else self.bus
             try:
                 if request == RDWR:
-                    self._messages([argument.msgs[n] for n in range(argument.nmsgs)])
+                    self._messages(bus, [argument.msgs[n] for n in range(argument.nmsgs)])
                 else:
                     assert request == SMBUS
-                    self._smbus(self._selected[descriptor], argument)
+                    self._smbus(bus, self._selected[descriptor], argument)
             except NoAnswerError:
                 fail(self.no_answer)
 
-    def _messages(self, messages):
+    def _messages(self, bus, messages):
         """As strict as a CP2112: one write of up to 60 bytes, or a write and then a read."""
         shape = [message.flags for message in messages]
         if not self.funcs & 1 or shape not in ([0], [0, 1]) or not 0 < len(messages[0]) <= 60:
             fail(errno.EOPNOTSUPP)
         sent = bytes(messages[0])
         if len(messages) == 1:
-            self.bus.write(messages[0].addr, sent[0], sent[1:])
+            bus.write(messages[0].addr, sent[0], sent[1:])
         else:
-            for index, byte in enumerate(self.bus.read(messages[1].addr, *sent, len(messages[1]))):
+            for index, byte in enumerate(bus.read(messages[1].addr, *sent, len(messages[1]))):
                 messages[1].buf[index] = bytes([byte])
 
-    def _smbus(self, address, call):
+    def _smbus(self, bus, address, call):
         data, reading = call.data.contents, call.read_write == 1
         if call.size == QUICK or (call.size == BYTE and reading):
             if call.size == QUICK and self.refuses_empty:
                 fail(errno.EOPNOTSUPP)
             self.bare_reads += [address] * reading
-            if address not in self.strangers and not self.bus.probe(address):
+            if address not in self.strangers and not bus.probe(address):
                 fail(self.no_answer)
         elif call.size == BYTE:
-            self.bus.write(address, call.command, b"")
+            bus.write(address, call.command, b"")
         elif call.size == BYTE_DATA and reading:
-            data.byte = self.bus.read(address, call.command, 1)[0]
+            data.byte = bus.read(address, call.command, 1)[0]
         elif call.size == BYTE_DATA:
-            self.bus.write(address, call.command, bytes([data.byte]))
+            bus.write(address, call.command, bytes([data.byte]))
         elif call.size != I2C_BLOCK or not self.funcs & 0x0C000000:
             fail(errno.EOPNOTSUPP)
         elif reading:
             count = data.block[0]
-            data.block[1 : count + 1] = list(self.bus.read(address, call.command, count))
+            data.block[1 : count + 1] = list(bus.read(address, call.command, count))
         else:
-            self.bus.write(address, call.command, bytes(data.block[1 : data.block[0] + 1]))
+            bus.write(address, call.command, bytes(data.block[1 : data.block[0] + 1]))

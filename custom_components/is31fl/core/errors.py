@@ -44,8 +44,13 @@ class BusMissingError(BusError):
     def __init__(self, bus: str) -> None:
         super().__init__(
             f"{bus} does not exist. Turn I2C on (Raspberry Pi OS: 'sudo raspi-config nonint "
-            f"do_i2c 0'; a container: '--device {bus}'), or choose another bus."
+            f"do_i2c 0'; a container: '--device {bus}'), plug its adapter in, or choose another "
+            "bus."
         )
+
+
+class AdapterError(BusError):
+    """An adapter was unplugged, or a name fits no adapter, or several."""
 
 
 class BusPermissionError(BusError):
@@ -54,7 +59,8 @@ class BusPermissionError(BusError):
     def __init__(self, bus: str) -> None:
         super().__init__(
             f"No permission to open {bus}. Add this user to the group i2c "
-            "('sudo usermod -aG i2c USER') and log in again."
+            "('sudo usermod -aG i2c USER') and log in again. Where there is no such group, "
+            "installing i2c-tools makes it."
         )
 
 
@@ -71,10 +77,13 @@ class KernelDriverError(BusError):
 class ChipTakenError(BusError):
     """Another user of this package drives the chip."""
 
-    def __init__(self, bus: str, address: int) -> None:
+    def __init__(self, bus: str, address: int, holder: str | None = None) -> None:
         super().__init__(
             f"0x{address:02X} on {bus} is already driven by another is31fl2mqtt, the Home "
             "Assistant integration or a script. Stop that one, or remove the chip from it."
+            if holder is None
+            else f"0x{address:02X} on {bus} is already driven as {holder!r}, which is on the same "
+            "adapter. Give each chip its own address."
         )
 
 
@@ -85,6 +94,17 @@ class NoAnswerError(BusError):
         super().__init__(
             f"No answer from 0x{address:02X} on {bus} ({detail}). Check the chip's power, "
             "SDA and SCL, and how its AD pin is wired."
+        )
+
+
+class BusBusyError(NoAnswerError):
+    """The adapter found the bus in use. Like a NACK, that is worth another try."""
+
+    def __init__(self, bus: str, address: int) -> None:
+        BusError.__init__(
+            self,
+            f"{bus} was too busy to reach 0x{address:02X}. If that lasts, look for a second "
+            "controller on the bus, or a device that holds SDA or SCL low.",
         )
 
 

@@ -27,6 +27,9 @@ class Bus(Protocol):
     def read(self, address: int, register: int, count: int) -> bytes:
         """Read `count` registers in one write-then-read transaction."""
 
+    def verify(self) -> None:
+        """Raise `BusError` if the adapter has gone. This sends nothing, and suits any thread."""
+
     def close(self) -> None:
         """Give up every claim and the device file."""
 
@@ -41,12 +44,18 @@ class OutputLine(Protocol):
     def set(self, high: bool) -> None:
         """Drive the pin."""
 
+    def verify(self) -> None:
+        """Raise `BusError` if the pin's GPIO chip has gone."""
+
     def close(self) -> None:
         """Let go of the pin and leave its level."""
 
 
 class Watch(Protocol):
     """A host pin that is being watched."""
+
+    def verify(self) -> None:
+        """Raise `BusError` if the pin's GPIO chip has gone."""
 
     def close(self) -> None:
         """Stop watching. No callback runs after this returns."""

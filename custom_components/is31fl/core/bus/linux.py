@@ -5,12 +5,15 @@ import fcntl
 import os
 import socket
 import struct
+import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import smbus2
 from smbus2 import I2cFunc, SMBus, i2c_msg
 
 from ..errors import (
+    BusBusyError,
     BusError,
     BusMissingError,
     BusPermissionError,
@@ -18,6 +21,7 @@ from ..errors import (
     KernelDriverError,
     NoAnswerError,
 )
+from .adapters import Adapter
 
 I2C_SLAVE = 0x0703
 LONGEST_MESSAGE = 60  # USB adapters (CP2112, MCP2221) refuse more.
@@ -26,6 +30,9 @@ LONGEST_BLOCK = 32
 # A Pi says EREMOTEIO and other adapters the next three. EAGAIN is lost arbitration.
 NO_ANSWER = (errno.EREMOTEIO, errno.ENXIO, errno.EIO, errno.ETIMEDOUT, errno.EAGAIN)
 UNPLUGGED = (errno.ENODEV, errno.ESHUTDOWN)
+# Transfers fail as soon as the plug is out, but the kernel needs a moment to remove the adapter.
+REMOVAL_TIME = 0.5
+REMOVAL_POLL = 0.02
 
 
 def open_smbus(path: str) -> SMBus:
@@ -45,13 +52,27 @@ def open_smbus(path: str) -> SMBus:
     return smbus
 
 
+def held_by_kernel(path: str, address: int) -> bool:
+    """Tell whether a kernel driver has claimed an address. Only I2C_SLAVE reports that."""
+    try:
+        # On a descriptor of its own, as smbus2 remembers which address it last selected.
+        with open_smbus(path) as smbus:
+            smbus2.smbus2.ioctl(smbus.fd, I2C_SLAVE, address)  # type: ignore[attr-defined]
+    except OSError as error:
+        return error.errno == errno.EBUSY
+    return False
+
+
 class LinuxBus:
     """Uses plain I2C messages where the adapter has them, and else what SMBus offers."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, adapter: Adapter | None = None) -> None:
         self.name = path
+        self._adapter = adapter or Adapter(path, "unnamed adapter")
         self._smbus = open_smbus(path)
+        self._node = os.fstat(self._smbus.fd or -1)
         self._claims: dict[int, ExitStack] = {}
+        self._failures: dict[int, int] = {}  # In a row, of each address that has ever answered.
         self._unplugged = False
         funcs = self._smbus.funcs
         self._plain = bool(funcs & I2cFunc.I2C)
@@ -67,9 +88,10 @@ class LinuxBus:
             raise BusError(f"The adapter of {path} cannot write a register; use another bus.")
 
     def claim(self, address: int) -> None:
+        self.verify()  # The path may have gone to another adapter before it was opened.
+        if held_by_kernel(self.name, address):
+            raise KernelDriverError(self.name, address)
         try:
-            # I2C_RDWR ignores a kernel driver's claim. Only this ioctl reports one.
-            smbus2.smbus2.ioctl(self._open().fd, I2C_SLAVE, address)  # type: ignore[attr-defined]
             self._claims[address] = self._lock(address)
         except OSError as error:
             raise self._translated(error, address) from error
@@ -113,6 +135,7 @@ class LinuxBus:
                 smbus.write_byte(address, register)
         except OSError as error:
             raise self._translated(error, address) from error
+        self._failures[address] = 0
 
     def read(self, address: int, register: int, count: int) -> bytes:
         smbus = self._open()
@@ -120,35 +143,61 @@ class LinuxBus:
             if self._plain:
                 answer = i2c_msg.read(address, count)
                 smbus.i2c_rdwr(i2c_msg.write(address, bytes([register])), answer)
-                return bytes(answer)
-            if count > 1 and self._reads_blocks:
-                return bytes(smbus.read_i2c_block_data(address, register, count))
-            return bytes(smbus.read_byte_data(address, register + n) for n in range(count))
+                data = bytes(answer)
+            elif count > 1 and self._reads_blocks:
+                data = bytes(smbus.read_i2c_block_data(address, register, count))
+            else:
+                data = bytes(smbus.read_byte_data(address, register + n) for n in range(count))
         except OSError as error:
             raise self._translated(error, address) from error
+        self._failures[address] = 0
+        return data
+
+    def verify(self) -> None:
+        if self._has_gone():
+            raise self._adapter.unplugged()
 
     def close(self) -> None:
+        self._unplugged = True  # A transfer that was stuck may yet be tried again.
         for address in list(self._claims):
             self.release(address)
         self._smbus.close()
 
     def _open(self) -> SMBus:
         if self._unplugged:
-            # The kernel frees the bus number only once every descriptor is closed.
-            for claim in self._claims.values():
-                claim.close()
-            self._smbus.close()
-            self._smbus = open_smbus(self.name)
-            self._claims = {address: self._lock(address) for address in self._claims}
-            self._unplugged = False
+            raise self._adapter.unplugged()
         return self._smbus
 
+    def _has_gone(self, patience: float = 0) -> bool:
+        deadline = time.monotonic() + patience
+        while not self._unplugged:
+            try:
+                same_node = os.path.samestat(Path(self.name).stat(), self._node)
+            except OSError:
+                same_node = False
+            if not (same_node and self._adapter.registered):
+                self._unplugged = True
+            elif time.monotonic() >= deadline:
+                return False
+            else:
+                time.sleep(REMOVAL_POLL)
+        return True
+
     def _translated(self, error: OSError, address: int) -> BusError:
+        """Find the cause. Most drivers report an unplugged adapter as they do a NACK."""
+        if error.errno in UNPLUGGED:
+            self._unplugged = True
+        if address in self._failures:
+            self._failures[address] += 1
+        # One NACK costs no time, and a chip that falls silent costs this wait once.
+        retried = error.errno in (*NO_ANSWER, errno.EBUSY)
+        in_doubt = self._adapter.removable and self._failures.get(address) == 1 + retried
+        if self._has_gone(REMOVAL_TIME if in_doubt else 0):
+            return self._adapter.unplugged()
         if error.errno in NO_ANSWER:
             return NoAnswerError(self.name, address, str(error.strerror))
         if error.errno == errno.EBUSY:
-            return KernelDriverError(self.name, address)
-        if error.errno in UNPLUGGED:
-            self._unplugged = True
-            return BusError(f"The adapter of {self.name} has gone; plug it in again.")
+            if held_by_kernel(self.name, address):
+                return KernelDriverError(self.name, address)
+            return BusBusyError(self.name, address)
         return BusError(f"{self.name} refused a transfer ({error.strerror}); see the kernel log.")

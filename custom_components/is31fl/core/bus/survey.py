@@ -1,27 +1,25 @@
 """Find this machine's buses, and what answers on them, without changing any device."""
 
 import errno
-from collections.abc import Collection
+import os
+import stat
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from smbus2 import I2cFunc
 
-from .linux import NO_ANSWER, open_smbus
+from .adapters import Adapter, attribute, named, numbered, read_adapter, with_settings
+from .linux import NO_ANSWER, held_by_kernel, open_smbus
+
+__all__ = ["Adapter", "Survey", "describe", "find_adapters", "survey"]
 
 DEV = Path("/dev")
 SYSFS = Path("/sys/class/i2c-dev")
 ADDRESSES = range(0x08, 0x78)
 # Here even an empty write can corrupt or write-protect some EEPROMs, so a read is safer.
 READ_PROBED = (*range(0x30, 0x38), *range(0x50, 0x60))
-
-
-class Adapter(NamedTuple):
-    """One /dev/i2c-N."""
-
-    path: str
-    name: str
-    hertz: int | None
 
 
 class Survey(NamedTuple):
@@ -34,28 +32,33 @@ class Survey(NamedTuple):
 
 def find_adapters() -> list[Adapter]:
     """List the buses in numeric order."""
-    nodes = (node for node in DEV.glob("i2c-*") if node.name[4:].isdigit())
-    return [describe(str(node)) for node in sorted(nodes, key=lambda node: int(node.name[4:]))]
+    return with_settings([describe(path) for path in numbered(DEV, "i2c-")])
 
 
-def describe(path: str) -> Adapter:
-    """Give a bus's name and speed, as far as the kernel tells them."""
+def describe(bus: str) -> Adapter:
+    """Give what the kernel tells of a bus, from its path or part of its adapter's name.
 
-    def attribute(name: str) -> bytes:
-        try:
-            return (SYSFS / Path(path).name / name).read_bytes()
-        except OSError:
-            return b""
+    Raises `AdapterError` unless a name fits exactly one adapter.
+    """
+    if not bus.startswith("/"):
+        return named(bus, find_adapters())
+    path = os.path.realpath(bus)
+    link, hertz = SYSFS / Path(path).name, None
+    with suppress(OSError):
+        # A container may have the device under another number than the kernel's.
+        if stat.S_ISCHR((status := Path(path).stat()).st_mode):
+            link = (
+                SYSFS.parents[1] / f"dev/char/{os.major(status.st_rdev)}:{os.minor(status.st_rdev)}"
+            )
+        hertz = int.from_bytes((link / "device/of_node/clock-frequency").read_bytes()) or None
+    return read_adapter(path, attribute(link / "name"), link)._replace(hertz=hertz)
 
-    name = attribute("name").decode(errors="replace").strip() or "unnamed adapter"
-    return Adapter(path, name, int.from_bytes(attribute("device/of_node/clock-frequency")) or None)
 
-
-def survey(path: str, never_read: Collection[int]) -> Survey:
+def survey(path: str, never_read: Collection[int], addresses: Iterable[int] = ADDRESSES) -> Survey:
     """Address each device once. No data byte is written, and `never_read` is not read."""
     found = Survey([], [], [])
     with open_smbus(path) as smbus:
-        for address in ADDRESSES:
+        for address in addresses:
             read = address in READ_PROBED and address not in never_read
             if not smbus.funcs & (I2cFunc.SMBUS_READ_BYTE if read else I2cFunc.SMBUS_QUICK):
                 found.unprobed.append(address)
@@ -66,7 +69,7 @@ def survey(path: str, never_read: Collection[int]) -> Survey:
                 else:
                     smbus.write_quick(address)
             except OSError as error:
-                if error.errno == errno.EBUSY:
+                if error.errno == errno.EBUSY and held_by_kernel(path, address):
                     found.held_by_kernel.append(address)
                 elif error.errno not in NO_ANSWER:  # A Pi 5 may refuse empty messages.
                     found.unprobed.append(address)

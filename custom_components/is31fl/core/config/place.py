@@ -5,17 +5,33 @@ import re
 from ..chips.driver import Driver
 from ..values import quote
 
+LONGEST_NAME = 200  # The kernel keeps 47 characters, and a USB serial number has up to 126.
+
 
 def read_bus(value: object) -> str:
-    """Read `1`, `i2c-1`, a device path, or `sim` (also `sim2` and so on)."""
-    text = str(value).strip() if isinstance(value, str | int) else ""
+    """Read `1`, `i2c-1`, a device path, `sim` (also `sim2` and so on), or part of a name."""
+    text = str(value).strip() if type(value) is int or isinstance(value, str) else ""
     if match := re.fullmatch(r"(?:(?:/dev/)?i2c-)?(\d{1,5})", text, re.ASCII | re.IGNORECASE):
         return f"/dev/i2c-{int(match[1])}"
     if re.fullmatch(r"sim\d{0,3}", text, re.ASCII | re.IGNORECASE):
         return text.lower()
-    if text.startswith("/") and text.isprintable():
+    if (text.startswith("/") and text.isprintable()) or _is_adapter_name(text):
         return text
-    raise ValueError(f"{quote(value)} is not a bus; write its number, a /dev/i2c-N path, or sim")
+    raise ValueError(
+        f"{quote(value)} is not a bus; write its number, a /dev/i2c-N path, part of its "
+        "adapter's name, or sim"
+    )
+
+
+def _is_adapter_name(text: str) -> bool:
+    """Tell a name from a number, path or pin that was mistyped."""
+    mistyped = r"(?:sim|i2c|gpio(?:chip)?)[-_ ]?\d+|[./~].*|dev/.*|0x[0-9a-f]+"
+    return (
+        len(text) <= LONGEST_NAME
+        and text.isprintable()
+        and any(map(str.isalpha, text))
+        and not re.fullmatch(mistyped, text, re.IGNORECASE)
+    )
 
 
 def read_address(model: type[Driver], value: object) -> int:
@@ -39,10 +55,16 @@ def read_address(model: type[Driver], value: object) -> int:
 
 
 def read_pin(value: object) -> str:
-    """Read a host pin: `17` or `GPIO17` by line name, or `gpiochip1:4` by chip and offset."""
+    """Read a host pin: `17` or `GPIO17` by line name, `gpiochip1:4`, or an adapter's `CP2112:4`."""
     text = str(value).strip().lower() if isinstance(value, str | int) else ""
     if match := re.fullmatch(r"(?:gpio|bcm)? ?([0-9]{1,4})", text):
         return f"GPIO{int(match[1])}"
     if match := re.fullmatch(r"(?:/dev/)?(gpiochip[0-9]{1,3}): ?([0-9]{1,4})", text):
         return f"{match[1]}:{int(match[2])}"
-    raise ValueError(f"{quote(value)} is not a pin; write GPIO17, 17 or gpiochip0:17")
+    match = re.fullmatch(r"(?!gpiochip)(.*\S) ?: ?([0-9]{1,4})", text)
+    if match and _is_adapter_name(match[1]):
+        return f"{match[1]}:{int(match[2])}"
+    raise ValueError(
+        f"{quote(value)} is not a pin; write GPIO17, 17 or gpiochip0:17, or for a line of a USB "
+        "adapter, CP2112:3"
+    )

@@ -1,31 +1,77 @@
-"""Start and stop chips. This owns the workers and the host pins, and its calls block."""
+"""Start and stop chips, and move them on and off their buses as adapters come and go."""
 
+import logging
 import threading
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from typing import Any, NamedTuple
 
-from ..bus import OutputLine
+from ..bus import Bus, OutputLine, Watch
 from ..chips import driver_for
-from ..device.device import Device
-from ..errors import BusError, BusStuckError
+from ..device.device import Clock, Device
+from ..errors import BusError, BusStuckError, ChipTakenError
 from ..spec import ChipSpec
+from .buses import AbsentBus, Buses
 from .hardware import Hardware
+from .monitor import Monitor
 from .schedule import Schedule
+from .sdb import SdbLines
 from .worker import Worker
 
-QUIET_TIME = 20e-6  # The datasheets want 10 microseconds with no I2C on each side of SDB rising.
+_LOGGER = logging.getLogger(__name__)
 
 
-class _Running(NamedTuple):
-    schedule: Schedule
+class _Connection(NamedTuple):
+    """What a chip holds: its bus and pins, or an `AbsentBus` while it waits for them."""
+
     worker: Worker
+    bus: Bus
+    lines: Sequence[OutputLine | Watch]
     cleanup: ExitStack
 
 
+class _Chip:
+    """A device lasts from `add` to `remove`, and has a new schedule for each connection."""
+
+    connection: _Connection
+    schedule: Schedule
+
+    def __init__(
+        self, spec: ChipSpec, stored: object, others: Iterable[ChipSpec], clock: Clock, resume: bool
+    ) -> None:
+        self.spec = spec
+        self.others = tuple(others)
+        self.device = Device(spec, stored, clock, self._wake, resume=resume)
+        self.logged: set[str] = set()  # The causes that were logged since it last had its bus.
+        self._clock = clock
+        self._started = False
+
+    def start(self, connection: _Connection) -> None:
+        self.connection = connection
+        self.schedule = Schedule(self.device, connection.bus, self._clock)
+        connection.worker.schedules += (self.schedule,)
+        self._started = True
+        self._wake()
+
+    def stop(self) -> None:
+        worker = self.connection.worker
+        worker.schedules = tuple(each for each in worker.schedules if each is not self.schedule)
+
+    def interrupt(self) -> None:
+        if self._started:  # The first paint is followed by a read in any case.
+            self.schedule.interrupted = True
+            self._wake()
+
+    def _wake(self) -> None:
+        if self._started:
+            self.connection.worker.wake()
+
+
 class Controller:
-    """The running chips of one process. With `threaded` off, the owner steps the workers."""
+    """The running chips of one process. Its calls block.
+
+    With `threaded` off, the owner steps the workers and calls `reconnect`.
+    """
 
     def __init__(
         self,
@@ -35,14 +81,13 @@ class Controller:
         on_death: Callable[[], None] = lambda: None,
     ) -> None:
         self.hardware = hardware or Hardware()
-        self.workers: dict[str, Worker] = {}
+        self._buses = Buses(self.hardware, on_death, threaded=threaded)
+        self.workers = self._buses.workers
+        self._sdb = SdbLines(self.hardware, self._buses)
         self._threaded = threaded
-        self._on_death = on_death
         self._lock = threading.RLock()
-        self._running: dict[Device, _Running] = {}
-        self._users: Counter[str] = Counter()  # Of each bus and each SDB pin.
-        self._sdb_lines: dict[str, OutputLine] = {}
-        self._sdb_ends_dark: dict[str, bool] = {}  # Whether every stopped chip on a line did.
+        self._chips: dict[Device, _Chip] = {}
+        self._monitor: Monitor | None = None
 
     def add(
         self,
@@ -58,70 +103,84 @@ class Controller:
         put to sleep first. With `resume`, as in a reload, `power_on` does not apply. Raises
         `BusError` if the bus, the address or a pin cannot be had.
         """
-        with self._lock, ExitStack() as cleanup:
-            running = self._prepare(spec, stored, others, cleanup, resume=resume)
-            cleanup.pop_all()
-            return self._start(running)
+        with self._lock:
+            self._drop_unplugged()
+            chip = _Chip(spec, stored, others, self.hardware.clock, resume)
+            chip.start(self._connect(chip))
+            return self._keep(chip)
 
     def add_all(self, specs: Sequence[ChipSpec], stored: Mapping[str, object]) -> list[Device]:
-        """Start all chips or none. No LED changes, and no bus is busy, until all can be had."""
-        with self._lock, ExitStack() as cleanup:
-            prepared = [self._prepare(s, stored.get(s.id), specs, cleanup) for s in specs]
-            cleanup.pop_all()
-            return [self._start(running) for running in prepared]
+        """Start chips. One whose bus, address or pin cannot be had is unavailable, and retried.
 
-    def _prepare(
-        self,
-        spec: ChipSpec,
-        stored: object,
-        others: Iterable[ChipSpec],
-        on_failure: ExitStack,
-        *,
-        resume: bool = False,
-    ) -> _Running:
-        cleanup = on_failure.enter_context(ExitStack())
-        worker = cleanup.enter_context(self._claimed(spec))
-        if spec.sdb_pin is not None:
-            self._raise_sdb(spec, spec.sdb_pin, others, cleanup)
-        device = Device(spec, stored, self.hardware.clock, worker.wake, resume=resume)
-        schedule = Schedule(device, worker.bus, self.hardware.clock)
-        if spec.interrupt_pin is not None:
-
-            def interrupt() -> None:
-                schedule.interrupted = True
-                worker.wake()
-
-            cleanup.callback(self.hardware.pins(spec).watch(spec.interrupt_pin, interrupt).close)
-        return _Running(schedule, worker, cleanup)
-
-    def _start(self, running: _Running) -> Device:
-        self._running[running.schedule.device] = running
-        running.worker.schedules += (running.schedule,)
-        running.worker.wake()
-        return running.schedule.device
+        Raises the first `BusError` if that is so for every one of them.
+        """
+        with self._lock:
+            chips = [_Chip(s, stored.get(s.id), specs, self.hardware.clock, False) for s in specs]
+            failures = self._start_all(chips)
+            if chips and len(failures) == len(chips):
+                first = failures[chips[0]]
+                for chip, error in failures.items():
+                    if str(error) != str(first):
+                        chip.device.set_error(error)
+                raise first
+            for chip, error in failures.items():
+                self._wait(chip, error)
+            return [self._keep(chip) for chip in chips]
 
     def remove(self, device: Device, *, exiting: bool = True) -> None:
         """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are."""
+        monitor = None
         with self._lock:
-            if device not in self._running:
+            if (chip := self._chips.pop(device, None)) is None:
                 return
-            schedule, worker, cleanup = self._running.pop(device)
             dark = exiting and device.spec.on_exit == "off"
-            if (pin := device.spec.sdb_pin) is not None:
-                self._sdb_ends_dark[pin] = self._sdb_ends_dark.get(pin, True) and dark
-            worker.schedules = tuple(each for each in worker.schedules if each is not schedule)
-            with cleanup, suppress(BusError), worker.paused():
-                schedule.finish(dark=dark)
+            self._sdb.note_end(chip.spec, dark=dark)
+            chip.stop()
+            with chip.connection.cleanup, suppress(BusError), chip.connection.worker.paused():
+                chip.schedule.finish(dark=dark)
+            if not self._chips:
+                monitor, self._monitor = self._monitor, None
+        if monitor:
+            monitor.stop()
 
     def close(self) -> None:
         """Stop every chip."""
-        for device in list(self._running):
+        for device in list(self._chips):
             self.remove(device)
 
-    def probe(self, spec: ChipSpec) -> None:
-        """Raise `BusError` unless something answers at a chip's address. No register changes."""
-        with self._lock, self._claimed(spec) as worker, worker.paused() as bus:
-            driver_for(spec, bus).image.send(0, ())
+    def probe(self, spec: ChipSpec, others: Iterable[ChipSpec] = ()) -> None:
+        """Raise `BusError` unless something answers at a chip's address. No register changes.
+
+        It also raises if one of `others` is at that address, under another spelling of the bus.
+        """
+        with self._lock:
+            self._drop_unplugged()
+            with self._buses.claimed(spec, remember=False) as worker, worker.paused() as bus:
+                for other in others:
+                    rival = other.id != spec.id and other.address == spec.address
+                    if rival and self._bus_name(other) == bus.name:
+                        raise ChipTakenError(bus.name, spec.address, other.name)
+                driver_for(spec, bus).image.send(0, ())
+
+    def reconnect(self) -> bool:
+        """Let go of unplugged adapters, and retry the chips that have no bus.
+
+        Tell whether to call again soon: a chip is waiting, or an adapter may be unplugged.
+        """
+        with self._lock:
+            self._drop_unplugged()
+            waiting = {
+                chip: bus
+                for chip in self._chips.values()
+                if isinstance(bus := chip.connection.bus, AbsentBus)
+            }
+            for chip, error in self._start_all(waiting).items():
+                # What lasts for one try only is udev at work on a new device file.
+                if str(error) == str(waiting[chip].error) and str(error) not in chip.logged:
+                    chip.logged.add(str(error))
+                    _LOGGER.warning("%r is unavailable: %s", chip.spec.name, error)
+                waiting[chip].error = error
+            return self.hardware.note_adapters() or bool(waiting)
 
     def check(self) -> bool:
         """Mark the chips of a stuck bus unavailable. Tell whether every worker is alive."""
@@ -136,7 +195,7 @@ class Controller:
 
     def diagnostics(self, device: Device) -> dict[str, Any]:
         """Give a chip's register image and bus counters, and its currents if it is simulated."""
-        image, spec = self._running[device].schedule.driver.image, device.spec
+        image, spec = self._chips[device].schedule.driver.image, device.spec
         details: dict[str, Any] = {
             "registers": {f"{key:02X}h": f"{held:02X}" for key, held in image.known().items()},
             "counters": dict(image.counters),
@@ -145,68 +204,74 @@ class Controller:
             details["simulated_milliamps"] = list(self.hardware.simulate(spec).currents())
         return details
 
-    @contextmanager
-    def _worker(self, spec: ChipSpec) -> Iterator[Worker]:
-        """Use the worker of a chip's bus. The first user starts it, and the last one stops it."""
-        if spec.simulated:
-            self.hardware.simulate(spec)
-        name = spec.bus
-        if name not in self.workers:
-            bus = self.hardware.open_bus(spec)
-            self.workers[name] = Worker(bus, self.hardware.clock, self._on_death)
-            if self._threaded:
-                self.workers[name].start()
-        self._users[name] += 1
+    def _bus_name(self, spec: ChipSpec) -> str | None:
         try:
-            yield self.workers[name]
-        finally:
-            self._users[name] -= 1
-            if not self._users[name]:
-                self.workers.pop(name).stop()
+            return self.hardware.locate(spec, remember=False)[0]
+        except BusError:
+            return None
 
-    @contextmanager
-    def _claimed(self, spec: ChipSpec) -> Iterator[Worker]:
-        with self._worker(spec) as worker:
-            with worker.paused() as bus:
-                bus.claim(spec.address)
-            try:
-                yield worker
-            finally:
-                worker.bus.release(spec.address)
+    def _keep(self, chip: _Chip) -> Device:
+        self._chips[chip.device] = chip
+        if self._threaded and (not chip.spec.simulated or chip.logged):
+            self._monitor = self._monitor or Monitor(self.reconnect)
+            self._monitor.wake()
+        return chip.device
 
-    def _raise_sdb(
-        self, spec: ChipSpec, pin: str, others: Iterable[ChipSpec], cleanup: ExitStack
-    ) -> None:
-        """Follow the power-on order: software shutdown, a quiet bus, then the rising edge."""
-        if pin not in self._sdb_lines:
-            self._sdb_lines[pin] = self.hardware.pins(spec).output(pin)
-        line = self._sdb_lines[pin]
-        self._users[pin] += 1
-        cleanup.callback(self._release_sdb, pin)
-        if line.high:  # As after a restart: the chips are showing what they should.
-            return
-        sharers = [spec, *(o for o in others if o.sdb_pin == pin and o.place != spec.place)]
+    def _connect(self, chip: _Chip) -> _Connection:
+        """Take a chip's address and pins. SDB comes last, so that a failure changes no LED."""
+        spec = chip.spec
         with ExitStack() as held:
-            buses = {}
-            for sharer in sharers:
-                with suppress(BusError):  # Its own start reports that.
-                    worker = self.workers[spec.bus]
-                    if sharer is not spec:
-                        worker = held.enter_context(self._claimed(sharer))
-                    buses[sharer.bus] = worker
-                    with worker.paused() as bus:
-                        driver_for(sharer, bus).shut_down()
-            for worker in buses.values():
-                held.enter_context(worker.paused())
-            self.hardware.sleep(QUIET_TIME)
-            line.set(True)
-            self.hardware.sleep(QUIET_TIME)
+            worker = held.enter_context(self._buses.claimed(spec))
+            lines: list[OutputLine | Watch] = []
+            if spec.interrupt_pin is not None:
+                lines.append(self.hardware.pins(spec).watch(spec.interrupt_pin, chip.interrupt))
+                held.callback(lines[0].close)
+            if spec.sdb_pin is not None:
+                sdb = self._sdb.raised(spec.sdb_pin, spec, worker, chip.others)
+                lines.append(held.enter_context(sdb))
+            return _Connection(worker, worker.bus, lines, held.pop_all())
 
-    def _release_sdb(self, pin: str) -> None:
-        """Let go of a line once no chip uses it. It goes low only if they all ended dark."""
-        self._users[pin] -= 1
-        if not self._users[pin]:
-            line = self._sdb_lines.pop(pin)
-            if self._sdb_ends_dark.pop(pin, False):
-                line.set(False)
-            line.close()
+    def _start_all(self, chips: Iterable[_Chip]) -> dict[_Chip, BusError]:
+        """Connect chips, and give why the others failed. No bus is busy until all were tried."""
+        connections, failures = {}, {}
+        with ExitStack() as on_failure:
+            for chip in chips:
+                try:
+                    connections[chip] = self._connect(chip)
+                    on_failure.push(connections[chip].cleanup)
+                except BusError as error:
+                    failures[chip] = error
+            on_failure.pop_all()
+        for chip, connection in connections.items():
+            if chip.device in self._chips:
+                self._disconnect(chip)
+            chip.start(connection)
+        return failures
+
+    def _drop_unplugged(self) -> None:
+        """Close all that an unplugged adapter gave: the kernel cannot free it until then."""
+        for chip in self._chips.values():
+            if not isinstance(chip.connection.bus, AbsentBus):
+                try:
+                    chip.connection.bus.verify()
+                    for line in chip.connection.lines:
+                        line.verify()
+                except BusError as error:
+                    self._sdb.note_end(chip.spec, dark=False)
+                    self._disconnect(chip)
+                    self._wait(chip, error)
+
+    def _disconnect(self, chip: _Chip) -> None:
+        chip.stop()
+        with chip.connection.cleanup, suppress(BusStuckError), chip.connection.worker.paused():
+            pass  # A step that the worker had begun has ended now.
+
+    def _wait(self, chip: _Chip, error: BusError) -> None:
+        """Make a chip unavailable. It still takes commands, to show when it is back."""
+        before = chip.device.error
+        chip.device.set_error(error)
+        if before is not None and str(before) != str(error):
+            _LOGGER.warning("%r is unavailable: %s", chip.spec.name, error)
+        chip.logged = {str(error)}
+        bus, cleanup = AbsentBus(error), ExitStack()
+        chip.start(_Connection(cleanup.enter_context(self._buses.absent(bus)), bus, (), cleanup))

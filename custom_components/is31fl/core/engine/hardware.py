@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..bus import Bus, Pins
 from ..spec import ChipSpec
 
 if TYPE_CHECKING:
+    from ..bus.gpio import LinuxPins
+    from ..bus.tracker import Tracker
     from ..sim import SimBus, SimChip, SimPins
 
 
@@ -26,17 +29,40 @@ class Hardware:
         self.sleep = sleep
         self.sim_buses: dict[str, SimBus] = {}
         self._sim_pins: SimPins | None = None
+        self._linux_pins: LinuxPins | None = None
+        self._trackers: dict[tuple[str, str], Tracker] = {}  # By chip id and `bus`.
         self._wiring: dict[str, object] = {}
         self._speed = speed
         self._record = record
 
-    def open_bus(self, spec: ChipSpec) -> Bus:
-        """Open the bus that a chip is on."""
-        if spec.simulated:
-            return self._sim_bus(spec.bus)
-        from ..bus.linux import LinuxBus
+    def locate(self, spec: ChipSpec, *, remember: bool = True) -> tuple[str, Callable[[], Bus]]:
+        """Give the name of a chip's bus, the same for all its spellings, and a call that opens it.
 
-        return LinuxBus(spec.bus)
+        With `remember`, the chip stays with this adapter, whatever number that gets later.
+        """
+        if spec.simulated:
+            self.simulate(spec)
+            return spec.bus, partial(self._sim_bus, spec.bus)
+        from ..bus.linux import LinuxBus
+        from ..bus.survey import describe, find_adapters
+        from ..bus.tracker import Tracker
+
+        key = spec.id, spec.bus
+        if remember and key not in self._trackers:
+            self._trackers[key] = Tracker(
+                spec.bus, describe, find_adapters, self._trackers.values()
+            )
+        adapter = self._trackers[key].find() if remember else describe(spec.bus)
+        return adapter.path, partial(LinuxBus, adapter.path, adapter)
+
+    def note_adapters(self) -> bool:
+        """See which adapters are plugged in. Tell whether one that has been used is removable."""
+        trackers = [*self._trackers.values()]
+        if self._linux_pins:
+            trackers += list(self._linux_pins.trackers.values())
+        for tracker in trackers:
+            tracker.note_twins()
+        return any(tracker.known is None or tracker.known.removable for tracker in trackers)
 
     def pins(self, spec: ChipSpec) -> Pins:
         """Give the host pins that a chip is wired to."""
@@ -44,7 +70,8 @@ class Hardware:
             return self._sim_bus(spec.bus).pins
         from ..bus.gpio import LinuxPins
 
-        return LinuxPins()
+        self._linux_pins = self._linux_pins or LinuxPins()
+        return self._linux_pins
 
     def simulate(self, spec: ChipSpec) -> "SimChip":
         """Give the simulated chip for a spec, and put one on its bus if there is none."""

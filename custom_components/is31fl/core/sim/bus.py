@@ -111,6 +111,9 @@ class SimBus:
     def release(self, address: int) -> None:
         self._claims.discard(address)
 
+    def verify(self) -> None:
+        """Pass: a simulated bus cannot be unplugged."""
+
     def close(self) -> None:
         self._claims.clear()
 

@@ -104,6 +104,9 @@ class _Output:
             raise PinError(f"{self._pin} was closed. Take it again before setting it.")
         self._pins._drive(self._pin, high)
 
+    def verify(self) -> None:
+        """Pass: a simulated pin cannot be unplugged."""
+
     def close(self) -> None:
         if self._open:
             self._open = False
@@ -122,6 +125,9 @@ class _Watch:
         with self._lock:
             if self._open:
                 self._on_falling()
+
+    def verify(self) -> None:
+        """Pass: a simulated pin cannot be unplugged."""
 
     def close(self) -> None:
         with self._lock:
