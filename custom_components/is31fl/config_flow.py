@@ -1,23 +1,31 @@
-"""Add a chip in two forms, or move one to another bus or address."""
+"""Add a chip in one or two forms, or move one to another bus or address."""
 
 from typing import Any
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult
 from homeassistant.core import callback
-from homeassistant.helpers.translation import async_get_translations
+from homeassistant.data_entry_flow import AbortFlow
 
-from . import forms
 from .const import DOMAIN
 from .core import values
 from .core.bus.survey import find_adapters
 from .core.chips import MODELS
 from .core.config import read_chip
-from .core.config.lights import layout_entries
+from .core.config.lights import TYPES
 from .core.errors import BusError
 from .errors import describe
+from .flows import places
+from .flows.draft import automatic_lights
+from .flows.editor import Input
+from .flows.form import TEXT, Form, choose, labelled
+from .flows.wording import async_sentence
 from .options_flow import Is31flOptionsFlow
 from .shared import async_get_controller
+
+NO_LAYOUT = "none"
+
+Failure = tuple[dict[str, str], dict[str, str]]  # A form's errors, and their placeholders.
 
 
 def _place(data: dict[str, Any]) -> str:
@@ -37,81 +45,100 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_options_flow(config_entry: ConfigEntry) -> Is31flOptionsFlow:
         return Is31flOptionsFlow()
 
-    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        errors = {}
+    async def async_step_user(self, user_input: Input = None) -> ConfigFlowResult:
+        if user_input is None:
+            return await self._async_first_form()
+        self._first = user_input
+        model = MODELS[user_input["model"]]
+        try:
+            values.name(user_input.get("name") or model.name)
+        except ValueError:
+            return await self._async_first_form(({"name": "invalid_name"}, {}))
+        if len(model.addresses) > 1:
+            return await self.async_step_address()
+        data = self._data(places.address_text(*model.addresses.values()))
+        if failure := await self._async_try(data):
+            return await self._async_first_form(failure)
+        return await self._async_create(data)
+
+    async def async_step_address(self, user_input: Input = None) -> ConfigFlowResult:
+        model, failure = MODELS[self._first["model"]], None
         if user_input is not None:
-            try:
-                self._first = user_input | {"name": values.name(user_input["name"])}
-            except ValueError:
-                errors["name"] = "invalid_name"
-            else:
-                return await self.async_step_address()
-        adapters = await self.hass.async_add_executor_job(find_adapters)
-        texts = await async_get_translations(
-            self.hass, self.hass.config.language, "exceptions", {DOMAIN}
+            data = self._data(user_input["address"])
+            if not (failure := await self._async_try(data)):
+                return await self._async_create(data)
+        entries = self._async_current_entries(include_ignore=False)
+        findings = await self.hass.async_add_executor_job(
+            places.look_at, self._first["bus"], model, entries
         )
-        advice = "" if adapters else texts[f"component.{DOMAIN}.exceptions.no_bus.message"]
-        return self._form("user", forms.first_fields(adapters), user_input, errors, advice=advice)
+        form = Form("address", places.address_field(model, findings))
+        return self._show(form, user_input, failure, model=model.name)
 
-    async def async_step_address(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        model, layout = MODELS[self._first["model"]], self._first["layout"]
-        errors: dict[str, str] = {}
-        details: dict[str, str] = {}
-        if user_input is not None:
-            data = {"model": model.name, "bus": self._first["bus"], **user_input}
-            errors, details = await self._async_try(data)
-            if not errors:
-                await self.async_set_unique_id(_place(data), raise_on_progress=False)
-                self._abort_if_unique_id_configured()
-                entries = () if layout == forms.NO_LAYOUT else layout_entries(model, layout)
-                lights = [{"id": values.slug(entry["name"]), **entry} for entry in entries]
-                return self.async_create_entry(
-                    title=self._first["name"], data=data, options={"lights": lights}
-                )
-        fields = forms.address_field(model)
-        return self._form("address", fields, user_input, errors, model=model.name, **details)
-
-    async def async_step_reconfigure(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        entry = self._get_reconfigure_entry()
-        errors: dict[str, str] = {}
-        details: dict[str, str] = {}
+    async def async_step_reconfigure(self, user_input: Input = None) -> ConfigFlowResult:
+        entry, failure = self._get_reconfigure_entry(), None
         if user_input is not None:
             data = {**entry.data, **user_input}
-            if data != entry.data:
-                errors, details = await self._async_try(data)
-            if not errors:
+            if not (failure := await self._async_try(data, entry)):
                 return self.async_update_reload_and_abort(entry, unique_id=_place(data), data=data)
         adapters = await self.hass.async_add_executor_job(find_adapters)
-        fields = forms.bus_field(adapters, entry.data["bus"])
-        fields |= forms.address_field(MODELS[entry.data["model"]], entry.data["address"])
-        return self._form("reconfigure", fields, user_input, errors, **details)
+        fields = places.bus_field(adapters, entry.data["bus"])
+        if len((model := MODELS[entry.data["model"]]).addresses) > 1:
+            fields |= places.address_field(model, {}, entry.data["address"])
+        return self._show(Form("reconfigure", fields), user_input, failure)
 
-    async def _async_try(self, data: dict[str, Any]) -> tuple[dict[str, str], dict[str, str]]:
-        """Refuse a duplicate, and see that the chip answers. Give errors and placeholders."""
-        self._async_abort_entries_match({"bus": data["bus"], "address": data["address"]})
+    async def _async_first_form(self, failure: Failure | None = None) -> ConfigFlowResult:
+        adapters = await self.hass.async_add_executor_job(find_adapters)
+        models = {name: f"{name}: {model.summary()}" for name, model in MODELS.items()}
+        fields = {
+            # The frontend would pick the first model, and a wrong one writes the wrong registers.
+            vol.Required("model", description={"suggested_value": ""}): labelled(
+                models, dropdown=True
+            ),
+            vol.Optional("name"): TEXT,
+            **places.bus_field(adapters),
+            vol.Required("layout", default="mono"): choose((*TYPES, NO_LAYOUT), "layout"),
+        }
+        advice = "" if adapters else await async_sentence(self.hass, "no_bus")
+        return self._show(Form("user", fields), self._first, failure, advice=advice)
+
+    def _data(self, address: str) -> dict[str, Any]:
+        return {"model": self._first["model"], "bus": self._first["bus"], "address": address}
+
+    async def _async_try(
+        self, data: dict[str, Any], own: ConfigEntry | None = None
+    ) -> Failure | None:
+        """Refuse a duplicate, and see that the chip answers."""
         spec = read_chip({**data, "name": data["model"]})
+        entries = self._async_current_entries(include_ignore=False)
+        chips = await self.hass.async_add_executor_job(places.chips_on, data["bus"], entries)
+        if (holder := chips.get(spec.address)) is not None:
+            if holder is own:
+                return None
+            raise AbortFlow("already_configured")
         try:
             await self.hass.async_add_executor_job(async_get_controller(self.hass).probe, spec)
         except BusError as error:
             key, placeholders = describe(error, spec)
             return {"base": key}, placeholders
-        return {}, {}
+        return None
 
-    def _form(
-        self,
-        step: str,
-        fields: forms.Fields,
-        typed: dict[str, Any] | None,
-        errors: dict[str, str],
-        **placeholders: str,
+    async def _async_create(self, data: dict[str, Any]) -> ConfigFlowResult:
+        await self.async_set_unique_id(_place(data), raise_on_progress=False)
+        self._abort_if_unique_id_configured()
+        model, layout = MODELS[data["model"]], self._first["layout"]
+        return self.async_create_entry(
+            title=values.name(self._first.get("name") or model.name),
+            data=data,
+            options={"lights": [] if layout == NO_LAYOUT else automatic_lights(model, layout)},
+        )
+
+    def _show(
+        self, form: Form, typed: Input, failure: Failure | None, **placeholders: str
     ) -> ConfigFlowResult:
+        errors, details = failure or ({}, {})
         return self.async_show_form(
-            step_id=step,
-            data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), typed),
+            step_id=form.step,
+            data_schema=form.schema(typed or {}),
             errors=errors,
-            description_placeholders=placeholders,
+            description_placeholders=placeholders | details,
         )

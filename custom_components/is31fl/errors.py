@@ -17,10 +17,18 @@ KEYS: dict[type[errors.Is31flError], str] = {
     errors.ChipTakenError: "chip_taken",
     errors.NoAnswerError: "no_answer",
     errors.BusStuckError: "bus_stuck",
+    errors.AdapterError: "adapter",
     errors.PinError: "pin_failure",
     errors.CommandError: "refused",
 }
-REPAIRABLE = ("bus_missing", "bus_permission", "kernel_driver", "chip_taken", "pin_failure")
+REPAIRABLE = (
+    "bus_missing",
+    "bus_permission",
+    "kernel_driver",
+    "chip_taken",
+    "adapter",
+    "pin_failure",
+)
 
 
 def describe(error: errors.Is31flError, spec: ChipSpec) -> tuple[str, dict[str, str]]:
@@ -56,7 +64,8 @@ def async_raise_issue(
         severity=ir.IssueSeverity.ERROR,
         translation_key=key,
         # The title is plain text, and the description is Markdown.
-        translation_placeholders=placeholders | {"name": spec.name, "chip": escape(spec.name)},
+        translation_placeholders=placeholders
+        | {"name": spec.name, "chip": escape(spec.name), "cause": escape(str(error))},
     )
 
 

@@ -1,31 +1,46 @@
 """Editing a chip's lights, pins and options."""
 
+import json
+from pathlib import Path
+
+import pytest
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 from pytest import approx
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.is31fl import forms
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config import CHIP_KEYS
 from custom_components.is31fl.core.config.gpio import GPIO_KEYS
-from custom_components.is31fl.core.config.lights import LIGHT_KEYS
+from custom_components.is31fl.core.config.lights import LIGHT_KEYS, TYPES
+from custom_components.is31fl.flows import fields
+from custom_components.is31fl.flows.wording import reword
+from custom_components.is31fl.shared import async_get_controller, entry_spec
 from tests.support.datasheets import FULL
-from tests.support.home_assistant import call, chip_of, make_entry, set_up, state_is, until
+from tests.support.home_assistant import add_chip, call, chip_of, make_entry, set_up, state_is
+from tests.support.home_assistant_dialog import Dialog
 
 LIGHTS = [{"name": "Left", "type": "rgb", "channels": "1-3"}, {"name": "Shelf", "channels": "4"}]
+OLD_ENTRIES = json.loads((Path(__file__).parents[1] / "released/v0.1.0/entries.json").read_text())
 
 
-async def walk(hass, entry, step, *answers):
-    """Open the menu, pick a step, and send forms. Give the last result."""
-    flows = hass.config_entries.options
-    result = await flows.async_init(entry.entry_id)
-    for data in ({"next_step_id": step}, *answers):
-        result = await flows.async_configure(result["flow_id"], data)
-    await hass.async_block_till_done()
-    return result
+async def add_light(hass, entry, kind, **typed):
+    return await (await Dialog.configure(hass, entry, "add_light", f"add_{kind}")).submit(**typed)
+
+
+async def edit(hass, entry, member):
+    return await (await Dialog.configure(hass, entry, "edit")).submit(member=member)
+
+
+def names(entry):
+    return [light["name"] for light in entry.options["lights"]]
+
+
+def keys_of(*forms):
+    return {str(k) for form in forms for part in (form.fields, *form.folds.values()) for k in part}
 
 
 def test_the_forms_can_say_all_that_the_file_can():
-    chip = {str(key) for model in MODELS.values() for key in forms.chip_fields(model)}
     elsewhere = {
         "name",
         "id",
@@ -37,35 +52,162 @@ def test_the_forms_can_say_all_that_the_file_can():
         "lights",
         *GPIO_KEYS,
     }
-    assert chip == set(CHIP_KEYS) - elsewhere
-    for kind, keys in {"lights": LIGHT_KEYS, **GPIO_KEYS}.items():
-        assert set(forms.member_fields(kind, MODELS["IS31FL3207"])) == set(keys) - {"id"}
+    assert (
+        keys_of(*(fields.chip_form(m, {}) for m in MODELS.values())) == set(CHIP_KEYS) - elsewhere
+    )
+    model = MODELS["IS31FL3207"]
+    lights = (fields.light_form(model, {"type": kind}) for kind in TYPES)
+    assert keys_of(*lights) == set(LIGHT_KEYS) - {"id"}
+    for kind, keys in GPIO_KEYS.items():
+        assert keys_of(fields.pin_form(kind[:-1], model)) == set(keys) - {"id"}
 
 
 async def test_add_a_light_without_blinking_the_others(hass):
     entry, chip = await set_up(hass, lights=LIGHTS)
     await call(hass, "light.turn_on", "light.desk_shelf")
     history = list(chip.history)
-    ring = {"name": "Ring", "type": "rgb", "channels": "4-9", "order": "grb", "current": "1/2"}
-    refused = await walk(hass, entry, "light", ring)
-    assert refused["errors"] == {"channels": "invalid"}
-    assert "in both the light 'Shelf' and" in refused["description_placeholders"]["reason"]
-    assert (await walk(hass, entry, "light", ring | {"channels": "7-12"}))["type"] == "menu"
+    ring = {"name": "Ring", "channels": "4-9", "order": "grb", "current": "1/2"}
+    dialog = await add_light(hass, entry, "rgb", **ring)
+    assert dialog.errors["channels"].startswith("The light 'Shelf' has OUT4;")
+    assert (await dialog.submit(channels="7-12")).step == "init"
     assert chip.history == history
     await call(hass, "light.turn_on", "light.desk_ring", rgb_color=[255, 0, 0])
     assert chip.currents()[6:12] == approx((0, FULL["IS31FL3236A"] / 2, 0) * 2)
-    assert (await walk(hass, entry, "done"))["type"] == "create_entry"
+    assert "**Ring**: OUT7-12, RGB, 2 pixels" in dialog.text
+    assert "Free outputs: OUT5-6, 13-36." in dialog.text
+    assert (await dialog.pick("done")).result["type"] == "create_entry"
+
+
+async def test_a_new_light_takes_its_outputs_from_automatic_lights(hass):
+    entry, _ = await add_chip(hass)
+    dialog = await add_light(hass, entry, "rgb", name="Ring", channels="1-30")
+    assert "gave way: Channel 1 and 29 more." in dialog.text
+    assert "Channel 31 and 5 more: OUT31-36, automatic" in dialog.text
+    await dialog.pick("add_light", "add_cct")
+    assert dialog.filled["channels"] == "31-32"
+    await dialog.submit(name="Strip")
+    wanted = {
+        "light.desk_ring",
+        "light.desk_strip",
+        *(f"light.desk_channel_{n}" for n in range(33, 37)),
+    }
+    assert set(hass.states.async_entity_ids("light")) == wanted
+    await (await dialog.pick("remove")).submit(members=["automatic"])
+    assert (names(entry), "gave way" in dialog.text) == (["Ring", "Strip"], False)
+
+
+async def test_also_in_an_old_entry_and_for_a_pin(hass):
+    entry = MockConfigEntry(**OLD_ENTRIES[1])
+    entry.add_to_hass(hass)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await (await edit(hass, entry, "lights/rgb_2")).submit()  # Only looked at.
+    await add_light(hass, entry, "cct", name="White", channels="3-4")
+    assert names(entry) == ["RGB 3", "RGB 4", "RGB 5", "RGB 6", "White"]
+    keys, _ = await add_chip(hass, "IS31FL3216", "Keys")
+    await (await Dialog.configure(hass, keys, "output")).submit(name="Fan", channel="16")
+    assert (names(keys)[-1], hass.states.get("switch.keys_fan").state) == ("Channel 15", "off")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [None, {"name": "Hob"}, {"new_entity_id": "light.hob"}, {"icon": "mdi:pot"}, {"labels": {"a"}}],
+)
+async def test_a_light_that_the_user_edited_is_not_taken(hass, change):
+    entry, _ = await add_chip(hass)
+    if change is None:
+        await (await edit(hass, entry, "lights/channel_2")).submit(gamma=1)
+    else:
+        er.async_get(hass).async_update_entity("light.desk_channel_2", **change)
+    dialog = await add_light(hass, entry, "rgb", name="Ring", channels="1-3")
+    assert "'Channel 2' has OUT2" in dialog.errors["channels"]
+    assert len(names(entry)) == 36
+
+
+@pytest.mark.parametrize("old", OLD_ENTRIES, ids=lambda old: old["title"])
+async def test_sending_an_old_entrys_forms_unchanged_changes_nothing(hass, old):
+    entry = MockConfigEntry(**old)
+    entry.add_to_hass(hass)
+    for kind in old["options"].keys() & {"lights", "inputs", "outputs"}:
+        for member in old["options"][kind]:
+            dialog = await edit(hass, entry, f"{kind}/{member['id']}")
+            assert (await dialog.submit()).step == "init"
+    assert (await (await Dialog.configure(hass, entry, "chip")).submit()).step == "init"
+    assert entry.options == old["options"]
+
+
+@pytest.mark.parametrize(
+    ("model", "kind", "has", "lacks"),
+    [
+        ("IS31FL3236A", "mono", {"current"}, {"order", "white_balance", "warm_kelvin"}),
+        ("SN3218", "rgb", {"order", "white_balance"}, {"current", "cold_kelvin"}),
+        ("IS31FL3207", "cct", {"current", "warm_kelvin", "cold_kelvin"}, {"white_kelvin"}),
+    ],
+)
+async def test_the_light_form_offers_what_model_and_type_have(hass, model, kind, has, lacks):
+    dialog = await Dialog.configure(hass, make_entry(hass, model), "add_light", f"add_{kind}")
+    assert list(dialog.fields) == ["name", "type", "channels", "order"][: 3 + (kind != "mono")]
+    assert dialog.folds["more"].options["collapsed"]
+    assert (dialog.fields | dialog.folded()).keys() & (has | lacks) == has
+
+
+async def test_values_in_old_spellings_stay_and_can_be_cleared(hass):
+    odd = {"name": "A", "channels": "1", "current": "50%", "white_balance": "0.5"}
+    entry, _ = await set_up(hass, lights=[odd])
+    dialog = await edit(hass, entry, "lights/a")
+    assert dialog.offered("current") == ["1 (100%)", "1/2 (50%)", "1/3 (33%)", "1/4 (25%)", "50%"]
+    await dialog.submit(white_balance=None)
+    assert entry.options["lights"] == [
+        {"id": "a", "name": "A", "type": "mono", "channels": "1", "current": "50%"}
+    ]
+
+
+async def test_a_new_type_asks_about_what_no_longer_fits(hass):
+    left = LIGHTS[0] | {"order": "grb", "white_balance": "1, 0.8, 0.7"}
+    entry, _ = await set_up(hass, lights=[left])
+    dialog = await (await edit(hass, entry, "lights/left")).submit(type="cct", channels="1-2")
+    assert "not an order of the letters cw" in dialog.errors["order"]
+    await dialog.submit(order="wc")
+    assert dialog.errors["more"].startswith("White balance: give one value")
+    await dialog.submit(white_balance=None, warm_kelvin=7000)
+    assert dialog.errors == {
+        "more": "Warm white: “Cold white” (6500) must be above “Warm white” (7000)"
+    }
+    assert not dialog.folds["more"].options["collapsed"]
+    await dialog.submit(warm_kelvin=3000)
+    await state_is(hass, "light.desk_left", "off", min_color_temp_kelvin=3000)
+
+
+async def test_two_lights_cannot_get_one_name(hass):
+    entry, _ = await set_up(hass, lights=LIGHTS)
+    for dialog in (
+        await add_light(hass, entry, "mono", name=" shelf"),
+        await (await edit(hass, entry, "lights/left")).submit(name="SHELF"),
+    ):
+        assert dialog.errors == {"name": "The light 'Shelf' has this name; choose another"}
+
+
+async def test_a_name_stays_text_in_the_menu(hass):
+    name = "![a](http://b.c) <b>*"
+    dialog = await Dialog.configure(
+        hass, make_entry(hass, lights=[{"name": name, "channels": "1"}])
+    )
+    assert r"**!\[a\](http\://b\.c) \<b\>\***" in dialog.text
+
+
+def test_messages_use_labels_and_leave_the_users_text():
+    message = "the chip's 'r_ext' needs r_ext, as in 'r_ext: 3.3k'; or remove this key"
+    assert reword(message, {"r_ext": "Resistor"}) == (
+        "the chip's 'r_ext' needs “Resistor”, as in 3.3k; or clear this field"
+    )
 
 
 async def test_a_renamed_light_keeps_its_entity_and_a_removed_one_loses_it(hass):
     entry, chip = await set_up(hass, lights=LIGHTS)
     await call(hass, "light.turn_on", ["light.desk_shelf", "light.desk_left"])
-    form = await walk(hass, entry, "edit", {"member": "lights/shelf"})
-    assert next(iter(form["data_schema"].schema)).description == {"suggested_value": "Shelf"}
-    await walk(hass, entry, "edit", {"member": "lights/shelf"}, {"name": "Top", "channels": "5"})
+    await (await edit(hass, entry, "lights/shelf")).submit(name="Top", channels="5")
     await state_is(hass, "light.desk_shelf", "on", friendly_name="Desk Top")
-    await walk(hass, entry, "light", {"name": "Shelf", "channels": "6"})
-    await walk(hass, entry, "remove", {"members": ["lights/left"]})
+    dialog = await add_light(hass, entry, "mono", name="Shelf", channels="6")
+    await (await dialog.pick("remove")).submit(members=["lights/left"])
     lights = [each for each in er.async_get(hass).entities if each.startswith("light.")]
     assert lights == ["light.desk_shelf", "light.desk_shelf_2"]
     assert hass.states.get("light.desk_left") is None
@@ -79,55 +221,70 @@ async def test_an_edit_does_not_apply_power_on_again(hass):
     await call(hass, "light.toggle", ["light.keys_on", "light.keys_off"])
     await call(hass, "switch.turn_on", "switch.keys_relay")
     before = list(chip.history), list(chip.gpio_history)
-    await walk(hass, entry, "light", {"name": "New", "channels": "3"})
+    assert (await add_light(hass, entry, "mono", name="New")).step == "init"
     assert (chip.history, chip.gpio_history) == before
     await state_is(hass, "light.keys_off", "on")
 
 
 async def test_pins(hass):
     entry, chip = await set_up(hass, "IS31FL3216", "Keys", lights=[])
-    bell = {"name": "Bell", "channel": "9", "invert": True, "device_class": "sound"}
-    await walk(hass, entry, "input", bell)
-    assert (await walk(hass, entry, "output", {"name": "Fan", "channel": "9"}))["errors"]
-    await walk(hass, entry, "output", {"name": "Fan", "channel": "10"})
+    dialog = await Dialog.configure(hass, entry, "input")
+    await dialog.submit(name="Bell", channel="9", invert=True, device_class="sound")
+    await (await dialog.pick("output")).submit(name="Fan", channel="9")
+    assert "input 'Bell' has OUT9" in dialog.errors["channel"]
+    await dialog.submit(channel="10")
     await call(hass, "switch.turn_on", "switch.keys_fan")
     assert chip.gpio_level(10) is True
     chip.set_input(9, False)
     await state_is(hass, "binary_sensor.keys_bell", "on", device_class="sound")
-    refused = await walk(hass, entry, "identify", {"channel": "10"})
-    assert "GPIO pin 'Fan'" in refused["description_placeholders"]["reason"]
+    await (await dialog.pick("identify")).submit(channel="10")
+    assert "GPIO pin 'Fan'" in dialog.errors["channel"]
 
 
 async def test_chip_options_and_settings(hass):
     entry, _ = await set_up(hass, lights=LIGHTS)
-    assert (await walk(hass, entry, "chip", {"max_current": 10}))["errors"] == {
-        "max_current": "invalid"
-    }
-    await walk(hass, entry, "chip", {"max_current": 10, "r_ext": "3.3k"})
+    dialog = await (await Dialog.configure(hass, entry, "chip")).submit(max_current=10)
+    assert dialog.errors["limits"].startswith("Current limit: needs “Current resistor”,")
+    assert dialog.errors["limits"].endswith("as in 3.3k")
+    await dialog.submit(r_ext="3.3k")
     await call(hass, "light.turn_on", "light.desk_left")
-    await walk(hass, entry, "settings", {"pwm_frequency": "3 kHz", "outputs": "on"})
+    await (await dialog.pick("settings")).submit(pwm_frequency="3 kHz", outputs="on")
     chip = chip_of(hass, entry)
     assert (chip.peak_currents()[0], chip.register(0x4B)) == (approx(76.05 / 3.3 / 3), 0)
-    await walk(hass, entry, "chip", {})
+    await (await dialog.pick("chip")).submit(r_ext=None, max_current=None, transition=None)
     assert entry.options.keys() == {"lights", "settings"}
 
 
-async def test_a_pin_that_another_chip_has_is_refused(hass):
+async def test_an_error_that_lies_in_another_form_says_where(hass):
+    lights = [LIGHTS[0] | {"warm_kelvin": 5000}, LIGHTS[1]]
+    entry, _ = await set_up(hass, lights=lights, white_balance="1, 0.8, 0.7")
+    dialog = await (await Dialog.configure(hass, entry, "chip")).submit(cold_kelvin=4000)
+    assert dialog.errors["base"].startswith("The light 'Left', Warm white: “Cold white” (4000)")
+    dialog = await (await Dialog.configure(hass, entry, "remove")).submit(members=["lights/left"])
+    assert dialog.errors["base"].startswith("White balance: has 3 values, but no light")
+
+
+async def test_a_pin_is_tried_before_it_is_saved(hass):
     await set_up(hass, sdb_pin="17")
     entry, _ = await set_up(hass, "IS31FL3216", "Keys")
-    assert (await walk(hass, entry, "chip", {"interrupt_pin": "17"}))["errors"] == {
-        "interrupt_pin": "invalid"
-    }
+    pins = async_get_controller(hass).hardware.pins(entry_spec(entry))
+    pins.output("GPIO5")  # As another program would.
+    dialog = await Dialog.configure(hass, entry, "chip")
+    for typed, message in (
+        ({"interrupt_pin": "17"}, "Interrupt pin: 'Desk' uses GPIO17"),
+        ({"interrupt_pin": "5"}, "Interrupt pin: GPIO5 is already in use"),
+        ({"interrupt_pin": "6", "sdb_pin": "5"}, "SDB pin: GPIO5 is already in use"),
+    ):
+        assert (await dialog.submit(**typed)).errors["pins"].startswith(message)
+        assert entry.options == {"transition": 0}
+    await dialog.submit(sdb_pin="17")
+    assert (dialog.step, entry.state) == ("init", ConfigEntryState.LOADED)
+    assert pins.taken == {"GPIO5", "GPIO6", "GPIO17"}
 
 
-async def test_blink_an_output_that_has_no_light(hass):
-    entry, chip = await set_up(hass, lights=LIGHTS)
-    menu = await walk(hass, entry, "identify", {"channel": "30"}, {})
-    assert menu["type"] == "menu"
-    await until(lambda: len(chip.history) > 3)
-    lit = [currents for _, currents in chip.history if any(currents)]
-    assert all(0 < sum(currents) == currents[29] < 2 for currents in lit)
-
-
-async def test_a_chip_that_is_not_running_cannot_blink(hass):
-    assert (await walk(hass, make_entry(hass), "identify"))["reason"] == "not_loaded"
+@pytest.mark.parametrize("model", MODELS)
+async def test_every_form_has_its_texts(hass, model):
+    entry, _ = await add_chip(hass, model)
+    menu = await Dialog.configure(hass, entry)
+    for path in (*([each] for each in menu.choices), *(["add_light", f"add_{t}"] for t in TYPES)):
+        assert (await Dialog.configure(hass, entry, *path)).result["type"] != "abort"

@@ -19,7 +19,6 @@ from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config import read_chip
 from custom_components.is31fl.core.device.actions import ACTIONS
 from custom_components.is31fl.options_flow import Is31flOptionsFlow
-from tests.support.home_assistant import set_up
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "custom_components/is31fl"
@@ -27,7 +26,7 @@ RAW_TEXTS = (FOLDER / "translations/en.json").read_text()
 TEXTS = json.loads(RAW_TEXTS)
 ICONS = json.loads((FOLDER / "icons.json").read_text())
 SERVICES = yaml.safe_load((FOLDER / "services.yaml").read_text())
-SOURCE = "".join(path.read_text() for path in FOLDER.glob("*.py"))
+SOURCE = "".join(path.read_text() for part in ("*.py", "flows/*.py") for path in FOLDER.glob(part))
 
 
 def assert_selector_texts(config):
@@ -35,44 +34,15 @@ def assert_selector_texts(config):
         assert set(TEXTS["selector"][key]["options"]) == set(config["options"])
 
 
-def assert_form_texts(section, form):
-    texts = TEXTS[section]["step"][form["step_id"]]
-    assert texts["title"]
-    for field, selector in form["data_schema"].schema.items():
-        assert texts["data"][field]
-        assert texts["data_description"][field]
-        assert_selector_texts(selector.config)
-
-
-@pytest.mark.parametrize("model", MODELS)
-async def test_every_form_and_field_has_its_text(hass, model):
-    entry, _ = await set_up(hass, model, lights=[{"name": "A", "channels": "1"}])
-    flow, options = hass.config_entries.flow, hass.config_entries.options
-    first = await flow.async_init("is31fl", context={"source": "user"})
-    second = await flow.async_configure(first["flow_id"], {"name": "A", "model": model})
-    for form in (first, second, await entry.start_reconfigure_flow(hass)):
-        assert_form_texts("config", form)
-    for step in (await options.async_init(entry.entry_id))["menu_options"]:
-        assert TEXTS["options"]["step"]["init"]["menu_options"][step]
-        menu = await options.async_init(entry.entry_id)
-        form = await options.async_configure(menu["flow_id"], {"next_step_id": step})
-        if step != "done":
-            assert_form_texts("options", form)
-
-
-def test_every_step_and_error_has_its_text():
+def test_every_step_and_error_has_its_text_and_no_text_is_left_over():
     for section, flow in (("config", Is31flConfigFlow), ("options", Is31flOptionsFlow)):
-        steps = {name[11:] for name in vars(flow) if name.startswith("async_step_")}
-        assert steps - {"done"} == set(TEXTS[section]["step"])
-    bus_errors = {*errors.KEYS.values(), "bus_failure"} - {"refused"}
-    targets = ("foreign_light", "light_not_running", "bridged", "unknown_device")
-    named = set(re.findall(r'translation_key="(\w+)"', SOURCE))
-    assert set(TEXTS["exceptions"]) == bus_errors | named | {"refused", "no_bus", *targets}
+        assert all(hasattr(flow, f"async_step_{step}") for step in TEXTS[section]["step"])
+    assert {*errors.KEYS.values(), "bus_failure"} - {"refused"} <= set(TEXTS["config"]["error"])
+    named = re.findall(r'(?:translation_key=|async_sentence\(\s*self.hass,\s*)"(\w+)"', SOURCE)
+    assert {*named, *errors.KEYS.values()} <= set(TEXTS["exceptions"])
     assert set(TEXTS["issues"]) == set(errors.REPAIRABLE)
-    shown = set(re.findall(r'errors\[.*\] = "(\w+)"', SOURCE))
-    assert {*TEXTS["config"]["error"], *TEXTS["options"]["error"]} == bus_errors | shown
-    assert set(TEXTS["options"]["abort"]) == set(re.findall(r'reason="(\w+)"', SOURCE))
-    assert set(TEXTS["config"]["abort"]) == {"already_configured", "reconfigure_successful"}
+    for keys in (TEXTS["exceptions"], TEXTS["config"]["error"], *TEXTS["options"].values()):
+        assert [key for key in keys if f'"{key}"' not in SOURCE] == []
     assert not re.search(r"https?:|<\w|\[%", RAW_TEXTS)
 
 

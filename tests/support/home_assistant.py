@@ -10,6 +10,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.values import slug
 from custom_components.is31fl.shared import async_get_controller, entry_spec
+from tests.support.home_assistant_dialog import Dialog
 from tests.support.mosquitto import PATIENCE
 
 
@@ -60,6 +61,13 @@ async def set_up(hass, *arguments, **keys):
     entry = make_entry(hass, *arguments, **keys)
     assert await hass.config_entries.async_setup(entry.entry_id)
     await hass.async_block_till_done()
+    return entry, chip_of(hass, entry)
+
+
+async def add_chip(hass, model="IS31FL3236A", name="Desk"):
+    """Add a simulated chip through the forms, with its automatic lights."""
+    dialog = await (await Dialog.add(hass)).submit(model=model, name=name, bus="sim")
+    entry = (await dialog.submit() if dialog.step else dialog).result["result"]
     return entry, chip_of(hass, entry)
 
 

@@ -1,0 +1,1 @@
+"""The parts of the config flow and the options flow. The core validates what they collect."""

@@ -1,0 +1,96 @@
+"""A form with folded sections, over values that are stored flat."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+import voluptuous as vol
+from homeassistant.data_entry_flow import section
+from homeassistant.helpers import selector as ui
+
+Fields = dict[Any, Any]
+Values = Mapping[str, Any]
+
+TEXT = ui.TextSelector()
+FLAG = ui.BooleanSelector()
+
+
+def choose(options: Iterable[str], translation_key: str | None = None) -> ui.SelectSelector:
+    """Give a drop-down list."""
+    config = ui.SelectSelectorConfig(options=list(options), mode=ui.SelectSelectorMode.DROPDOWN)
+    if translation_key is not None:
+        config["translation_key"] = translation_key
+    return ui.SelectSelector(config)
+
+
+def labelled(
+    labels: Mapping[str, str], *, dropdown: bool = False, multiple: bool = False, free: bool = False
+) -> ui.SelectSelector:
+    """Give a list whose values have labels. With `free`, another value can be typed."""
+    return ui.SelectSelector(
+        ui.SelectSelectorConfig(
+            options=[ui.SelectOptionDict(value=key, label=label) for key, label in labels.items()],
+            mode=ui.SelectSelectorMode.DROPDOWN if dropdown else ui.SelectSelectorMode.LIST,
+            multiple=multiple,
+            custom_value=free,
+        )
+    )
+
+
+def number(low: float, high: float, unit: str | None = None) -> ui.NumberSelector:
+    """Give a box for a number."""
+    config = ui.NumberSelectorConfig(min=low, max=high, step="any", mode=ui.NumberSelectorMode.BOX)
+    if unit is not None:
+        config["unit_of_measurement"] = unit
+    return ui.NumberSelector(config)
+
+
+def optional(selectors: Mapping[str, Any]) -> Fields:
+    """Give fields that may stay empty."""
+    return {vol.Optional(key): selector for key, selector in selectors.items()}
+
+
+@dataclass(frozen=True)
+class Form:
+    """The fields of one step: those that show at once, and sections that start folded."""
+
+    step: str
+    fields: Fields
+    folds: dict[str, Fields] = field(default_factory=dict)
+
+    def place_of(self, key: object) -> str | None:
+        """Give where a key's error shows. Home Assistant shows none on a field in a section."""
+        if key in self.fields:
+            return str(key)
+        return next((name for name, fields in self.folds.items() if key in fields), None)
+
+    def schema(self, shown: Values, opened: Iterable[str] = ()) -> vol.Schema:
+        """Give the schema, filled in with `shown`."""
+        fields = _filled(self.fields, shown)
+        for name, inner in self.folds.items():
+            # Older frontends fill in an optional section only from a suggestion of its own.
+            own = {"suggested_value": {key: shown[key] for key in shown if key in inner}}
+            fields[vol.Optional(name, description=own)] = section(
+                vol.Schema(_filled(inner, shown)), {"collapsed": name not in opened}
+            )
+        return vol.Schema(fields)
+
+    def merged(self, before: Values, sent: Values) -> dict[str, Any]:
+        """Put what was sent over what was stored. A field that was cleared goes."""
+        values = {
+            key: value
+            for key, value in before.items()
+            if key not in self.fields and self.place_of(key) not in sent
+        }
+        for key, value in sent.items():
+            values |= value if key in self.folds else {key: value}
+        return {key: value for key, value in values.items() if value != ""}
+
+
+def _filled(fields: Fields, shown: Values) -> Fields:
+    filled = {copy(marker): selector for marker, selector in fields.items()}
+    for marker in filled:
+        if marker in shown:
+            marker.description = {"suggested_value": shown[marker]}
+    return filled

@@ -1,0 +1,131 @@
+"""The steps that add, edit and remove lights and pins."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import partialmethod
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigFlowResult
+
+from ..core.config.lights import TYPES
+from ..core.config.wiring import format_channels
+from ..core.errors import Problem
+from ..core.spec import COLORS
+from . import fields
+from .draft import KINDS, Draft, Member
+from .editor import Editor, Input
+from .form import Form, Values, labelled
+from .labels import outputs_label
+
+AUTOMATIC = "automatic"  # Stands for all automatic lights in the list of what to remove.
+
+
+class MemberSteps(Editor):
+    """A member keeps its id, and so its entity, when it is renamed."""
+
+    _stored: Values  # The member in the open form, as it is saved. A new one has no id.
+    _shown: Values  # The same, as it was last sent.
+
+    async def async_step_add_light(self, user_input: Input = None) -> ConfigFlowResult:
+        """Ask for the type first, as a form cannot change with one of its own fields."""
+        steps = [f"add_{kind}" for kind in TYPES]
+        return self.async_show_menu(step_id="add_light", menu_options=[*steps, "init"])
+
+    async def _async_add_light(self, kind: str, user_input: Input = None) -> ConfigFlowResult:
+        free = self._draft.free_outputs()[: len(COLORS[kind])]
+        return await self._async_open("lights", {"type": kind, "channels": format_channels(free)})
+
+    async def async_step_light(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_member("lights", user_input)
+
+    async def async_step_input(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_member("inputs", user_input)
+
+    async def async_step_output(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_member("outputs", user_input)
+
+    async def async_step_edit(self, user_input: Input = None) -> ConfigFlowResult:
+        members = {member.key: member for member in self._draft.members()}
+        if user_input is not None and (member := members.get(user_input["member"])):
+            return await self._async_open(member.kind, member.entry)
+        choices = labelled(_labels(list(members.values())), dropdown=len(members) > 8)
+        return await self._async_show(Form("edit", {vol.Required("member"): choices}))
+
+    async def async_step_remove(self, user_input: Input = None) -> ConfigFlowResult:
+        draft = self._draft
+        automatic = [member.key for member in draft.members() if member.automatic]
+        labels = _labels(draft.members())
+        if len(automatic) > 1:
+            labels = {AUTOMATIC: f"All {len(automatic)} automatic lights"} | labels
+        choices = labelled(labels, multiple=True)
+        form = Form("remove", {vol.Optional("members", default=[]): choices})
+        if user_input is None:
+            return await self._async_show(form)
+        ticked = user_input["members"]
+        options = draft.without(ticked + automatic * (AUTOMATIC in ticked)).options
+        if problems := await self._async_save(options):
+            return await self._async_show(form, user_input, problems, options=options)
+        return await self.async_step_init()
+
+    def _form_of(self, kind: str, shown: Values) -> Form:
+        if kind == "lights":
+            return fields.light_form(self._draft.model, shown)
+        return fields.pin_form(KINDS[kind], self._draft.model)
+
+    async def _async_open(self, kind: str, entry: Values) -> ConfigFlowResult:
+        self._stored = self._shown = entry
+        usual = {"order": COLORS[entry.get("type", "mono")]}
+        return await self._async_show(self._form_of(kind, entry), {**usual, **entry})
+
+    async def _async_member(self, kind: str, user_input: Input) -> ConfigFlowResult:
+        if user_input is None:
+            return await self._async_open(kind, {})
+        entry = self._form_of(kind, self._shown).merged(self._shown, user_input)
+        usual_orders = [COLORS[each.get("type", "mono")] for each in (entry, self._shown)]
+        if entry.get("order") in usual_orders or entry.get("type") == "mono":
+            entry.pop("order", None)
+        before = self._draft
+        after = before.with_member(kind, entry)
+        ids = [each["id"] for each in after.options[kind]]
+        at = (kind, ids.index(entry["id"]) if "id" in entry else len(ids) - 1)
+        problems: Sequence[Problem] = list(self._conflicts(after, *at))
+        if problems := problems or await self._async_save(after.options):
+            self._shown = entry
+            form = self._form_of(kind, entry)
+            return await self._async_show(form, entry, problems, at=at, options=after.options)
+        await self._async_note_replaced(before, after)
+        return await self.async_step_init()
+
+    def _conflicts(self, draft: Draft, kind: str, index: int) -> Iterator[Problem]:
+        """Find a name or an output that is taken. The core might blame the other member."""
+        own = draft.members(kind)[index]
+        # An entry of an earlier release may have one name twice, and can keep it.
+        renamed = _folded(own.name) != _folded(self._stored.get("name", ""))
+        for other in draft.members():
+            if other.key == own.key:
+                continue
+            holder = f"the {KINDS[other.kind]} {other.name!r}"
+            if renamed and other.kind == kind and _folded(other.name) == _folded(own.name):
+                yield Problem((kind, index, "name"), f"{holder} has this name; choose another")
+            if shared := set(own.channels).intersection(other.channels):
+                yield Problem(
+                    (kind, index, "channels" if kind == "lights" else "channel"),
+                    f"{holder} has {outputs_label(shared)}; choose other outputs, "
+                    "or edit or remove it first",
+                )
+
+
+for _type in TYPES:  # A menu can only lead to a step of its own for each choice.
+    setattr(
+        MemberSteps, f"async_step_add_{_type}", partialmethod(MemberSteps._async_add_light, _type)
+    )
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
+
+
+def _labels(members: list[Member]) -> dict[str, str]:
+    """Label members for a list, with the user's own first."""
+    ordered = sorted(members, key=lambda member: member.automatic)
+    return {member.key: f"{member.name} ({member.summary})" for member in ordered}

@@ -1,0 +1,104 @@
+"""The wiring wizard, answered from what the simulated outputs show."""
+
+import pytest
+
+from tests.support.home_assistant import add_chip, call, make_entry, set_up, until
+from tests.support.home_assistant_dialog import Dialog
+
+BOARD = ["green", "red", "blue"] * 10 + ["warm", "white", "red", "nothing", "other", "red"]
+
+
+def lit(chip):
+    return [channel for channel, current in enumerate(chip.currents(), 1) if current]
+
+
+async def look(dialog, chip, times=1):
+    for _ in range(times):
+        (channel,) = lit(chip)
+        assert dialog.text.startswith(f"OUT{channel} is lit")
+        await dialog.pick(f"see_{BOARD[channel - 1]}")
+
+
+def own_lights(entry):
+    return [each["name"] for each in entry.options["lights"] if "Channel" not in each["name"]]
+
+
+async def test_a_ring_a_strip_and_single_leds(hass):
+    entry, chip = await add_chip(hass)
+    await call(hass, "light.turn_on", "light.desk_channel_34", transition=0)
+    dialog = await Dialog.configure(hass, entry, "wizard")
+    assert "back" not in dialog.choices
+    await look(dialog, chip, 3)
+    await dialog.pick("pattern")
+    assert dialog.offered("pattern")[0] == "Green, red, blue (up to 12 pixels)"
+    assert "from 2 to 12" in (await dialog.submit(pixels="13")).errors["pixels"]
+    await dialog.submit(pixels="10")
+    assert "shows blue on the last pixel" in dialog.text
+    await look(dialog, chip, 7)
+    assert dialog.offered("proposal")[0] == "OUT1-30: RGB, 10 pixels (green, red, blue)"
+    for name, channel in (("Ring", 1), ("Strip", 31), ("Mail", 33), (None, 35), ("Alarm", 36)):
+        assert lit(chip) == [channel]
+        await dialog.submit(name=name)
+    assert (dialog.step, own_lights(entry)) == ("init", ["Ring", "Strip", "Mail", "Alarm"])
+    assert "Channel 34, Channel 35: OUT34-35, automatic" in dialog.text
+    await until(lambda: lit(chip) == [34])
+    await call(hass, "light.turn_on", "light.desk_ring", rgb_color=[255, 0, 0], transition=0)
+    await call(hass, "light.turn_on", "light.desk_strip", color_temp_kelvin=2700, transition=0)
+    assert lit(chip) == [*range(2, 30, 3), 31, 34]
+
+
+async def test_a_wrong_count_back_and_stop(hass):
+    entry, chip = await add_chip(hass)
+    before = dict(entry.options)
+    dialog = await Dialog.configure(hass, entry, "wizard", "see_blue", "back")
+    await look(dialog, chip, 3)
+    await (await dialog.pick("pattern")).submit()
+    await (await dialog.pick("pattern")).submit(pixels="11")
+    await look(dialog, chip)
+    assert "did not hold" in dialog.text
+    await look(dialog, chip, 4)
+    await (await dialog.pick("stop")).submit(name="Stair", split=True)
+    assert own_lights(entry) == ["Stair 1", "Stair 2"]
+    assert "already" in (await dialog.submit(name="stair 1")).errors["name"]
+    await dialog.submit(proposal="back")
+    assert entry.options == before
+    await dialog.submit(name="Reds", type="rgb", channels="2, 5")
+    assert dialog.errors["other"].startswith("Channels: these do not make whole RGB pixels")
+    await (await dialog.submit(type="mono")).submit(proposal="stop")
+    assert "**Reds**: OUT2, 5, single colour, 2 pixels" in dialog.text
+
+
+async def test_it_leaves_the_users_lights_alone_and_closing_gives_them_back(hass):
+    entry, chip = await set_up(hass, lights=[{"name": "Left", "type": "rgb", "channels": "1-3"}])
+    await call(hass, "light.turn_on", "light.desk_left")
+    dialog = await Dialog.configure(hass, entry, "wizard")
+    assert lit(chip) == [4]
+    dialog.close()
+    await until(lambda: lit(chip) == [1, 2, 3])
+
+
+async def test_an_edit_in_another_window_is_not_overwritten(hass):
+    entry, _ = await set_up(hass, lights=[])
+    wizard = await Dialog.configure(hass, entry, "wizard", "see_red", "stop")
+    await (await Dialog.configure(hass, entry, "chip")).submit(gamma=3)
+    assert (await wizard.submit(name="Mail")).result["reason"] == "changed_elsewhere"
+    assert entry.options["gamma"] == 3
+
+
+@pytest.mark.parametrize("reason", ["not running", "Outputs is off"])
+async def test_it_says_why_nothing_can_be_lit(hass, reason):
+    entry = make_entry(hass, settings={"outputs": "off"})
+    if reason != "not running":
+        await hass.config_entries.async_setup(entry.entry_id)
+    dialog = await Dialog.configure(hass, entry, "wizard")
+    assert (dialog.step, reason in dialog.text) == ("init", True)
+
+
+async def test_blink_one_output(hass):
+    entry, chip = await set_up(hass, lights=[])
+    dialog = await (await Dialog.configure(hass, entry, "identify")).submit(channel="30")
+    assert "OUT30 is blinking" in dialog.text
+    assert (await dialog.submit()).step == "init"
+    await until(lambda: len(chip.history) > 3)
+    shown = [currents for _, currents in chip.history if any(currents)]
+    assert all(0 < sum(currents) == currents[29] < 2 for currents in shown)
