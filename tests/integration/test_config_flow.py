@@ -27,7 +27,7 @@ async def test_twelve_rgb_lights_take_two_forms(hass, kernel):
         "Simulated (no hardware)",
     ]
     assert any(label.startswith("IS31FL3236A: 36 channels") for label in dialog.offered("model"))
-    assert (dialog.filled["model"], dialog.text.strip()) == ("", "Add an LED driver")
+    assert (dialog.filled["model"], dialog.text.strip()) == ("", "")
     await dialog.submit(**FIRST | {"bus": kernel.path})
     await dialog.submit(address="0x3C")
     assert "No answer from 0x3C" in dialog.errors["base"]

@@ -74,7 +74,7 @@ async def test_add_a_light_without_blinking_the_others(hass):
     await call(hass, "light.turn_on", "light.desk_ring", rgb_color=[255, 0, 0])
     assert chip.currents()[6:12] == approx((0, FULL["IS31FL3236A"] / 2, 0) * 2)
     assert "**Ring**: OUT7-12, RGB, 2 pixels" in dialog.text
-    assert "Free outputs: OUT5-6, 13-36." in dialog.text
+    assert "of automatic lights: OUT5-6, 13-36." in dialog.text
     assert (await dialog.pick("done")).result["type"] == "create_entry"
 
 

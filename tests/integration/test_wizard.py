@@ -15,7 +15,7 @@ def lit(chip):
 async def look(dialog, chip, times=1):
     for _ in range(times):
         (channel,) = lit(chip)
-        assert dialog.text.startswith(f"OUT{channel} is lit")
+        assert dialog.text.startswith(f"**OUT{channel} is lit")
         await dialog.pick(f"see_{BOARD[channel - 1]}")
 
 
@@ -33,7 +33,7 @@ async def test_a_ring_a_strip_and_single_leds(hass):
     assert dialog.offered("pattern")[0] == "Green, red, blue (up to 12 pixels)"
     assert "from 2 to 12" in (await dialog.submit(pixels="13")).errors["pixels"]
     await dialog.submit(pixels="10")
-    assert "shows blue on the last pixel" in dialog.text
+    assert "the last pixel shows blue" in dialog.text
     await look(dialog, chip, 7)
     assert dialog.offered("proposal")[0] == "OUT1-30: RGB, 10 pixels (green, red, blue)"
     for name, channel in (("Ring", 1), ("Strip", 31), ("Mail", 33), (None, 35), ("Alarm", 36)):

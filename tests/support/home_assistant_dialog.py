@@ -59,7 +59,8 @@ class Dialog:
         if self.step is None:
             return
         texts = self.texts["step"][self.step]
-        self.text = f"{texts['title']}\n{texts.get('description', '')}".format(**placeholders)
+        assert "{" not in texts["title"], "the frontend fills in no placeholder in a menu's title"
+        self.text = texts.get("description", "").format(**placeholders)
         if result["type"] == "menu":
             self.choices = list(result["menu_options"])
             assert set(self.choices) <= set(texts["menu_options"])

@@ -154,7 +154,8 @@ class WizardSteps(Editor):
             )
         elif question.pattern_failed:
             notice = await async_sentence(self.hass, "check_failed")
-        steps = ["pattern"] * bool(question.patterns) + [f"see_{sight}" for sight in SIGHTS]
+        # The colours come first, so that they stay in their places from one output to the next.
+        steps = [f"see_{sight}" for sight in SIGHTS] + ["pattern"] * bool(question.patterns)
         steps += ["back"] * (self._wizard.previous is not None) + ["stop"]
         return self.async_show_menu(
             step_id="look",
