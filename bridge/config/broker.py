@@ -1,0 +1,143 @@
+"""The file's `mqtt` section, and the variables that override it."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from is31fl import values
+from is31fl.errors import Problem
+
+from ..errors import UsageError
+from .keys import file_reader, keep, read_section, read_text
+
+ENVIRONMENT_KEYS = ("host", "port", "username", "password")
+
+
+class Tls(NamedTuple):
+    """How to secure the connection."""
+
+    ca: Path | None = None
+    cert: Path | None = None
+    key: Path | None = None
+    insecure: bool = False
+
+
+class Mqtt(NamedTuple):
+    """How to reach the broker."""
+
+    host: str
+    port: int = 1883
+    username: str | None = None
+    password: str | None = None
+    client_id: str | None = None
+    tls: Tls | None = None
+    base_topic: str = "is31fl"
+    discovery_prefix: str = "homeassistant"
+
+    @property
+    def place(self) -> str:
+        """Host and port, for messages."""
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    def __repr__(self) -> str:
+        return f"Mqtt({self.place})"  # Never the password.
+
+
+def read_host(value: object) -> str:
+    """Read a host name or address. It is not quoted back, as a URL could hold a password."""
+    host = read_text(value).strip().lower()
+    if re.fullmatch(r"\[?[0-9a-f]*:[0-9a-f]*:[0-9a-f:.]*(%\w+)?\]?", host):
+        return host.strip("[]")
+    if not re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", host):
+        raise ValueError("give a name or address alone; port, tls and username have their own keys")
+    return host
+
+
+def read_port(value: object) -> int:
+    """Read a TCP port."""
+    return values.whole(value, 1, 65535)
+
+
+def environment_overrides() -> dict[str, Any]:
+    """Read the `IS31FL_MQTT_` variables, or raise `UsageError`."""
+    readers: dict[str, Callable[[object], object]] = {"host": read_host, "port": read_port}
+    found = {}
+    for key in ENVIRONMENT_KEYS:
+        variable = f"IS31FL_MQTT_{key.upper()}"
+        if text := os.environ.get(variable):
+            try:
+                found[key] = readers.get(key, read_text)(text)
+            except ValueError as error:
+                raise UsageError(f"{variable}: {error}") from None
+    return found
+
+
+def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None:
+    """Read the section. Give None if it names no broker."""
+
+    def report(key: str, message: str) -> None:
+        problems.append(Problem(("mqtt", key), message))
+
+    readers: dict[str, Callable[[object], object]] = {
+        "host": read_host,
+        "port": read_port,
+        "username": read_text,
+        "password": read_text,
+        "password_file": file_reader(folder),
+        "client_id": read_text,
+        "tls": keep,
+        "base_topic": _topic,
+        "discovery_prefix": _topic,
+    }
+    found = read_section(raw, readers, ("mqtt",), problems)
+    typed = raw if isinstance(raw, dict) else {}
+    overrides = environment_overrides()
+    found["tls"] = _read_tls(found.get("tls", "off"), folder, problems)
+    password_file = found.pop("password_file", None)
+    if password_file and "password" in found:
+        report("password_file", "password is given too; keep one of them")
+    elif password_file and "password" not in overrides:
+        try:
+            found["password"] = read_text(password_file.read_text("utf-8-sig").rstrip("\r\n"))
+        except (OSError, ValueError) as error:
+            cause = error.strerror if isinstance(error, OSError) else "it is no short UTF-8 text"
+            report("password_file", f"cannot read {password_file}: {cause}")
+    found = {"port": 8883 if found["tls"] else 1883} | found | overrides
+    if "password" not in found and typed.get("password", "") is None:
+        report("password", "is empty; put it in quotes if it starts with # or &, or remove the key")
+    if found.get("password") and not found.get("username"):
+        report("username", "is missing; MQTT sends a password only with a user name")
+    if "host" not in found and typed.get("host") is None:
+        report("host", "is missing; name the broker, as in 'mqtt: {host: homeassistant.local}'")
+    return Mqtt(**found) if "host" in found else None
+
+
+def _read_tls(raw: object, folder: Path, problems: list[Problem]) -> Tls | None:
+    path = ("mqtt", "tls")
+    if not isinstance(raw, dict):
+        try:
+            return Tls() if values.flag(raw) else None
+        except ValueError:
+            problems.append(Problem(path, "write true, or the keys ca, cert, key and insecure"))
+            return None
+
+    def existing(value: object) -> Path:
+        file = file_reader(folder)(value)
+        if not os.access(file, os.R_OK):
+            raise ValueError(f"cannot read {file}; check the path and its permissions")
+        return file
+
+    readers: dict[str, Callable[[object], object]] = {"insecure": values.flag}
+    readers |= dict.fromkeys(("ca", "cert", "key"), existing)
+    if raw.get("key") and not raw.get("cert"):
+        problems.append(Problem((*path, "key"), "needs cert, the certificate that it belongs to"))
+    return Tls(**read_section(raw, readers, path, problems))
+
+
+def _topic(value: object) -> str:
+    topic = read_text(value).strip("/")
+    if not topic.isprintable() or not re.fullmatch(r"[^$+#][^+#]*", topic):
+        raise ValueError(f"{values.quote(value)} is not a topic; leave out +, # and a leading $")
+    return topic
