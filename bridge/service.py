@@ -14,7 +14,7 @@ from is31fl.errors import Is31flError
 from .config import Config
 from .store import Store
 
-TICK = 10.0  # Keep-alive, the watchdog and the check on the workers share this wake-up.
+TICK = 10.0  # The watchdog and the check on the workers share this wake-up.
 FIRST_PAINT = 1.0
 
 _LOGGER = logging.getLogger(__name__)
@@ -47,14 +47,14 @@ class Bridge:
             from .systemd import notify
 
             session = Session(self._config, devices)
-            cleanup.callback(session.link.close)
-            self._wake = session.link.wake
+            cleanup.callback(session.close)
+            self._wake = session.wake
+            session.start()
             notify("READY=1")
             tick = 0.0
             while not self._stopping:
                 if (now := time.monotonic()) >= tick:
                     tick = (now // TICK + 1) * TICK
-                    session.link.keep_alive()
                     self._controller.check()
                     notify("WATCHDOG=1")
                 session.serve(tick)

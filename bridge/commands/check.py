@@ -9,7 +9,11 @@ from is31fl.errors import Is31flError
 from is31fl.spec import COLORS, ChipSpec, LightSpec
 
 from ..config import Config, load_config
-from ..mqtt.connect import dial, hang_up, tls_context
+from ..errors import BrokerError
+from ..mqtt.client import tls_context
+from ..mqtt.discovery import describe
+from ..mqtt.payloads import to_json
+from ..mqtt.probe import Probe
 from ..mqtt.topics import Topics
 
 
@@ -24,7 +28,7 @@ def main(arguments: Namespace) -> int:
     print()
     controller = Controller()
     trials: list[tuple[str, Callable[[], None]]] = [
-        (f"the broker at {config.mqtt.place}", lambda: hang_up(dial(config.mqtt))),
+        (f"the broker at {config.mqtt.place}", partial(_try_broker, config)),
         *((f"{c.name} at {c.place}", partial(controller.probe, c)) for c in config.chips),
     ]
     status = 0
@@ -37,6 +41,14 @@ def main(arguments: Namespace) -> int:
         else:
             print(f"ok      {subject} answers")
     return status
+
+
+def _try_broker(config: Config) -> None:
+    topics = Topics(config)
+    sizes = {topics.discovery(chip): len(to_json(describe(topics, chip))) for chip in config.chips}
+    with Probe(config.mqtt, topics) as probe:
+        if problems := probe.problems(sizes):
+            raise BrokerError("\n        ".join(problems.values()))
 
 
 def _describe(config: Config) -> Iterator[str]:

@@ -1,14 +1,18 @@
 """`forget`: clear everything that a bridge has retained on the broker."""
 
-import time
 from argparse import Namespace
+from collections.abc import Collection
 
 from paho.mqtt.client import Client, MQTTMessage
 
+from is31fl.entities import STATUS
+
 from ..config import Config, load_config
 from ..errors import BrokerError
-from ..mqtt.connect import dial, hang_up, pump
-from ..mqtt.leftovers import ROLL_CALL, Leftovers, Roll
+from ..mqtt.connect import connect, disconnect, wait
+from ..mqtt.instance import ANSWER_TIME, REORDERING, Instance
+from ..mqtt.leftovers import Leftovers
+from ..mqtt.probe import ECHO_TIMEOUT, Probe, denied
 from ..mqtt.topics import Topics
 
 
@@ -21,35 +25,62 @@ def main(arguments: Namespace) -> int:
 
 def forget(config: Config) -> int:
     """Clear the retained topics, and give the number of devices. Refuses while the bridge runs."""
-    topics, roll = Topics(config), Roll()
+    topics, client = Topics(config), connect(config.mqtt)
+
+    def clear(names: Collection[str]) -> None:
+        if not names:
+            return
+        for topic in names:
+            client.publish(topic, "", retain=True)
+        left = _read_retained(client, config, REORDERING)
+        if kept := sorted({*left.devices, *left.states}.intersection(names)):
+            more = f" and {len(kept) - 1} more" if len(kept) > 1 else ""
+            raise BrokerError(
+                f"The broker has kept {kept[0]!r}{more}. Its ACL must allow writing there."
+            )
+
+    try:
+        found = _read_retained(client, config, ANSWER_TIME)
+        _refuse_if_unreadable(config, topics, found)
+        clear(found.devices)  # First: an entity that is still there logs errors on an empty state.
+        clear(found.states)
+    finally:
+        disconnect(client)
+    return len(found.devices)
+
+
+def _read_retained(client: Client, config: Config, seconds: float) -> Leftovers:
+    """Subscribe anew, and listen for this long after the broker has handled that."""
+    topics, instance = Topics(config), Instance()
     leftovers = Leftovers(topics)
-    heard: list[tuple[str, str]] = []
+    hosts: dict[str, str] = {}  # By role.
 
     def on_message(_client: Client, _data: object, message: MQTTMessage) -> None:
         if message.retain:
             leftovers.note(message.topic, message.payload)
         elif message.topic == topics.instance:
-            heard.append(roll.hear(message.payload))
+            hosts.update([instance.read(message.payload)])
 
-    def call_roll(*, whole_time: bool) -> None:
-        heard.clear()
-        client.publish(topics.instance, roll.message("tool"))
-        deadline = time.monotonic() + ROLL_CALL
-        while client.socket() and time.monotonic() < deadline and (whole_time or not heard):
-            pump(client, deadline - time.monotonic())
-        if host := dict(heard).get("answer"):
-            raise BrokerError(f"The bridge {config.name!r} runs on {host!r}. Stop it first.")
-        if not heard:
-            raise BrokerError(f"The broker does not pass on {topics.root}/#. Check its ACL.")
+    client.on_message = on_message
+    filters = [topics.status, topics.instance, topics.removed, topics.any_discovery, *topics.states]
+    client.unsubscribe(filters)
+    client.subscribe([(each, 0) for each in filters])
+    client.publish(topics.instance, instance.message("tool"))
+    if wait(client, ECHO_TIMEOUT, lambda: "echo" in hosts):
+        wait(client, seconds, lambda: "answer" in hosts)
+    if "answer" in hosts:
+        raise BrokerError(f"The bridge {config.name!r} runs on {hosts['answer']!r}. Stop it first.")
+    if not client.socket():
+        raise BrokerError("The broker closed the connection. Check its ACL, and try again.")
+    if "echo" not in hosts:
+        raise BrokerError(denied(f"{topics.root}/#"))
+    return leftovers
 
-    client = dial(config.mqtt)
-    try:
-        client.on_message = on_message
-        client.subscribe([(f, 0) for f in (topics.status, topics.instance, *leftovers.filters)])
-        call_roll(whole_time=True)
-        for topic in (*leftovers.devices, *leftovers.states):
-            client.publish(topic, "", retain=True)
-        call_roll(whole_time=False)  # Its echo shows that the broker has taken all of the above.
-    finally:
-        hang_up(client)
-    return len(leftovers.devices)
+
+def _refuse_if_unreadable(config: Config, topics: Topics, found: Leftovers) -> None:
+    """Raise if a chip that has run shows no discovery message because the ACL hides it."""
+    ran = (chip for chip in config.chips if topics.state(chip, STATUS) in found.states)
+    if unseen := [topic for topic in map(topics.discovery, ran) if topic not in found.devices]:
+        with Probe(config.mqtt, topics) as probe:
+            if problems := probe.problems(dict.fromkeys(unseen, 0)):
+                raise BrokerError("\n".join(problems.values()))

@@ -35,6 +35,7 @@ class Mqtt(NamedTuple):
     tls: Tls | None = None
     base_topic: str = "is31fl"
     discovery_prefix: str = "homeassistant"
+    websocket_path: str | None = None
 
     @property
     def place(self) -> str:

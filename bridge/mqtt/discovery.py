@@ -9,6 +9,8 @@ from is31fl.spec import ChipSpec, LightSpec
 
 from .topics import Topics
 
+ORIGIN = {"name": "is31fl2mqtt", "sw_version": __version__}
+
 
 def describe(topics: Topics, chip: ChipSpec) -> dict[str, Any]:
     """Give a chip's discovery message."""
@@ -19,13 +21,18 @@ def describe(topics: Topics, chip: ChipSpec) -> dict[str, Any]:
             "manufacturer": MANUFACTURER,
             "model": chip.model.name,
         },
-        "origin": {"name": "is31fl2mqtt", "sw_version": __version__},
+        "origin": ORIGIN,
         "availability": [{"topic": topics.status}, {"topic": topics.state(chip, STATUS)}],
         "availability_mode": "all",
         "components": {
             entity.slot: _component(topics, chip, entity) for entity in chip.entities.values()
         },
     }
+
+
+def describe_bare(device: str, components: dict[str, Any]) -> dict[str, Any]:
+    """Give a message that says nothing of a device but its identifier."""
+    return {"device": {"identifiers": [device]}, "origin": ORIGIN, "components": components}
 
 
 def _component(topics: Topics, chip: ChipSpec, entity: Entity) -> dict[str, Any]:

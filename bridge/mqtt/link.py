@@ -1,167 +1,154 @@
-"""Stay connected to the broker. One thread calls everything here but `wake`."""
+"""The bridge's lasting connection: it runs on paho's thread, and logs what becomes of it."""
 
 import logging
 import math
-import os
-import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import CallbackOnMessage, Client, MQTTMessageInfo
+from paho.mqtt.reasoncodes import ReasonCode
 
 from ..config import Mqtt
-from ..errors import BrokerError
-from .connect import dial, hang_up, pump, tls_context
+from .client import BrokerClient
+from .failures import explain
 
-RETRY_DELAYS = (0.5, 1.0, 2.0, 4.0, 8.0)
-DIAL_PATIENCE = 9.0  # A name lookup or a handshake that takes longer gets a rival.
+FIRST_RETRY, LAST_RETRY = 0.5, 8
 SHORT_SESSION = 10.0
+BATCH_BYTES = 128 * 1024  # With two batches unsent, the broker counts as behind.
+MESSAGE_OVERHEAD = 1024  # About what paho holds for a queued message, beside its bytes.
 
 _LOGGER = logging.getLogger(__name__)
 
 
 class Link:
-    """Each attempt uses a new client on its own thread, so nothing queues and nothing blocks."""
+    """Any thread may publish. The three callbacks come on paho's thread."""
 
     def __init__(
         self,
         mqtt: Mqtt,
         will: str,
         on_connect: Callable[[], None],
-        on_message: Callable[[MQTTMessage], None],
+        on_lost: Callable[[], None],
+        on_message: CallbackOnMessage,
     ) -> None:
+        self.connected = False
         self._mqtt = mqtt
         self._will = will
         self._on_connect = on_connect
-        self._on_message = on_message
-        self._context = tls_context(mqtt.tls) if mqtt.tls else None
-        self._client: Client | None = None
-        self._outcomes: queue.SimpleQueue[Client | BrokerError] = queue.SimpleQueue()
-        self._dial_at = self._dialled = self._connected_at = -math.inf
-        self._failures = self._short_sessions = 0
+        self._on_lost = on_lost
+        self._closing = False
+        self._connected_at = -math.inf
+        self._short_sessions = 0
+        self._refusal: ReasonCode | None = None
         self._complaint = ""
-        self._bell, self._clapper = os.pipe()
-        os.set_blocking(self._clapper, False)
-        self._bell_lock = threading.RLock()  # A signal handler may ring while its thread does.
-        self._closed = False
-
-    @property
-    def connected(self) -> bool:
-        """Whether there is a connection that is not known to be lost."""
-        return self._client is not None and self._client.socket() is not None
+        self._batch_ends: deque[MQTTMessageInfo] = deque(maxlen=2)
+        self._batch_bytes = 0
+        self._client = client = BrokerClient(mqtt, will)
+        client.on_connect = self._answered
+        client.on_connect_fail = lambda _client, _data: self._failed()
+        client.on_socket_close = lambda _client, _data, _socket: self._socket_closed()
+        client.on_subscribe = self._subscribed
+        client.on_message = on_message
+        self._retry_after(FIRST_RETRY)
 
     @property
     def ready(self) -> bool:
-        """Whether the broker is connected, and has taken all that was published."""
-        return self._client is not None and self.connected and not self._client.want_write()
+        """Whether the broker is connected and keeps up. paho's own queue has no bound."""
+        ends = tuple(self._batch_ends)
+        with suppress(RuntimeError):  # The message was lost with the connection.
+            return self.connected and (len(ends) < 2 or ends[0].is_published())
+        return False
 
-    def wake(self) -> None:
-        """Make `wait` return. Safe from any thread, and from a signal handler."""
-        with self._bell_lock, suppress(BlockingIOError):
-            if not self._closed:
-                os.write(self._clapper, b"!")
+    def start(self) -> None:
+        """Connect, and keep doing so."""
+        self._client.loop_start()
 
     def publish(self, topic: str, payload: str, *, retain: bool = True) -> None:
         """Publish if connected. All state is published again on each connection."""
-        if self._client is not None:
-            self._client.publish(topic, payload, retain=retain)
+        if self.connected:
+            message = self._client.publish(topic, payload, retain=retain)
+            self._batch_bytes += len(topic) + len(payload) + MESSAGE_OVERHEAD
+            if self._batch_bytes > BATCH_BYTES:
+                self._batch_bytes = 0
+                self._batch_ends.append(message)
 
     def subscribe(self, filters: list[str]) -> None:
         """Subscribe, and log what the broker refuses."""
-        if self._client is not None:
-            self._client.subscribe([(each, 0) for each in filters])
+        self._client.subscribe([(each, 0) for each in filters])
 
     def unsubscribe(self, filters: list[str]) -> None:
         """End subscriptions."""
-        if self._client is not None:
+        if self.connected:
             self._client.unsubscribe(filters)
 
-    def keep_alive(self) -> None:
-        """Ping if it is time to, and notice a broker that has gone silent."""
-        if self._client is not None:
-            self._client.loop_misc()
-
-    def wait(self, until: float) -> None:
-        """Handle one packet or one wake-up, or wait until a time."""
-        if self._client is not None and not self.connected:
-            self._lost()
-        if self._client is None:
-            if time.monotonic() >= self._dial_at:
-                self._dialled = time.monotonic()
-                self._dial_at = self._dialled + DIAL_PATIENCE
-                threading.Thread(target=self._dial, name="is31fl dial", daemon=True).start()
-            until = min(until, self._dial_at)
-        if pump(self._client, until - time.monotonic(), self._bell):
-            os.read(self._bell, 4096)
-            while not self._outcomes.empty():
-                self._take(self._outcomes.get())
-
     def close(self) -> None:
-        """Say goodbye, as the will would."""
-        if self._client is not None:
-            self.publish(self._will, "offline")
-            hang_up(self._client)
-            self._client = None
-        with self._bell_lock:
-            self._closed = True
-            os.close(self._bell)
-            os.close(self._clapper)
-        while not self._outcomes.empty():
-            if isinstance(outcome := self._outcomes.get(), Client):
-                hang_up(outcome)
+        """Publish what the will would, and disconnect."""
 
-    def _dial(self) -> None:
-        outcome: Client | BrokerError
-        try:
-            outcome = dial(self._mqtt, will=self._will, context=self._context)
-        except BrokerError as error:
-            outcome = error
-        with self._bell_lock:
-            if not self._closed:
-                self._outcomes.put(outcome)
-                self.wake()
-            elif isinstance(outcome, Client):
-                hang_up(outcome)
+        def stop_loop() -> None:
+            with suppress(AttributeError):  # paho forgets its thread as that ends.
+                self._client.loop_stop()
 
-    def _take(self, outcome: Client | BrokerError) -> None:
-        if self._client is not None:  # A slow attempt lost to a later one.
-            if isinstance(outcome, Client):
-                hang_up(outcome)
-        elif isinstance(outcome, BrokerError):
-            if str(outcome) != self._complaint:
-                _LOGGER.error("%s Trying again until it works.", outcome)
-            self._complaint = str(outcome)
-            self._failures += 1
-            self._dial_at = self._dialled + RETRY_DELAYS[min(self._failures, len(RETRY_DELAYS) - 1)]
+        self._closing = True
+        self._client.on_message = None
+        self.publish(self._will, "offline")
+        self._client.disconnect()
+        # paho waits for its thread with no limit, and that may be in a name lookup.
+        stopper = threading.Thread(target=stop_loop, name="is31fl disconnect", daemon=True)
+        stopper.start()
+        stopper.join(2)
+
+    def _retry_after(self, seconds: float) -> None:
+        self._client.reconnect_delay_set(seconds, LAST_RETRY)  # type: ignore[arg-type]
+
+    def _answered(
+        self, client: Client, _data: Any, _flags: Any, reason: ReasonCode, _props: Any
+    ) -> None:
+        if self._closing:
+            client.disconnect()
+        elif reason.is_failure:
+            self._refusal = reason
         else:
             _LOGGER.info("Connected to the broker at %s", self._mqtt.place)
-            self._client, self._connected_at = outcome, time.monotonic()
-            self._failures, self._complaint = 0, ""
-            outcome.on_message = lambda _client, _data, message: self._on_message(message)
-            outcome.on_subscribe = lambda _client, _data, _id, reasons, _props: self._subscribed(
-                refused=any(reason.is_failure for reason in reasons)
-            )
+            self._batch_ends.clear()
+            self.connected, self._connected_at, self._complaint = True, time.monotonic(), ""
+            client.on_log = None  # With it, paho formats a line for every message.
             self._on_connect()
 
-    def _subscribed(self, *, refused: bool) -> None:
-        if refused:
+    def _subscribed(
+        self, _client: Client, _data: Any, _id: int, reasons: list[ReasonCode], _props: Any
+    ) -> None:
+        if any(reason.is_failure for reason in reasons):
             _LOGGER.error(
                 "The broker refused a subscription. Its ACL needs what docs/mqtt.md lists"
             )
 
+    def _socket_closed(self) -> None:
+        was_connected, self.connected = self.connected, False
+        if not was_connected:
+            self._failed()
+        elif not self._closing:
+            self._lost()
+
+    def _failed(self) -> None:
+        cause, self._refusal = explain(self._mqtt, self._client, self._refusal), None
+        if cause != self._complaint and not self._closing:
+            _LOGGER.error("%s Trying again until it works.", cause)
+        self._complaint = cause
+
     def _lost(self) -> None:
-        now = time.monotonic()
-        self._client = None
-        self._short_sessions = (self._short_sessions + 1) * (
-            now - self._connected_at < SHORT_SESSION
-        )
         _LOGGER.warning("Lost the broker at %s; connecting again", self._mqtt.place)
+        short = time.monotonic() - self._connected_at < SHORT_SESSION
+        self._short_sessions = self._short_sessions + 1 if short else 0
         if self._short_sessions == 3 and self._mqtt.client_id:
             _LOGGER.error(
                 "The broker keeps dropping this bridge. Does another client use the client_id %r? "
                 "Remove that key, or give each its own",
                 self._mqtt.client_id,
             )
-        self._dial_at = now + RETRY_DELAYS[min(self._short_sessions // 3, len(RETRY_DELAYS) - 1)]
+        # paho forgets its back-off at each connection, however short.
+        self._retry_after(FIRST_RETRY * 2 ** min(self._short_sessions // 3, 4))
+        self._on_lost()

@@ -2,11 +2,11 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 from is31fl.device.device import Device
-from is31fl.entities import STATUS, Report
+from is31fl.entities import STATUS, Platform, Report
 from is31fl.light.state import LightState
 
 from . import payloads
@@ -15,9 +15,12 @@ from .topics import Topics
 
 
 class Outbox:
-    """Workers put reports in; the MQTT thread takes them out while the broker keeps up."""
+    """Workers put reports in; the main thread takes them out while the broker keeps up."""
 
-    def __init__(self, link: Link, topics: Topics, devices: Iterable[Device]) -> None:
+    def __init__(
+        self, link: Link, topics: Topics, devices: Iterable[Device], wake: Callable[[], None]
+    ) -> None:
+        self._wake = wake
         self._link = link
         self._topics = topics
         self._devices = list(devices)
@@ -30,8 +33,13 @@ class Outbox:
         for device in self._devices:
             device.subscribe(partial(self._put, device))
 
+    @property
+    def waiting(self) -> bool:
+        """Whether there are reports to publish."""
+        return bool(self._latest)
+
     def publish_all(self) -> None:
-        """Publish every state that is known, now."""
+        """Publish every state, now."""
         with self._lock:
             self._latest.clear()
             self._overtaken.clear()
@@ -56,19 +64,23 @@ class Outbox:
                 if entity in self._inputs and entity in self._latest:
                     self._overtaken.append((entity, self._latest[entity]))
                 self._latest[entity] = report
-        self._link.wake()
+        self._wake()
 
     def _publish(self, entity: tuple[Device, str], report: Report) -> None:
         chip, key, value = entity[0].spec, entity[1], report.value
-        if value is None:
-            return
-        if key == STATUS:
+        declared = chip.entities.get(key)  # `STATUS` has none.
+        if declared is None:
             payload = "online" if value else "offline"
+        elif declared.platform is Platform.BUTTON:
+            return
+        elif value is None:
+            payload = payloads.unknown_state(declared.platform)
         elif isinstance(value, LightState):
             payload = payloads.light_state(self._lights[entity], value)
         else:
             payload = payloads.plain_value(value)
-        if report.attributes:  # First, so that an automation on the state sees them.
-            details = payloads.to_json(report.attributes)
+        # First, so that an automation on the state sees them.
+        if declared is not None and declared.has_attributes:
+            details = payloads.to_json(dict(report.attributes))
             self._link.publish(self._topics.attributes(chip, key), details)
         self._link.publish(self._topics.state(chip, key), payload)

@@ -2,8 +2,9 @@
 
 import json
 import re
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from is31fl.entities import Platform
 from is31fl.errors import CommandError
 from is31fl.light.effects import NO_EFFECT
 from is31fl.light.state import LightState
@@ -46,6 +47,15 @@ def read_json(text: str) -> object:
         raise CommandError(f"the payload is not valid JSON: {str(error)[:80]}") from None
 
 
+def read_mapping(payload: bytes) -> dict[str, Any]:
+    """Read a JSON object that a bridge wrote. Anything else gives an empty one."""
+    try:
+        found = json.loads(payload)
+    except (ValueError, RecursionError):
+        return {}
+    return found if isinstance(found, dict) else {}
+
+
 def read_light_command(text: str) -> object:
     """Read JSON, or a bare word such as `ON`."""
     return {"state": text} if text.isalpha() else read_json(text)
@@ -64,6 +74,11 @@ def light_state(light: LightSpec, state: LightState) -> str:
     elif light.has_color:
         payload["color"] = dict(zip(COLORS[light.type], state.color, strict=True))
     return to_json(payload)
+
+
+def unknown_state(platform: str) -> str:
+    """Give the payload that makes an entity's state unknown."""
+    return '{"state":null}' if platform == Platform.LIGHT else "None"
 
 
 def plain_value(value: object) -> str:

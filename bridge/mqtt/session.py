@@ -1,82 +1,148 @@
 """What the bridge does on the broker: announce, serve commands, and clear its own leftovers."""
 
 import logging
-import math
+import queue
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
-from paho.mqtt.client import MQTTMessage
+from paho.mqtt.client import Client, MQTTMessage
 
 from is31fl.device.device import Device
 
 from ..config import Config
-from .discovery import describe
-from .leftovers import ROLL_CALL, Leftovers, Roll
+from .announcer import Announcer
+from .delivery import Delivery
+from .instance import ANSWER_TIME, REORDERING, Instance
+from .leftovers import Leftovers
 from .link import Link
 from .outbox import Outbox
-from .payloads import to_json
 from .router import Router
 from .topics import Topics
+
+STEP = 0.5  # Between two discovery messages for one device.
+REFILL = 1.0  # Home Assistant empties a topic once more for each disabled entity that it deletes.
+BEHIND = 0.05  # How often to look whether a slow broker has caught up.
 
 _LOGGER = logging.getLogger(__name__)
 
 
 class Session:
-    """Runs on one thread. Commands are carried out as they come; `serve` announces and sweeps."""
+    """Commands are carried out on paho's thread as they come. `serve` publishes, on another."""
 
     def __init__(self, config: Config, devices: Sequence[Device]) -> None:
         self._config = config
         self._topics = topics = Topics(config)
-        self.link = Link(config.mqtt, topics.status, self._on_connect, self._on_message)
-        self._outbox = Outbox(self.link, topics, devices)
-        self._router = Router(self.link, topics, devices)
-        self._roll = Roll()
+        self._link = link = Link(
+            config.mqtt, topics.status, self._on_connect, self._on_lost, self._on_message
+        )
+        self._wake_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
+        self._outbox = Outbox(link, topics, devices, self.wake)
+        self._router = Router(link, topics, devices)
+        self._instance = Instance()
+        self._lock = threading.Lock()  # Guards all below. Commands do not take it.
+        self._delivery = Delivery(link, config.mqtt, topics)
+        self._announcer = Announcer(link, self._delivery, topics, config.chips)
         self._leftovers = Leftovers(topics)
         self._namesakes: set[str] = set()
-        self._announce_at = self._sweep_at = math.inf
+        self._timers: dict[Callable[[], None], float] = {}
         self._announced = self._echoed = False
+
+    def start(self) -> None:
+        """Begin to connect."""
+        self._link.start()
+
+    def close(self) -> None:
+        """Go offline."""
+        self._link.close()
+        self._delivery.close()
+
+    def wake(self) -> None:
+        """Make `serve` return. Safe from any thread, and from a signal handler."""
+        if self._wake_ups.empty():
+            self._wake_ups.put(None)
 
     def serve(self, until: float) -> None:
-        """Handle one event, or wait until a time."""
-        self.link.wait(min(until, self._announce_at, self._sweep_at))
-        now = time.monotonic()
-        if now >= self._announce_at:
-            self._announce()
-        if now >= self._sweep_at:
-            self._sweep()
-        if self._announced:
+        """Wait for a wake-up or until a time, then publish what is due."""
+        with self._lock:
+            timeout = min([until, *self._timers.values()]) - time.monotonic()
+            if self._announced and self._outbox.waiting:
+                timeout = min(timeout, BEHIND)
+        with suppress(queue.Empty):
+            self._wake_ups.get(timeout=max(timeout, 0))
+        with self._lock:
+            now = time.monotonic()
+            for task in list(self._timers):
+                if self._timers[task] <= now:
+                    del self._timers[task]
+                    task()
+            announced = self._announced
+        if announced:
             self._outbox.flush()
 
-    def _on_connect(self) -> None:
-        topics = self._topics
-        self._leftovers = Leftovers(topics)
-        self._namesakes.clear()
-        self._announced = self._echoed = False
-        self.link.subscribe([*topics.commands, topics.status, topics.instance, topics.birth])
-        self.link.subscribe(self._leftovers.filters)
-        # Its echo comes after the retained messages, so they are known before we overwrite them.
-        self.link.publish(topics.instance, self._roll.message("bridge"), retain=False)
-        self._announce_at = self._sweep_at = time.monotonic() + ROLL_CALL
+    def _after(self, seconds: float, task: Callable[[], None]) -> None:
+        """Run a task once, in place of any time that was set for it."""
+        self._timers[task] = time.monotonic() + seconds
+        self.wake()
 
-    def _on_message(self, message: MQTTMessage) -> None:
-        topic, payload, topics = message.topic, message.payload, self._topics
-        if self._router.handle(topic, payload, retained=message.retain):
-            return
-        if message.retain:
-            self._leftovers.note(topic, payload)
-        elif topic == topics.instance:
-            self._on_roll(*self._roll.hear(payload))
-        elif topic == topics.birth and payload == b"online":
-            self._announce_at = min(self._announce_at, time.monotonic())
+    def _on_connect(self) -> None:
+        topics, link = self._topics, self._link
+        with self._lock:
+            self._leftovers = Leftovers(topics)
+            self._namesakes.clear()
+            link.subscribe([*topics.commands, topics.status, topics.instance, *topics.births])
+            link.subscribe([topics.any_discovery, topics.removed, *topics.states])
+            # Its echo follows the retained messages, which must be read before we overwrite them.
+            link.publish(topics.instance, self._instance.message("bridge"), retain=False)
+            self._after(ANSWER_TIME, self._announce)
+            self._after(ANSWER_TIME, self._sweep)
+
+    def _on_lost(self) -> None:
+        with self._lock:
+            self._timers.clear()
+            self._announced = self._echoed = False
+            self._delivery.connection_lost()
+
+    def _on_message(self, _client: Client, _data: object, message: MQTTMessage) -> None:
+        topic, payload = message.topic, message.payload
+        if not self._router.handle(topic, payload, retained=message.retain):
+            with self._lock:
+                (self._on_retained if message.retain else self._on_live)(topic, payload)
+
+    def _on_retained(self, topic: str, payload: bytes) -> None:
+        if self._leftovers.note(topic, payload):
+            if self._sweep not in self._timers:
+                self._after(ANSWER_TIME, self._sweep)
+            if self._announced and (
+                topic in self._announcer.chips or topic == self._topics.removed
+            ):
+                self._after(REORDERING, self._announce)
+
+    def _on_live(self, topic: str, payload: bytes) -> None:
+        topics = self._topics
+        if topic == topics.instance:
+            self._on_instance(*self._instance.read(payload))
+        elif topic in topics.births and payload == b"online":
+            self._announcer.note_birth()
+            if self._announced:
+                self._after(0, self._announce)
         elif topic == topics.status and payload == b"offline" and self._announced:
             # The late will of a connection that died with the power, or a namesake's goodbye.
-            self.link.publish(topics.status, "online")
+            self._link.publish(topics.status, "online")
+        elif topic in self._announcer.chips and not payload and self._announced:
+            self._after(REFILL, self._announce)
+        else:
+            self._delivery.heard(topic, payload)
 
-    def _on_roll(self, role: str, host: str) -> None:
+    def _on_instance(self, role: str, host: str) -> None:
         if role == "echo" and not self._echoed:
-            self._echoed, self._announce_at = True, time.monotonic()
-        if role in ("bridge", "tool"):
-            self.link.publish(self._topics.instance, self._roll.message("answer"), retain=False)
+            self._echoed = True
+            complete = self._announcer.chips.keys() <= self._leftovers.devices.keys()
+            self._after(0 if complete else REORDERING, self._announce)
+        if role in ("bridge", "tool") and self._link.ready:
+            answer = self._instance.message("answer")
+            self._link.publish(self._topics.instance, answer, retain=False)
         if role in ("bridge", "answer") and host not in self._namesakes:
             self._namesakes.add(host)
             _LOGGER.error(
@@ -87,38 +153,42 @@ class Session:
             )
 
     def _announce(self) -> None:
-        if not self.link.ready:  # Requests that come faster than the broker reads are merged.
-            self._announce_at = time.monotonic() + 1 if self.link.connected else math.inf
+        if not self._link.ready:  # Requests that come faster than the broker reads are merged.
+            self._after(STEP, self._announce)
             return
-        self._announce_at, self._announced = math.inf, True
-        for chip in self._config.chips:
-            topic, config = self._topics.discovery(chip), describe(self._topics, chip)
-            components = config["components"]
-            old = self._leftovers.devices.pop(topic, {})
-            # Home Assistant drops an entity when it sees it once with nothing but its platform.
-            if gone := {key: {"platform": old[key]} for key in old if key not in components}:
-                self.link.publish(topic, to_json(config | {"components": gone | components}))
-            self.link.publish(topic, to_json(config))
+        self._announced = True
+        self._announcer.announce(self._leftovers)
         self._outbox.publish_all()
-        self.link.publish(self._topics.status, "online")
+        self._link.publish(self._topics.status, "online")
+        self._follow_up()
+
+    def _step(self) -> None:
+        self._announcer.step()
+        self._follow_up()
+
+    def _follow_up(self) -> None:
+        if self._announcer.busy:
+            self._after(STEP, self._step)
+        self._after(ANSWER_TIME, self._check_delivery)
+
+    def _check_delivery(self) -> None:
+        self._delivery.check(suspect=not self._echoed)
 
     def _sweep(self) -> None:
-        leftovers, self._sweep_at = self._leftovers, math.inf
-        if not self.link.connected:
+        """Clear devices first, and states later: an entity logs an error for an empty state."""
+        topics, leftovers, chips = self._topics, self._leftovers, self._announcer.chips
+        if not self._announced or self._announcer.busy or self._announce in self._timers:
+            self._after(STEP, self._sweep)
             return
-        self.link.unsubscribe(leftovers.filters)
-        if not self._echoed:
-            _LOGGER.error(
-                "The broker does not pass on this bridge's messages. Its ACL must allow reading "
-                "and writing %s/#",
-                self._topics.root,
-            )
+        self._link.unsubscribe([topics.removed, *topics.states])
         if self._namesakes:
             return  # What looks left over is theirs.
-        current = {self._topics.status}
-        for chip in self._config.chips:
-            current |= {self._topics.discovery(chip), *self._topics.of_chip(chip)}
-        for topic in (*leftovers.devices, *sorted(leftovers.states)):
-            if topic not in current:
-                self.link.publish(topic, "")
+        if gone := {t: leftovers.devices.pop(t) for t in leftovers.devices.keys() - chips.keys()}:
+            self._announcer.remove_devices(gone)
+            self._step()
+            self._after(STEP, self._sweep)
+            return
+        current = {topics.status, topics.removed}.union(*map(topics.of_chip, chips.values()))
+        for topic in sorted(leftovers.states - current):
+            self._link.publish(topic, "")
         leftovers.states.clear()

@@ -1,5 +1,7 @@
 """Every topic and unique id. These are public: users' automations and registries hold them."""
 
+import re
+
 from is31fl.entities import STATUS
 from is31fl.spec import ChipSpec
 
@@ -19,9 +21,14 @@ class Topics:
         self.status = f"{self.root}/{STATUS}"
         self.error = f"{self.root}/error"
         self.instance = f"{self.root}/instance"
-        self.birth = f"{config.mqtt.discovery_prefix}/status"
+        self.removed = f"{self.root}/removed"
+        self.unused = f"{self.root}/-"  # Nothing is ever published here.
+        # Home Assistant's birth topic does not follow its discovery prefix, unless it is set to.
+        self.births = sorted({"homeassistant/status", f"{config.mqtt.discovery_prefix}/status"})
         self._discovery = f"{config.mqtt.discovery_prefix}/device"
         self._device_prefix = f"is31fl-{_escaped(config.id)}-"
+        own = rf"{re.escape(self._discovery)}/({re.escape(self._device_prefix)}\w[\w-]*)/config"
+        self._own_discovery = re.compile(own)
         self.any_discovery = f"{self._discovery}/+/config"
         # A broker may deliver a message once for each filter that it matches, so none overlap.
         self.commands = [f"{self.root}/{f}" for f in ("+/light/+/set", "+/+/set", "+/action/+")]
@@ -35,9 +42,10 @@ class Topics:
         """Give the topic of a chip's discovery message."""
         return f"{self._discovery}/{self.device_id(chip)}/config"
 
-    def may_be_own_discovery(self, topic: str) -> bool:
-        """Tell whether a topic is named as this bridge's discovery topics are."""
-        return topic.startswith(f"{self._discovery}/{self._device_prefix}")
+    def device_of(self, topic: str) -> str | None:
+        """Give the identifier in a topic that is named as this bridge's discovery topics are."""
+        match = self._own_discovery.fullmatch(topic)
+        return match[1] if match else None
 
     def state(self, chip: ChipSpec, key: str) -> str:
         """Give the state topic of an entity, or of a chip's `STATUS`."""

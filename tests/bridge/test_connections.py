@@ -13,8 +13,6 @@ from is31fl.config import read_chip
 from is31fl.engine.hardware import Hardware
 from is31fl.engine.schedule import Schedule
 from is31fl2mqtt import service
-from is31fl2mqtt.errors import BrokerError
-from is31fl2mqtt.mqtt import link
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.datasheets import FULL
 from tests.support.mosquitto import eventually
@@ -54,36 +52,6 @@ def test_lights_are_restored_before_a_late_broker(
         eventually(lambda: chip.currents()[3] == LIT and logged(caplog, cause))
     obeys(broker.start().watch())
     assert len(logged(caplog, cause)) == 1
-
-
-def test_retries_start_within_a_second_and_stay_under_ten_apart(monkeypatch):
-    class Time:
-        now = 0.0
-
-        def monotonic(self):
-            return self.now
-
-    def refuse(*arguments, **options):
-        attempts.append(clock.now)
-        raise BrokerError("away")
-
-    def pump(client, timeout, bell):
-        for thread in threading.enumerate():
-            if thread.name == "is31fl dial":
-                thread.join()
-        rang = real_pump(None, 0, bell)
-        clock.now += 0 if rang else timeout
-        return rang
-
-    clock, attempts, real_pump = Time(), [], link.pump
-    for name, value in {"time": clock, "dial": refuse, "pump": pump}.items():
-        monkeypatch.setattr(link, name, value)
-    connection = link.Link(link.Mqtt("127.0.0.1"), STATUS, None, None)
-    while clock.now < 600:
-        connection.wait(600)
-    connection.close()
-    gaps = [attempts[n] - attempts[n - 1] for n in range(1, len(attempts))]
-    assert (gaps[0] <= 1, 5 < max(gaps) <= 10) == (True, True)
 
 
 def test_all_returns_after_a_broker_restart_and_a_birth_message(broker, bridge):
@@ -139,7 +107,7 @@ def test_namesakes_are_named_and_leave_each_other_alone(broker, bridge, caplog, 
     watcher.wait(STATUS, "online")
     second = bridge(broker.port, PANEL, state_file="other.json")
     eventually(lambda: len(logged(caplog, "is also named 'hall'")) == 2)
-    assert cli("forget", "-c", tmp_path / "hall.yaml").returncode == 1  # Outlasts the roll call.
+    assert cli("forget", "-c", tmp_path / "hall.yaml").returncode == 1  # Outlasts the sweep.
     second.stop()
     eventually(lambda: watcher.on(STATUS)[-2:] == ["offline", "online"])
     obeys(watcher)
@@ -164,12 +132,15 @@ def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(broker, bridg
     before = broker.retained()
     bridge(broker.port, DESK | {"lights": [DESK["lights"][0], {"name": "Top", "channels": 4}]})
     gone = {topic for topic in before if "panel" in topic} | {SHELF}
-    eventually(
-        lambda: broker.retained().keys() == before.keys() - gone | {f"{ROOT}/desk/light/top"}
-    )
+    new = {f"{ROOT}/desk/light/top", f"{ROOT}/removed"}
+    eventually(lambda: all(watcher.last[topic] == "" for topic in gone))
+    assert broker.retained().keys() == before.keys() - gone | new
     farewell, final = (json.loads(each)["components"] for each in watcher.on(CONFIG)[-2:])
     assert farewell == final | {"light-shelf": {"platform": "light"}}
     assert "light-shelf" not in final
+    watcher.send("homeassistant/status", "online")
+    watcher.wait(f"{ROOT}/removed", "")
+    assert broker.retained().keys() == before.keys() - gone | {f"{ROOT}/desk/light/top"}
 
 
 def test_forget_clears_this_bridge_alone(broker, bridge, tmp_path):

@@ -77,6 +77,7 @@ class Mosquitto:
         watcher = self.watch()
         watcher.sync()
         watcher.close()
+        self._watchers.remove(watcher)  # Its sockets go with it.
         return {topic: payload for topic, payload, retained in watcher.messages if retained}
 
 
