@@ -54,6 +54,7 @@ def _try_broker(config: Config) -> None:
 def _describe(config: Config) -> Iterator[str]:
     mqtt = config.mqtt
     security = "no TLS" if not mqtt.tls else "TLS, insecure" if mqtt.tls.insecure else "TLS"
+    security += ", WebSockets" * bool(mqtt.websocket_path)
     login = f"user {mqtt.username!r}" if mqtt.username else "no login"
     yield f"Bridge {config.name}: topics under {Topics(config).root}/"
     yield f"  broker {mqtt.place}, {security}, {login}, discovery under {mqtt.discovery_prefix}/"

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 
 from is31fl import values
 
-from ..config import Mqtt, environment_overrides, read_host, read_port
+from ..config import Mqtt, environment_overrides, mqtt_from, read_broker
 from ..errors import UsageError
 from . import read_flag
 from .forget import forget
@@ -43,7 +43,6 @@ def main(arguments: Namespace) -> int:
 
 
 def _read_broker(value: object) -> Mqtt:
-    match = re.fullmatch(r"(\[.*\]|[^:]*):(\d+)", str(value))
-    host, port = (match[1], match[2]) if match else (value, 1883)
-    login = environment_overrides()
-    return Mqtt(read_host(host), read_port(port), login.get("username"), login.get("password"))
+    has_port = re.fullmatch(r"(\[.*\]|[^:]*):\d+", str(value))
+    login = {k: v for k, v in environment_overrides().items() if k in ("username", "password")}
+    return mqtt_from(login | read_broker(f"mqtt://{value}" if has_port else value))

@@ -11,8 +11,9 @@ from is31fl.errors import ConfigError, Problem
 from is31fl.spec import ChipSpec
 
 from ..errors import UsageError
-from .broker import Mqtt, Tls, environment_overrides, read_host, read_mqtt, read_port
+from .broker import Mqtt, Tls, environment_overrides, mqtt_from, read_mqtt, read_port
 from .keys import file_reader, keep, read_section
+from .url import read_broker, read_host
 from .yaml_file import read_yaml
 
 __all__ = [
@@ -21,6 +22,8 @@ __all__ = [
     "Tls",
     "environment_overrides",
     "load_config",
+    "mqtt_from",
+    "read_broker",
     "read_host",
     "read_port",
 ]

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ from is31fl.errors import Problem
 
 from ..errors import UsageError
 from .keys import file_reader, keep, read_section, read_text
+from .url import read_broker
 
 ENVIRONMENT_KEYS = ("host", "port", "username", "password")
 
@@ -46,32 +47,25 @@ class Mqtt(NamedTuple):
         return f"Mqtt({self.place})"  # Never the password.
 
 
-def read_host(value: object) -> str:
-    """Read a host name or address. It is not quoted back, as a URL could hold a password."""
-    host = read_text(value).strip().lower()
-    if re.fullmatch(r"\[?[0-9a-f]*:[0-9a-f]*:[0-9a-f:.]*(%\w+)?\]?", host):
-        return host.strip("[]")
-    if not re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", host):
-        raise ValueError("give a name or address alone; port, tls and username have their own keys")
-    return host
-
-
 def read_port(value: object) -> int:
     """Read a TCP port."""
     return values.whole(value, 1, 65535)
 
 
 def environment_overrides() -> dict[str, Any]:
-    """Read the `IS31FL_MQTT_` variables, or raise `UsageError`."""
-    readers: dict[str, Callable[[object], object]] = {"host": read_host, "port": read_port}
-    found = {}
+    """Read the `IS31FL_MQTT_` variables, or raise `UsageError`. The host may be a URL."""
+    readers: dict[str, Callable[[object], object]] = {"host": read_broker, "port": read_port}
+    found: dict[str, Any] = {}
     for key in ENVIRONMENT_KEYS:
         variable = f"IS31FL_MQTT_{key.upper()}"
         if text := os.environ.get(variable):
             try:
-                found[key] = readers.get(key, read_text)(text)
+                value = readers.get(key, read_text)(text)
             except ValueError as error:
                 raise UsageError(f"{variable}: {error}") from None
+            found |= value if isinstance(value, dict) else {key: value}
+    if "default_port" in found:  # A URL means its scheme's port, not the file's.
+        found.setdefault("port", found.pop("default_port"))
     return found
 
 
@@ -82,7 +76,7 @@ def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None
         problems.append(Problem(("mqtt", key), message))
 
     readers: dict[str, Callable[[object], object]] = {
-        "host": read_host,
+        "host": read_broker,
         "port": read_port,
         "username": read_text,
         "password": read_text,
@@ -94,8 +88,15 @@ def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None
     }
     found = read_section(raw, readers, ("mqtt",), problems)
     typed = raw if isinstance(raw, dict) else {}
-    overrides = environment_overrides()
-    found["tls"] = _read_tls(found.get("tls", "off"), folder, problems)
+    url, overrides = found.pop("host", {}), environment_overrides()
+    for key in ("port", "username", "password"):
+        if key in url and found.get(key, url[key]) != url[key]:
+            report(key, "is in the URL too, with another value; keep one of them")
+    tls = _read_tls(found.get("tls", "off"), folder, problems)
+    secure = (url | overrides).get("tls", bool(tls))
+    if tls and not secure:
+        report("tls", "is on, but the host's URL has no TLS; write mqtts:// or wss://")
+    found |= url
     password_file = found.pop("password_file", None)
     if password_file and "password" in found:
         report("password_file", "password is given too; keep one of them")
@@ -105,7 +106,8 @@ def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None
         except (OSError, ValueError) as error:
             cause = error.strerror if isinstance(error, OSError) else "it is no short UTF-8 text"
             report("password_file", f"cannot read {password_file}: {cause}")
-    found = {"port": 8883 if found["tls"] else 1883} | found | overrides
+    found.setdefault("port", found.pop("default_port", 8883 if secure else 1883))
+    found |= overrides | {"tls": (tls or Tls()) if secure else None}
     if "password" not in found and typed.get("password", "") is None:
         report("password", "is empty; put it in quotes if it starts with # or &, or remove the key")
     if found.get("password") and not found.get("username"):
@@ -113,6 +115,14 @@ def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None
     if "host" not in found and typed.get("host") is None:
         report("host", "is missing; name the broker, as in 'mqtt: {host: homeassistant.local}'")
     return Mqtt(**found) if "host" in found else None
+
+
+def mqtt_from(keys: Mapping[str, Any]) -> Mqtt:
+    """Give the broker for what `read_broker` or `environment_overrides` gave, with no file."""
+    found = dict(keys)
+    found.setdefault("port", found.pop("default_port", 1883))
+    found["tls"] = Tls() if found.get("tls") else None
+    return Mqtt(**found)
 
 
 def _read_tls(raw: object, folder: Path, problems: list[Problem]) -> Tls | None:

@@ -1,6 +1,7 @@
 """Brokers that are slow, reorder messages, or drop some without a word."""
 
 import json
+import os
 import re
 import socket
 import threading
@@ -11,9 +12,11 @@ from paho.mqtt import client as paho
 
 from is31fl2mqtt.config import Mqtt
 from is31fl2mqtt.mqtt import link
+from is31fl2mqtt.mqtt.connect import connect, disconnect, wait
 from tests.bridge.test_connections import CONFIG, PANEL, ROOT, SHELF, STATUS, logged, obeys
 from tests.support.bridges import DESK, cli, write_config
-from tests.support.mosquitto import eventually, free_port
+from tests.support.mosquitto import PATIENCE, eventually, free_port
+from tests.support.proxy import WebSocketProxy
 
 PANEL_CONFIG = CONFIG.replace("desk", "panel")
 ONE_LIGHT = DESK | {"lights": DESK["lights"][:1]}
@@ -176,6 +179,27 @@ def test_an_idle_connection_speaks_within_its_keep_alive(broker, proxy, monkeypa
     assert int.from_bytes(sent[0][10:12]) == 30  # The keep-alive in CONNECT.
     assert [packet[0] for packet in sent[1:]] == [0xC0] * 3  # PINGREQ.
     assert max(later - earlier for earlier, later in pairwise(times)) < 30
+
+
+def test_a_websocket_url_for_a_plain_port_is_named(broker, tmp_path):
+    write_config(tmp_path, broker.port, mqtt={"host": "ws://127.0.0.1"})
+    assert "did not open a WebSocket" in check(tmp_path).stdout
+
+
+def test_no_message_is_lost_when_a_websocket_takes_part_of_it(broker, proxy):
+    watcher = broker.watch()
+    client = connect(Mqtt("127.0.0.1", proxy(broker.port, WebSocketProxy).port, websocket_path="/"))
+    with socket.socket(fileno=os.dup(client.socket().fileno())) as plain:
+        plain.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
+    payloads = [letter * 100_000 for letter in "abc"]
+    for payload in payloads:
+        client.publish("large", payload)
+    wait(client, PATIENCE, lambda: not client.want_write())
+    try:
+        watcher.wait("large", payloads[-1])
+    finally:
+        disconnect(client)
+    assert watcher.on("large") == payloads
 
 
 def test_a_broker_that_stops_reading_gets_a_bounded_backlog(broker, proxy, bridge):

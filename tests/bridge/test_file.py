@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from is31fl2mqtt.cli import main
-from is31fl2mqtt.config import load_config
+from is31fl2mqtt.config import Mqtt, Tls, load_config
 from is31fl2mqtt.errors import UsageError
 
 ROOT = Path(__file__).parents[2]
@@ -99,6 +99,33 @@ def test_the_environment_overrides_the_file(load, monkeypatch):
     assert load(FILE).mqtt[:4] == load(CHIPS).mqtt[:4] == ("b", 1884, "u", "007")
 
 
+@pytest.mark.parametrize(
+    ("keys", "wanted"),
+    [
+        ("host: mqtt://Broker:1884", Mqtt("broker", 1884)),
+        ("host: MQTT://broker/", Mqtt("broker", 1883)),
+        ("host: mqtt://broker, port: 5", Mqtt("broker", 5)),
+        ("host: mqtts://broker", Mqtt("broker", 8883, tls=Tls())),
+        ("host: mqtts://b, tls: {insecure: on}", Mqtt("b", 8883, tls=Tls(insecure=True))),
+        ("host: ws://broker", Mqtt("broker", 80, websocket_path="/mqtt")),
+        ("host: 'ws://[::1]:9001/'", Mqtt("::1", 9001, websocket_path="/")),
+        ("host: 'wss://b/A/b?c=d'", Mqtt("b", 443, tls=Tls(), websocket_path="/A/b?c=d")),
+        ("host: 'mqtt://Me%40home:a%20B:/?#@x@b:1'", Mqtt("b", 1, "Me@home", "a B:/?#@x")),
+        ("host: mqtt://me@b, password: c", Mqtt("b", 1883, "me", "c")),
+    ],
+)
+def test_a_url_stands_for_the_brokers_keys(load, keys, wanted):
+    assert tuple(load(f"mqtt: {{{keys}}}\n{CHIPS}").mqtt) == tuple(wanted)
+
+
+def test_a_url_in_the_environment_overrides_the_file(load, monkeypatch):
+    file = f"mqtt: {{host: 'ws://you:old@a:1'}}\n{CHIPS}"
+    monkeypatch.setenv("IS31FL_MQTT_HOST", "mqtts://me:new@b")
+    assert tuple(load(file).mqtt) == tuple(Mqtt("b", 8883, "me", "new", tls=Tls()))
+    monkeypatch.setenv("IS31FL_MQTT_HOST", "b")
+    assert tuple(load(file).mqtt) == tuple(Mqtt("b", 1, "you", "old", websocket_path="/mqtt"))
+
+
 def test_every_mistake_is_given_at_once_with_its_line(load):
     with pytest.raises(UsageError) as caught:
         load("""\
@@ -178,7 +205,25 @@ def test_what_cannot_be_read_is_explained(load, content, message):
         "password=hunter2: 1",
         "tls: {password: a,hunter2}",
         "port: 1\n   password: hunter2",
-        "client_id: x\n  Host: mqtt://me:hunter2@broker",
+        *(
+            f"client_id: x\n  Host: {url}"
+            for url in (
+                "http://me:hunter2@broker",
+                "hunter2://broker",
+                "me:hunter2@broker",
+                "mqtt://me:hunter2",
+                "mqtt://me:hunter2@",
+                "mqtt://me:hunter2@a b",
+                "mqtt://me:hunter2@broker:0",
+                "mqtt://me:hunter2@broker/topic",
+                "mqtt://me:hunter2%00@broker",
+                "mqtt://other:hunter2@broker",
+                "ws://broker/a b?token=hunter2",
+                "mqtt://me:hunter2@broker\n  password: other",
+                "mqtt://me:hunter2@broker\n  tls: true",
+                "[mqtt://me:hunter2@broker]",
+            )
+        ),
     ],
 )
 def test_a_mistyped_password_is_refused_and_never_echoed(load, line):

@@ -1,13 +1,16 @@
 """Logins, TLS and the least ACL, against Mosquitto."""
 
 import re
+import ssl
 import subprocess
 from pathlib import Path
+from urllib.parse import quote
 
 import pytest
 
 from tests.support.bridges import DESK, cli, write_config
 from tests.support.mosquitto import eventually, free_port, program
+from tests.support.proxy import WebSocketProxy
 
 SECRET = "hunter2: #1"
 LOGIN = {"username": "hall", "password": SECRET}
@@ -85,6 +88,30 @@ def test_each_failure_has_its_own_message_and_no_secret(
     done = cli("check", "--connect", "--verbose", "-c", tmp_path / "hall.yaml")
     assert (done.returncode, message in done.stdout) == (1, True)
     assert "hunter2" not in caplog.text + done.stdout + done.stderr + repr(running.config)
+
+
+@pytest.mark.parametrize("scheme", ["mqtt", "mqtts", "ws", "wss"])
+def test_a_url_connects_and_its_login_is_never_shown(
+    guarded, pki, proxy, bridge, tmp_path, caplog, scheme
+):
+    broker, port = guarded("broker" if scheme == "mqtts" else None)
+    path, context = "", ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pki / "broker.pem", pki / "broker.key")
+    if scheme.startswith("ws"):
+        front = proxy(port, WebSocketProxy, ssl=context if scheme == "wss" else None)
+        port, path = front.port, "/in?token=hunter2"
+    keys = {"host": f"{scheme}://hall:{quote(SECRET)}@127.0.0.1:{port}{path}"}
+    keys |= {"tls": {"ca": f"{pki}/ca.pem"}} if scheme in ("mqtts", "wss") else {}
+    caplog.set_level("DEBUG", "is31fl2mqtt")
+    watcher = broker.watch()
+    running = bridge(port, mqtt=keys)
+    watcher.wait("is31fl/hall/status", "online")
+    watcher.send("is31fl/hall/desk/light/shelf/set", "ON")
+    watcher.wait_json("is31fl/hall/desk/light/shelf", state="ON")
+    done = cli("check", "--connect", "--verbose", "-c", tmp_path / "hall.yaml")
+    assert done.returncode == 0
+    assert "hunter2" not in caplog.text + done.stdout + done.stderr + repr(running.config)
+    assert not path or set(front.paths) == {path}
 
 
 @pytest.mark.parametrize(("ca", "status"), [(None, 0), ("ca", 0), ("other_ca", 1)])

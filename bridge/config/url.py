@@ -1,0 +1,57 @@
+"""Read `host`: a name or address, or a URL. No message quotes it, as it may hold a password."""
+
+import re
+from typing import Any
+from urllib.parse import unquote
+
+from .keys import read_text
+
+SCHEMES = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+
+# The login ends at the last @, so a password may hold / ? # and @ as they are.
+_URL = re.compile(
+    r"(?s)(?P<scheme>\w+)://(?:(?P<login>.*)@)?(?P<host>\[[^]]*\]|[^:/?]*)(?::(?P<port>[^/?]*))?"
+    r"(?P<path>.*)"
+)
+
+
+def read_host(value: object) -> str:
+    """Read a host name or address."""
+    host = read_text(value).strip().lower()
+    if re.fullmatch(r"\[?[0-9a-f]*:[0-9a-f]*:[0-9a-f:.]*(%\w+)?\]?", host):
+        return host.strip("[]")
+    if not re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?", host):
+        raise ValueError("give a name, an address, or a URL such as mqtt://broker:1883")
+    return host
+
+
+def read_broker(value: object) -> dict[str, Any]:
+    """Give the keys of the `mqtt` section that a host or URL stands for.
+
+    A URL always gives `tls`, as a flag, `websocket_path` and `default_port`.
+    """
+    match = _URL.fullmatch(read_text(value).strip())
+    if match is None:
+        return {"host": read_host(value)}
+    scheme, path = match["scheme"].lower(), match["path"]
+    if scheme not in SCHEMES:
+        raise ValueError(f"a URL starts with one of: {', '.join(f'{s}://' for s in SCHEMES)}")
+    found: dict[str, Any] = {
+        "host": read_host(match["host"]),
+        "default_port": SCHEMES[scheme],
+        "tls": scheme in ("mqtts", "wss"),
+        "websocket_path": None,
+    }
+    if port := match["port"]:
+        if not re.fullmatch(r"[0-9]{1,5}", port) or not 0 < int(port) < 65536:
+            raise ValueError("the URL's port is not a number from 1 to 65535")
+        found["port"] = int(port)
+    if scheme.startswith("ws"):
+        if not re.fullmatch(r"([/?][!-~]*)?", path):
+            raise ValueError("the URL's path must be ASCII with no spaces; percent-encode it")
+        found["websocket_path"] = "/" + path.removeprefix("/") if path else "/mqtt"
+    elif path not in ("", "/"):
+        raise ValueError("only ws:// and wss:// take a path; topics are set by base_topic")
+    username, _, password = (match["login"] or "").partition(":")
+    login = {"username": username, "password": password}
+    return found | {key: read_text(unquote(text)) for key, text in login.items() if text}
