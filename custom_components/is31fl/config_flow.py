@@ -86,6 +86,13 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
             fields |= places.address_field(model, {}, entry.data["address"])
         return self._show(Form("reconfigure", fields), user_input, failure)
 
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Go on to the menu with the wizard. Older releases never call this."""
+        created: Any = result
+        menu = await self.hass.config_entries.options.async_init(created["result"].entry_id)
+        created["next_flow"] = ("options_flow", menu["flow_id"])
+        return result
+
     async def _async_first_form(self, failure: Failure | None = None) -> ConfigFlowResult:
         adapters = await self.hass.async_add_executor_job(find_adapters)
         models = {name: f"{name}: {model.summary()}" for name, model in MODELS.items()}

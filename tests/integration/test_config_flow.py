@@ -1,9 +1,13 @@
 """Adding and moving a chip."""
 
+from types import SimpleNamespace
+
 import pytest
+from homeassistant.config_entries import ConfigFlow
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 
+from custom_components.is31fl.config_flow import Is31flConfigFlow
 from tests.support.home_assistant import call, chip_of, make_entry, set_up
 from tests.support.home_assistant_dialog import Dialog
 from tests.support.usb import Usb
@@ -138,3 +142,12 @@ async def test_a_usb_adapter_is_stored_by_name_and_known_by_its_path_too(hass, k
     assert (
         ir.async_get(hass).async_get_issue("is31fl", missing.entry_id).translation_key == "adapter"
     )
+
+
+async def test_adding_a_chip_leads_on_to_its_menu(hass):
+    result = (await (await begin(hass)).submit()).result
+    if not hasattr(ConfigFlow, "async_on_create_entry"):  # As older releases would, if they could.
+        result = await Is31flConfigFlow.async_on_create_entry(SimpleNamespace(hass=hass), result)
+    kind, flow_id = result["next_flow"]
+    menu = await hass.config_entries.options.async_configure(flow_id)
+    assert (kind, menu["menu_options"][0]) == ("options_flow", "wizard")

@@ -34,7 +34,8 @@ def light_form(model: type[Driver], light: Values) -> Form:
     }
     if kind != "mono":
         orders = {order: order_label(order) for order in map("".join, permutations(COLORS[kind]))}
-        fields[vol.Optional("order")] = _list_with(orders, light.get("order"))
+        usual = {"suggested_value": COLORS[kind]}
+        fields[vol.Optional("order", description=usual)] = _list_with(orders, light.get("order"))
     more = {
         key: selector
         for key, selector in _light_options(model, light, one_color=kind == "mono").items()

@@ -74,8 +74,7 @@ class MemberSteps(Editor):
 
     async def _async_open(self, kind: str, entry: Values) -> ConfigFlowResult:
         self._stored = self._shown = entry
-        usual = {"order": COLORS[entry.get("type", "mono")]}
-        return await self._async_show(self._form_of(kind, entry), {**usual, **entry})
+        return await self._async_show(self._form_of(kind, entry), entry)
 
     async def _async_member(self, kind: str, user_input: Input) -> ConfigFlowResult:
         if user_input is None:

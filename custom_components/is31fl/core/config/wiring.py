@@ -210,7 +210,7 @@ class Wizard:
             apart = [p for p in gapless if others.isdisjoint(p.channels)]
             # Single LEDs side by side are more often several lights than one bar.
             likely += apart[:1] + apart[-1:] if kind == "mono" else apart[-1:] + apart[:1]
-            unlikely += gapless[-1:] or lights[:1]
+            unlikely += gapless[-1:] or ([] if own else lights[:1])
         return tuple(dict.fromkeys((*own, *likely, *unlikely)))
 
 
