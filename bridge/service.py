@@ -36,6 +36,8 @@ class Bridge:
 
     def run(self) -> None:
         """Serve until stopped. Raises `Is31flError` if a chip cannot be had, or a worker dies."""
+        for warning in self._config.warnings:
+            _LOGGER.warning("%s", warning)
         with ExitStack() as cleanup:
             store = Store(self._config.state_file)
             cleanup.callback(store.close)

@@ -62,6 +62,10 @@ def _describe(config: Config) -> Iterator[str]:
     for chip in config.chips:
         yield ""
         yield from _describe_chip(chip)
+    warnings = [*config.warnings, *(f"{c.name}: {w}" for c in config.chips for w in c.warnings)]
+    if warnings:
+        yield ""
+        yield from (f"WARNING {warning}" for warning in warnings)
 
 
 def _describe_chip(chip: ChipSpec) -> Iterator[str]:

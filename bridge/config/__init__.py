@@ -11,6 +11,7 @@ from is31fl.errors import ConfigError, Problem
 from is31fl.spec import ChipSpec
 
 from ..errors import UsageError
+from . import nulls
 from .broker import Mqtt, Tls, environment_overrides, mqtt_from, read_mqtt, read_port
 from .keys import file_reader, keep, read_section
 from .url import read_broker, read_host
@@ -37,6 +38,7 @@ class Config(NamedTuple):
     mqtt: Mqtt
     state_file: Path | None
     chips: list[ChipSpec]
+    warnings: tuple[str, ...] = ()  # With their lines. Each chip has its own too.
 
 
 def load_config(path: Path) -> Config:
@@ -44,12 +46,17 @@ def load_config(path: Path) -> Config:
     document = read_yaml(path)
     if not isinstance(document.data, dict):
         raise UsageError(f"{path}:1: expected the keys mqtt and chips; see 'is31fl2mqtt init'")
-    raw = {key: value for key, value in document.data.items() if not key.startswith("x_")}
     problems: list[Problem] = []
+    warnings: list[Problem] = []
     folder = path.absolute().parent
+    raw = {
+        key: nulls.resolve(value, folder, warnings, (key,))
+        for key, value in document.data.items()
+        if not key.startswith("x_")
+    }
     top_keys = {"name": _name, "state_file": file_reader(folder), "mqtt": keep, "chips": keep}
     top = read_section(raw, top_keys, (), problems)
-    mqtt = read_mqtt(raw.get("mqtt") or {}, folder, problems)
+    mqtt = read_mqtt(raw.get("mqtt") or {}, folder, problems, warnings)
     chips = _read_chips(raw.get("chips"), problems)
     if "state_file" in top and _is_other_file(top["state_file"], path, raw.get("mqtt"), folder):
         problems.append(Problem(("state_file",), "is a file that is in use; name a new one"))
@@ -58,7 +65,9 @@ def load_config(path: Path) -> Config:
         raise UsageError("\n".join(f"{path}:{line}: {text}" for line, text in sorted(mistakes)))
     name = top.get("name") or os.uname().nodename
     identifier = name.lower() if re.fullmatch(r"\w[\w-]*", name, re.ASCII) else values.slug(name)
-    return Config(identifier, name, mqtt, top.get("state_file") or _state_file(identifier), chips)
+    state_file = top.get("state_file") or _state_file(identifier)
+    located = tuple(f"{path}:{document.line(warning.path)}: {warning}" for warning in warnings)
+    return Config(identifier, name, mqtt, state_file, chips, located)
 
 
 def _read_chips(raw: object, problems: list[Problem]) -> list[ChipSpec]:

@@ -11,7 +11,9 @@ from is31fl.errors import Problem
 
 from ..errors import UsageError
 from .keys import file_reader, keep, read_section, read_text
+from .nulls import kept_as_text
 from .url import read_broker
+from .yaml_file import Null
 
 ENVIRONMENT_KEYS = ("host", "port", "username", "password")
 
@@ -69,7 +71,9 @@ def environment_overrides() -> dict[str, Any]:
     return found
 
 
-def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None:
+def read_mqtt(
+    raw: object, folder: Path, problems: list[Problem], warnings: list[Problem]
+) -> Mqtt | None:
     """Read the section. Give None if it names no broker."""
 
     def report(key: str, message: str) -> None:
@@ -89,8 +93,9 @@ def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None
     found = read_section(raw, readers, ("mqtt",), problems)
     typed = raw if isinstance(raw, dict) else {}
     url, overrides = found.pop("host", {}), environment_overrides()
+    null_user = found.pop("username") if isinstance(found.get("username"), Null) else None
     for key in ("port", "username", "password"):
-        if key in url and found.get(key, url[key]) != url[key]:
+        if key in url and key in found and found[key] != url[key]:
             report(key, "is in the URL too, with another value; keep one of them")
     tls = _read_tls(found.get("tls", "off"), folder, problems)
     secure = (url | overrides).get("tls", bool(tls))
@@ -110,8 +115,13 @@ def read_mqtt(raw: object, folder: Path, problems: list[Problem]) -> Mqtt | None
     found |= overrides | {"tls": (tls or Tls()) if secure else None}
     if "password" not in found and typed.get("password", "") is None:
         report("password", "is empty; put it in quotes if it starts with # or &, or remove the key")
-    if found.get("password") and not found.get("username"):
-        report("username", "is missing; MQTT sends a password only with a user name")
+    password = found.get("password")
+    if password and not found.get("username") and not isinstance(password, Null):
+        if null_user:  # A real password makes it a real name.
+            found["username"] = str(null_user)
+            warnings.append(kept_as_text(("mqtt", "username"), null_user))
+        else:
+            report("username", "is missing; MQTT sends a password only with a user name")
     if "host" not in found and typed.get("host") is None:
         report("host", "is missing; name the broker, as in 'mqtt: {host: homeassistant.local}'")
     return Mqtt(**found) if "host" in found else None

@@ -30,6 +30,10 @@ _MARKS = (
 )
 
 
+class Null(str):
+    """Text that YAML would read as no value. Its key decides which it is."""
+
+
 class Document(NamedTuple):
     """A file's content. `mistakes` holds the line and cause of those that left it readable."""
 
@@ -141,6 +145,8 @@ class _Builder:
                     event, "this value runs into the next line; check indents and brackets"
                 )
             value = event.value if event.value or event.style else None
+            if value in ("~", "null", "Null", "NULL") and not (event.style or event.tag):
+                value = Null(value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self._value(item, (*path, n)) for n, item in enumerate(self._members())]
         else:

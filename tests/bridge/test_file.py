@@ -74,10 +74,55 @@ def test_every_way_of_saving_means_the_same(load, content):
     assert load(content) == load(FILE)
 
 
-@pytest.mark.parametrize("typed", ["123456", "0123456", "1e3", "no", "null", "12:30", "0x1F", "~"])
+@pytest.mark.parametrize("typed", ["123456", "0123456", "1e3", "no", "nil", "12:30", "0x1F"])
 def test_scalars_mean_what_was_typed(load, typed):
     config = load(f"name: No\nmqtt:\n  host: a\n  username: {typed}\n  password: {typed}\n{CHIPS}")
     assert (config.name, config.mqtt.username, config.mqtt.password) == ("No", typed, typed)
+
+
+@pytest.mark.parametrize("null", ["null", "Null", "NULL", "~"])
+def test_an_unquoted_null_is_no_value(load, null):
+    keys = ("username", "port", "password_file", "client_id", "tls")
+    file = FILE.replace("mqtt:\n", "mqtt:\n" + "".join(f"  {key}: {null}\n" for key in keys))
+    file = file.replace("order: grb", f"order: grb, gamma: {null}")
+    assert load(f"state_file: {null}\n{file}    sdb_pin: {null}\n") == load(FILE)
+
+
+@pytest.mark.parametrize(
+    ("keys", "login", "warns"),
+    [
+        ("username: 'null'", ("null", None), False),
+        ("username: !!str null", ("null", None), False),
+        ("username: me, password: null", ("me", "null"), False),
+        ("username: me, password: ~", ("me", "~"), False),
+        ("username: null, password: null", (None, "null"), False),
+        ("username: null, password: secret", ("null", "secret"), True),
+    ],
+)
+def test_null_in_a_login(load, keys, login, warns):
+    config = load(f"mqtt: {{host: a, {keys}}}\n{CHIPS}")
+    assert (config.mqtt[2:4], bool(config.warnings)) == (login, warns)
+
+
+def test_what_rests_on_the_text_null_stays_with_a_warning(load, tmp_path, capsys):
+    (tmp_path / "null").write_text("{}")
+    config = load("""\
+name: null
+state_file: null
+mqtt: {host: a, base_topic: NULL}
+chips:
+  - name: Null
+    model: 3236a
+    bus: 1
+    lights: [{name: A, id: null, channels: 1}, {name: ~, id: b, channels: 2}]
+""")
+    [chip] = config.chips
+    assert (config.id, config.mqtt.base_topic, chip.id) == ("null", "NULL", "null")
+    assert [(light.id, light.name) for light in chip.lights] == [("null", "A"), ("b", "~")]
+    assert config.state_file == tmp_path / "null"
+    assert main(["check", "-c", str(tmp_path / "leds.yaml")]) == 0
+    lines = re.findall(r"WARNING .*yaml:(\d): \w+: is taken as the text", capsys.readouterr().out)
+    assert lines == ["1", "2", "3", "5", "8", "8"]
 
 
 def test_the_host_name_is_the_default_name(load, monkeypatch, tmp_path):
