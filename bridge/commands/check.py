@@ -1,5 +1,6 @@
 """`check`: print what a file means, and on request try what it names."""
 
+import re
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -29,7 +30,10 @@ def main(arguments: Namespace) -> int:
     controller = Controller()
     trials: list[tuple[str, Callable[[], None]]] = [
         (f"the broker at {config.mqtt.place}", partial(_try_broker, config)),
-        *((f"{c.name} at {c.place}", partial(controller.probe, c)) for c in config.chips),
+        *(
+            (f"{c.name} at {c.place}", partial(controller.probe, c, config.chips))
+            for c in config.chips
+        ),
     ]
     status = 0
     for subject, trial in trials:
@@ -81,8 +85,13 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
     yield "  " + ", ".join(f"{key} {value}" for key, value in options.items() if value)
     for key, value in chip.settings.items():
         yield f"  setting {key}: {('on' if value else 'off') if isinstance(value, bool) else value}"
-    for light in chip.lights:
-        yield f"  light {light.name} [{light.id}]: {'; '.join(_describe_light(light))}"
+    for run in _runs(chip.lights):
+        first, last = run[0], run[-1]
+        names, outputs = f"light {first.name} [{first.id}]", " ".join(map(_listed, first.pixels))
+        if len(run) > 1:
+            names = f"{len(run)} lights {first.name} to {last.name} [{first.id} to {last.id}]"
+            outputs = f"{min(first.channels)}-{max(last.channels)}"
+        yield f"  {names}: {'; '.join(_describe_light(first, outputs))}"
     for pin in chip.inputs + chip.outputs:
         kind, details = "output", f"power_on {pin.power_on}"
         if pin in chip.inputs:
@@ -94,17 +103,40 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
         yield f"  {kind} {pin.name} [{pin.key}]: OUT{pin.channel}; {details}{inverted}"
 
 
-def _describe_light(light: LightSpec) -> Iterator[str]:
-    def listed(numbers: Iterable[float]) -> str:
-        return ",".join(f"{number:.3g}" for number in numbers)
+def _runs(lights: Iterable[LightSpec]) -> list[list[LightSpec]]:
+    """Group lights that differ only as a layout's do: by a rising number and the next outputs."""
+    runs: list[list[LightSpec]] = []
+    for light in lights:
+        if runs and light == _successor(runs[-1][-1]):
+            runs[-1].append(light)
+        else:
+            runs.append([light])
+    return runs
 
+
+def _successor(light: LightSpec) -> LightSpec | None:
+    def count_on(text: str) -> str:
+        return re.sub(r"[0-9]+$", lambda number: str(int(number[0]) + 1), text)
+
+    first, width = light.channels[0], len(light.pixels[0])
+    if light.channels != list(range(first, first + width)):
+        return None
+    pixel = tuple(range(first + width, first + 2 * width))
+    return light._replace(id=count_on(light.id), name=count_on(light.name), pixels=(pixel,))
+
+
+def _listed(numbers: Iterable[float]) -> str:
+    return ",".join(f"{number:.3g}" for number in numbers)
+
+
+def _describe_light(light: LightSpec, outputs: str) -> Iterator[str]:
     order = "" if light.type == "mono" else f" ({','.join(COLORS[light.type])})"
-    yield f"{light.type}{order} on OUT {' '.join(map(listed, light.pixels))}"
+    yield f"{light.type}{order} on OUT {outputs}"
     yield f"gamma {light.gamma:g}; transition {light.transition:g} s; power_on {light.power_on}"
     if light.has_kelvin:
         yield f"{light.warm_kelvin} to {light.cold_kelvin} K"
     for key, shares in (("white_balance", light.white_balance), ("current", light.current)):
         if min(shares) < 1:
-            yield f"{key} {listed(shares)}"
+            yield f"{key} {_listed(shares)}"
     if light.effect_speed != 1:
         yield f"effect_speed {light.effect_speed:g}"

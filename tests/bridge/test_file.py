@@ -42,7 +42,34 @@ def load(tmp_path):
 )
 def test_check_accepts_each_example(path, capsys):
     assert main(["check", "-c", str(path)]) == 0
-    assert "  light " in capsys.readouterr().out
+    assert re.search(r"(?m)^  (light|\d+ lights) ", capsys.readouterr().out)
+
+
+def test_check_prints_one_line_for_a_run_of_like_lights(load, tmp_path, capsys):
+    load(f"""{MQTT}chips:
+  - {{name: A, model: 3236a, bus: 1}}
+  - name: B
+    model: 3207
+    bus: 1
+    layout: rgb
+    lights: [{{name: RGB 1, type: rgb, channels: 1-3, gamma: 1}}, {{name: Top, channels: 13}}]
+""")
+    assert main(["check", "-c", str(tmp_path / "leds.yaml")]) == 0
+    assert re.findall(r"(?m)^  (.*light.*?);", capsys.readouterr().out) == [
+        "36 lights Channel 1 to Channel 36 [channel_1 to channel_36]: mono on OUT 1-36",
+        "light RGB 1 [rgb_1]: rgb (r,g,b) on OUT 1,2,3",
+        "light Top [top]: mono on OUT 13",
+        "3 lights RGB 2 to RGB 4 [rgb_2 to rgb_4]: rgb (r,g,b) on OUT 4-12",
+        "light RGB 6 [rgb_6]: rgb (r,g,b) on OUT 16,17,18",
+    ]
+
+
+def test_check_prints_a_chips_warnings(load, tmp_path, capsys, monkeypatch):
+    config = load(FILE)
+    config.chips[0] = config.chips[0]._replace(warnings=("r_ext: is too low",))
+    monkeypatch.setattr("is31fl2mqtt.commands.check.load_config", lambda path: config)
+    assert main(["check", "-c", str(tmp_path / "leds.yaml")]) == 0
+    assert capsys.readouterr().out.endswith("WARNING Küche 2.5: r_ext: is too low\n")
 
 
 def test_the_file_in_the_docs_loads(load):
