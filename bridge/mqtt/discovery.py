@@ -9,6 +9,7 @@ from is31fl.spec import ChipSpec, LightSpec
 
 from .topics import Topics
 
+READINGS = (Platform.BINARY_SENSOR, Platform.SENSOR)
 ORIGIN = {"name": "is31fl2mqtt", "sw_version": __version__}
 
 
@@ -20,6 +21,9 @@ def describe(topics: Topics, chip: ChipSpec) -> dict[str, Any]:
             "name": chip.name,
             "manufacturer": MANUFACTURER,
             "model": chip.model.name,
+            # Plain text only. Home Assistant merges devices that share one of their `connections`.
+            "hw_version": chip.place,
+            "sw_version": f"is31fl2mqtt {__version__} on {topics.bridge_name}",
         },
         "origin": ORIGIN,
         "availability": [{"topic": topics.status}, {"topic": topics.state(chip, STATUS)}],
@@ -42,11 +46,12 @@ def _component(topics: Topics, chip: ChipSpec, entity: Entity) -> dict[str, Any]
         "name": entity.name,
         "unique_id": f"{topics.device_id(chip)}-{entity.slot}",
         "state_topic": None if platform is Platform.BUTTON else topic,
-        "command_topic": None if platform is Platform.BINARY_SENSOR else f"{topic}/set",
+        "command_topic": None if platform in READINGS else f"{topic}/set",
         "entity_category": entity.category,
         "enabled_by_default": None if entity.enabled else False,
         "icon": entity.icon,
         "device_class": entity.device_class,
+        "state_class": entity.state_class,
         "unit_of_measurement": entity.unit,
         "options": entity.options or None,
     }

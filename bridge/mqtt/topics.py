@@ -17,6 +17,7 @@ class Topics:
     """The topics of one bridge."""
 
     def __init__(self, config: Config) -> None:
+        self.bridge_name = config.name
         self.root = f"{config.mqtt.base_topic}/{config.id}"
         self.status = f"{self.root}/{STATUS}"
         self.error = f"{self.root}/error"

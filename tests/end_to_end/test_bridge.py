@@ -1,9 +1,14 @@
 """Home Assistant's MQTT integration, real Mosquitto and the bridge."""
 
 import pytest
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from pytest import approx
 
+from is31fl import __version__
+from is31fl.engine.controller import Controller
+from is31fl.entities import Entity, Platform, Report
+from is31fl2mqtt.config import load_config
 from tests.support.bridges import DESK
 from tests.support.datasheets import FULL, MODELS, SELECTS, milliamps
 from tests.support.home_assistant import call, enable_all, state_is, until
@@ -51,6 +56,54 @@ async def test_each_fault_turns_its_sensor_on_and_off(hass, bridged):
     chip.open_outputs = {4}
     await call(hass, "button.press", "button.desk_test_leds")
     await state_is(hass, "binary_sensor.desk_open_led", "on", lights=["Shelf"], untested=[])
+
+
+async def test_devices_show_their_place_and_bridge_and_stay_apart(hass, bridged, mqtt_entry):
+    await bridged("light.desk_left", name="Hall")
+    await bridged("light.desk_left_2", name="Attic")
+    devices = dr.async_entries_for_config_entry(dr.async_get(hass), mqtt_entry.entry_id)
+    assert sorted((each.hw_version, each.sw_version) for each in devices) == [
+        ("0x3C on sim", f"is31fl2mqtt {__version__} on {name}") for name in ("Attic", "Hall")
+    ]
+
+
+async def test_sensors_and_unknown_readings(hass, bridged, monkeypatch):
+    current = {"unit": "mA", "device_class": "current", "state_class": "measurement"}
+    readings = [
+        Entity(Platform.SENSOR, "note", "Note", "diagnostic", has_attributes=True),
+        Entity(Platform.SENSOR, "load", "Load", "diagnostic", **current),
+        Entity(Platform.BINARY_SENSOR, "flag", "Flag", "diagnostic"),
+    ]
+    devices, add_all = [], Controller.add_all
+
+    def load_with_readings(path):
+        config = load_config(path)
+        entities = {**config.chips[0].entities, **{each.key: each for each in readings}}
+        return config._replace(chips=[config.chips[0]._replace(entities=entities)])
+
+    monkeypatch.setattr("tests.support.bridges.load_config", load_with_readings)
+    monkeypatch.setattr(
+        Controller, "add_all", lambda *a: devices.extend(add_all(*a)) or devices[-1:]
+    )
+
+    async def report_and_see():
+        note = Report("Ring {{ 1 }}: open", {"channels": [5]})
+        devices[-1].publish({"note": note, "load": Report(12.5), "flag": Report(True)})
+        await state_is(hass, "sensor.desk_note", note.value, channels=[5])
+        await state_is(hass, "sensor.desk_load", "12.5", state_class="measurement")
+        await state_is(hass, "binary_sensor.desk_flag", "on")
+
+    running = await bridged("light.desk_left")
+    await report_and_see()
+    devices[-1].publish({"note": Report(None, {"untested": [1]}), "load": Report(None)})
+    await state_is(hass, "sensor.desk_note", "unknown", untested=[1])
+    await state_is(hass, "sensor.desk_load", "unknown", unit_of_measurement="mA")
+    await report_and_see()
+    await hass.async_add_executor_job(running.stop)
+    await bridged("light.desk_left")
+    for entity_id in ("sensor.desk_note", "sensor.desk_load", "binary_sensor.desk_flag"):
+        await state_is(hass, entity_id, "unknown")
+    assert "channels" not in hass.states.get("sensor.desk_note").attributes
 
 
 async def test_names_stay_text(hass, bridged):
