@@ -1,5 +1,7 @@
 """Breathing that runs on the IS31FL3196A."""
 
+from itertools import pairwise
+
 import pytest
 from pytest import approx
 
@@ -72,17 +74,40 @@ def test_a_light_that_shares_or_spans_groups_breathes_in_software(rig, channels,
         assert rig.chip.register(0x03) & 0x30 == 0
 
 
-def test_starting_and_leaving_a_breath_makes_no_jump(badge):
+def test_starting_and_dimming_a_breath_makes_no_jump(badge):
     badge.send("rgb_1", state="ON")
     badge.send("rgb_1", effect="Breathe", transition=1)
     currents = badge.sample(2, 1, step=0.01)
     badge.send("rgb_1", brightness=200, transition=1)
     currents += badge.sample(1.5, 1, step=0.01)
     assert badge.chip.restarts == 1
-    badge.send("rgb_1", effect="off", transition=1)
-    currents += badge.sample(1.1, 1, step=0.01)
-    assert max(abs(currents[n] - currents[n - 1]) for n in range(1, len(currents))) < 0.6
-    assert (currents[-1],) == approx(milliamps(CHIP, 200))
+    assert max(abs(a - b) for a, b in pairwise(currents)) < 0.6
+
+
+@pytest.mark.parametrize("error", [-0.2, -0.01, 0.01, 0.2])
+@pytest.mark.parametrize("seconds", [0.5, 1.9, 3, 600, 601, 602, 603])
+@pytest.mark.parametrize(("leave", "level"), [({"state": "OFF"}, 0), ({"effect": "off"}, 60)])
+def test_leaving_a_breath_is_never_brighter_whatever_the_chips_clock(
+    badge, error, seconds, leave, level
+):
+    badge.chip.clock_error = error
+    badge.send("rgb_1", effect="Breathe")
+    badge.run(seconds)
+    badge.watch()
+    badge.send("rgb_1", brightness=60, transition=2, **leave)
+    badge.run(2.1)
+    seen = badge.seen(1)
+    assert (seen[-1],) == approx(milliamps(CHIP, level))
+    assert max(seen) <= max(seen[0], seen[-1]) + 0.04  # Half a PWM step.
+
+
+def test_a_breath_that_holds_its_peak_still_fades_out(badge):
+    badge.action("breathe", light="rgb_1", rise=0.26, hold=16)
+    badge.run(1)
+    badge.watch()
+    badge.send("rgb_1", state="OFF", transition=1)
+    badge.run(1.1)
+    assert max(a - b for a, b in pairwise(badge.seen(1))) < 0.6
 
 
 def test_the_periodic_rewrite_does_not_restart_it(rig):

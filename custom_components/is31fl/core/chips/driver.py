@@ -10,12 +10,13 @@ from ..light.breath import Breath
 from ..model import Model
 from ..spec import ChipSpec
 from .image import RegisterImage
+from .rounding import Rounding
 
 
 class Picture(NamedTuple):
     """Everything that a chip should be showing at one moment."""
 
-    codes: list[int]  # From OUT1 on, 0 to the driver's `steps`.
+    codes: list[int]  # From OUT1 on, as the driver's `rounding` gives them.
     settings: Settings
     breaths: Mapping[int, tuple[Breath, int]]  # By group: what runs on the chip, and its serial.
     frames: tuple[list[int], ...] | None  # None unless the chip should play them.
@@ -36,9 +37,9 @@ class Driver(Model, ABC):
         self.image = RegisterImage(bus, spec.address, self.register_names(), bursts=self.bursts)
 
     @classmethod
-    def steps(cls, settings: Settings) -> int:
-        """Give the code for a fully lit output."""
-        return 255
+    def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:
+        """Give what turns shares of full light into this chip's codes."""
+        return Rounding(spec, [255] * cls.channels)
 
     @abstractmethod
     def register_names(self) -> Mapping[int, str]:

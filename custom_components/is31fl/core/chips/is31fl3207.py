@@ -9,6 +9,7 @@ from ..spec import ChipSpec
 from .driver import Picture, ad_addresses
 from .features import FaultDetection, Measurement
 from .image import UNKNOWN
+from .rounding import Rounding
 from .shared import pwm_frequency
 
 CONTROL = 0x00  # OSC in D6:D4, PMS in D2:D1, SSD in D0
@@ -132,8 +133,8 @@ class IS31FL3207(FaultDetection):
         self._steady: set[int] = set()  # Channels lit ever since a measurement began.
 
     @classmethod
-    def steps(cls, settings: Settings) -> int:
-        return (1 << MODES[str(settings[FREQUENCY.key])].bits) - 1
+    def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:
+        return Rounding(spec, [(1 << MODES[str(settings[FREQUENCY.key])].bits) - 1] * cls.channels)
 
     def register_names(self) -> Mapping[int, str]:
         return {

@@ -16,10 +16,12 @@ from ..fields import Fields
 from ..light import breath
 from ..light.command import is_color_name, read_color, read_level, read_pixels, read_transition
 from ..light.effects import BREATHE
+from ..light.pipeline import Named
 from ..light.state import Color, LightState
 from ..model import Model
 from ..spec import LightSpec
-from .intent import Frame, Intent
+from .intent import Intent
+from .painter import Frame
 
 Result = dict[str, object]
 
@@ -36,7 +38,7 @@ def _breathe(intent: Intent, data: object, now: float) -> Result:
     fields, light, state = _open_light(intent, data, breath.KEYS)
     fitted = fit_breath(intent.spec.model, breath.read_breath(fields, len(state.color)))
     _show(intent, fields, light, state._replace(effect=BREATHE, breath=fitted), now)
-    return {**fitted.as_dict(), "on_chip": intent.players[light.id].on_chip}
+    return {**fitted.as_dict(), "on_chip": intent.lights[light.id].on_chip}
 
 
 def _set_pixels(intent: Intent, data: object, now: float) -> Result:
@@ -139,7 +141,7 @@ def _open_light(
     name = fields.need("light", values.name, "Ring")
     fields.refuse_if_wrong()
     light = intent.light(name)
-    state = intent.players[light.id].state.plain()
+    state = intent.lights[light.id].state.plain()
     brightness = fields.get("brightness", read_level, state.brightness)
     if not brightness:
         fields.report("brightness", "0 would show nothing; use 1 to 255")
@@ -149,4 +151,6 @@ def _open_light(
 def _show(intent: Intent, fields: Fields, light: LightSpec, state: LightState, now: float) -> None:
     transition = fields.get("transition", read_transition, None)
     fields.refuse_if_wrong()
-    intent.show(light, state, transition, now, restart=True)
+    intent.show(
+        light, state, transition, now, Named("brightness" in fields, color=False, effect=True)
+    )

@@ -15,10 +15,11 @@ from ..chips.driver import Picture
 from ..entities import STATUS, Platform, Report
 from ..errors import BusError, CommandError
 from ..light.command import read_command
+from ..light.output_overlays import Beacon
 from ..spec import ChipSpec
 from . import saved
 from .actions import Result, run_action
-from .intent import Beacon, Intent
+from .intent import Intent
 
 Clock = Callable[[], float]
 Listener = Callable[[Mapping[str, Report]], None]
@@ -119,7 +120,7 @@ class Device:
         if not (isinstance(value, str) and values.fold(value) == "press"):
             raise CommandError(f"{values.quote(value)} does not press a button; send PRESS")
         with self._lock:
-            self._intent.testing = True
+            self._intent.painter.testing = True
         self._ask()
 
     def action(self, name: str, data: object) -> Result:
@@ -138,7 +139,9 @@ class Device:
                 raise CommandError(f"output {channel} is the GPIO pin {pin.name!r}, not an LED")
         with self._lock:
             now = self._clock()
-            self._intent.beacon = Beacon(channel, now, now + seconds, blink) if channel else None
+            self._intent.painter.beacon = (
+                Beacon(channel, now, now + seconds, blink) if channel else None
+            )
         self._ask()
 
     def when_shown(self, waiter: Waiter) -> None:
@@ -172,17 +175,17 @@ class Device:
             reports = {key: intent.report(key) for key in intent.changed}
             intent.changed.clear()
             waiters, self._waiters = self._waiters, []
-            return Job(picture, intent.due, intent.testing, reports, waiters)
+            return Job(picture, intent.painter.due, intent.painter.testing, reports, waiters)
 
     def chip_restarted(self) -> None:
         """Note that on-chip breathing began anew."""
         with self._lock:
-            self._intent.chip_restarted(self._clock())
+            self._intent.painter.chip_restarted(self._clock())
 
     def end_test(self) -> None:
         """Put back the channels that Test LEDs lit."""
         with self._lock:
-            self._intent.testing = False
+            self._intent.painter.testing = False
         self._ask()
 
     def settle(self, *, dark: bool) -> None:

@@ -22,7 +22,8 @@ from ..light.command import read_color, read_effect, read_kelvin, read_pixels
 from ..light.effects import BREATHE, NO_EFFECT
 from ..light.state import LightState
 from ..spec import LightSpec
-from .intent import Frame, Intent
+from .intent import Intent
+from .painter import Frame
 
 Saved = dict[str, Any]
 
@@ -30,9 +31,9 @@ Saved = dict[str, Any]
 def save(intent: Intent, previous: object) -> Saved:
     """Give the state to store. What `previous` holds for lights and pins now absent is kept."""
     lights = _part(previous, "lights")
-    for light_id, player in intent.players.items():
-        state = player.state._asdict()
-        state["breath"] = player.state.breath and player.state.breath.as_dict()
+    for light_id, pipeline in intent.lights.items():
+        state = pipeline.state._asdict()
+        state["breath"] = pipeline.state.breath and pipeline.state.breath.as_dict()
         lights[light_id] = {key: value for key, value in state.items() if value is not None}
     settings = {k: v for k, v in _part(previous, "settings").items() if k not in intent.settings}
     for key in sorted(intent.chosen):
@@ -47,25 +48,25 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     frames = _read_frames(intent, saved.get("frames") if isinstance(saved, Mapping) else None)
     intent.load_frames(frames)
     starts = {}
-    for light_id, player in intent.players.items():
-        state = _read_state(intent, player.spec, lights.get(light_id, {}), player.state)
-        if player.spec.power_on != "restore" and not (resume and light_id in lights):
-            state = state.plain()._replace(on=player.spec.power_on == "on")
+    for light_id, pipeline in intent.lights.items():
+        state = _read_state(intent, pipeline.spec, lights.get(light_id, {}), pipeline.state)
+        if pipeline.spec.power_on != "restore" and not (resume and light_id in lights):
+            state = state.plain()._replace(on=pipeline.spec.power_on == "on")
             if not state.on and any(light_id in frame for frame in frames):
                 forced.add(FRAME_MODE.key)
-        starts[player] = state
+        starts[pipeline] = state
     _restore_settings(intent, _part(saved, "settings"), forced, now)
-    for player, state in starts.items():
-        player.change(state, 0, now)
+    for pipeline, state in starts.items():
+        pipeline.change(state, 0, now)
 
 
 def _read_frames(intent: Intent, saved: object) -> tuple[Frame, ...]:
     frames = []
     for entry in saved[: frame_slots(intent.spec.model)] if isinstance(saved, list) else ():
         frame = dict(entry) if isinstance(entry, Mapping) else {}
-        for light_id in frame.keys() & intent.players:  # Absent lights keep their part unread.
+        for light_id in frame.keys() & intent.lights:  # Absent lights keep their part unread.
             try:
-                frame[light_id] = read_pixels(intent.players[light_id].spec, frame[light_id])
+                frame[light_id] = read_pixels(intent.lights[light_id].spec, frame[light_id])
             except ValueError:
                 del frame[light_id]
         frames.append(frame)

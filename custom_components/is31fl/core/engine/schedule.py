@@ -17,7 +17,7 @@ from ..device.faults import FaultLog
 from ..device.inputs import Debouncer
 from ..entities import Report
 from ..errors import BusError
-from ..light.player import FADE_FRAME, next_tick
+from ..light.timing import TICK, next_multiple
 
 COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
 INPUT_POLL = 0.02
@@ -106,7 +106,7 @@ class Schedule:
     def _paint(self, now: float) -> None:
         device = self.device
         # The next frame will be about as late as this one, so fades look that far ahead.
-        job = device.take(min(MAX_LAG, max(FADE_FRAME / 2, now - self._frame_due)))
+        job = device.take(min(MAX_LAG, max(TICK / 2, now - self._frame_due)))
         self._frame_due = job.due
         starts = self._breath_starts()
         try:
@@ -153,7 +153,7 @@ class Schedule:
 
     def _after_full_write(self) -> None:
         now = self._clock()
-        self._poll_due = next_tick(now, self.device.spec.poll_interval)
+        self._poll_due = next_multiple(now, self.device.spec.poll_interval)
         if self.device.spec.inputs:
             self._inputs_due = now
         self._start_measuring()
@@ -181,7 +181,7 @@ class Schedule:
         self.interrupted = False
         if self.device.spec.inputs and isinstance(self.driver, Gpio):
             self._publish_changes(self._inputs.update(self.driver.read_inputs(), now))
-            polled = math.inf if self.device.spec.interrupt_pin else next_tick(now, INPUT_POLL)
+            polled = math.inf if self.device.spec.interrupt_pin else next_multiple(now, INPUT_POLL)
             self._inputs_due = min(polled, self._inputs.due)
 
     def _publish_changes(self, readings: dict[str, Report]) -> None:

@@ -8,6 +8,7 @@ from ..fields import Fields
 REPEAT, RISE_AND_HOLD, ONCE = MODES = ("repeat", "rise_and_hold", "once")
 KEYS = ("delay", "rise", "hold", "fall", "off", "mode")
 LONGEST = 3600
+CLOCK_TOLERANCE = 1.25  # A chip's times are typical values: it may be this much slower or faster.
 
 
 class Breath(NamedTuple):
@@ -30,6 +31,15 @@ class Breath(NamedTuple):
     def envelope(self, elapsed: float) -> list[float]:
         """Give each colour's share of its peak current."""
         return [self._share(elapsed - delay) for delay in self.delays]
+
+    def least(self, elapsed: float) -> float:
+        """Give the share that every colour is sure to have on a chip, whose clock is its own."""
+        early, late = elapsed / CLOCK_TOLERANCE, elapsed * CLOCK_TOLERANCE
+        period = self.rise + self.hold + self.fall + self.off
+        for delay in self.delays:
+            if self.mode == REPEAT and (early - delay) // period != (late - delay) // period:
+                return 0
+        return min(*self.envelope(early), *self.envelope(late))
 
     def _share(self, time: float) -> float:
         if time <= 0:

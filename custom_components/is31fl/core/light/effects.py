@@ -1,73 +1,111 @@
-"""Software effects: what each pixel looks like at a time, in seconds at normal speed."""
+"""The built-in effects. Each draws a light's pixels at a time, in seconds at normal speed."""
 
 import colorsys
 import math
 from collections.abc import Callable
+from typing import NamedTuple
+
+from ..spec import LightSpec
+from .pixels import Pixel, Pixels
 
 NO_EFFECT = "off"
 BREATHE = "Breathe"
 COLOR_BREATHE = "Colour breathe"
-COLOR_LOOP = "Colour loop"
-RAINBOW = "Rainbow"
+
+Draw = Callable[[float], Pixels]
 
 
-def _breathe(time: float, index: int, count: int, channel: int) -> float:
-    return 0.55 + 0.45 * math.cos(time * math.tau / 4)
+class Effect(NamedTuple):
+    """How to draw an effect from a light's own pixel, and which lights it suits."""
+
+    prepare: Callable[[LightSpec, Pixel], Draw]
+    picks_colors: bool = False  # It suits colour lights only, and a new colour ends it.
+    needs_pixels: bool = False
 
 
-def _blink(time: float, index: int, count: int, channel: int) -> float:
-    return float(time % 1 < 0.5)
+def _breathe(light: LightSpec, own: Pixel) -> Draw:
+    weight, tint = own
+    return lambda time: [(weight * (0.55 + 0.45 * math.cos(time * math.tau / 4)), tint)]
 
 
-def _candle(time: float, index: int, count: int, channel: int) -> float:
-    # Rates with no common beat do not visibly repeat; the channel sets each flame apart.
-    time += 37.7 * channel
+def _blink(light: LightSpec, own: Pixel) -> Draw:
+    lit, dark = [own], [(0.0, own[1])]
+    return lambda time: lit if time % 1 < 0.5 else dark
+
+
+def _flame(time: float) -> float:
+    # Rates with no common beat do not visibly repeat.
     sway = math.sin(time * 2.3) + math.sin(time * 7.1 + 2 * math.sin(time * 1.3))
     return 0.78 + 0.08 * sway + 0.06 * math.sin(time * 17.9)
 
 
-def _chase(time: float, index: int, count: int, channel: int) -> float:
-    return float((index - int(time * 4)) % min(3, count) == 0)
+def _candle(light: LightSpec, own: Pixel) -> Draw:
+    weight, tint = own
+    offsets = [37.7 * channels[0] for channels in light.pixels]  # They set the flames apart.
+    return lambda time: [(weight * _flame(time + offset), tint) for offset in offsets]
 
 
-def _spinner(time: float, index: int, count: int, channel: int) -> float:
-    behind = (time / 1.5 * count - index + 1) % count
-    if behind < 1:  # The head fades in over one pixel, which hides the steps.
-        return behind
-    return max(0, 1 - (behind - 1) / (count / 2))
+def _chase(light: LightSpec, own: Pixel) -> Draw:
+    count, dark = len(light.pixels), (0.0, own[1])
+    spacing = min(3, count)
+    phases = [
+        [dark if (i - lit) % spacing else own for i in range(count)] for lit in range(spacing)
+    ]
+    return lambda time: phases[int(time * 4) % spacing]
 
 
-DIMMING: dict[str, Callable[[float, int, int, int], float]] = {
-    BREATHE: _breathe,
-    "Blink": _blink,
-    "Candle": _candle,
-    "Chase": _chase,
-    "Spinner": _spinner,
+def _spinner(light: LightSpec, own: Pixel) -> Draw:
+    (weight, tint), count = own, len(light.pixels)
+
+    def comet(behind: float) -> float:
+        # The head fades in over one pixel, which hides the steps.
+        return behind if behind < 1 else max(0, 1 - (behind - 1) / (count / 2))
+
+    return lambda time: [
+        (weight * comet((time / 1.5 * count - index + 1) % count), tint) for index in range(count)
+    ]
+
+
+def _turn_hue(own: Pixel, period: float, count: int) -> Draw:
+    """Spread one turn of hue over `count` pixels, from the light's own hue and saturation."""
+    hue, saturation, _ = colorsys.rgb_to_hsv(*own[1][:3])
+    if saturation <= 0.1:
+        saturation = 1  # A white light has no hue to turn, so it gets full colours.
+    whites = (0.0,) * (len(own[1]) - 3)
+    return lambda time: [
+        (1.0, colorsys.hsv_to_rgb((hue + time / period - i / count) % 1, saturation, 1) + whites)
+        for i in range(count)
+    ]
+
+
+def _all_colors(light: LightSpec, own: Pixel) -> Draw:
+    """Give the peak of a breath whose colours take turns."""
+    white = [(1.0, (1.0, 1.0, 1.0, 0.0, 0.0)[: len(own[1])])]
+    return lambda time: white
+
+
+EFFECTS = {
+    BREATHE: Effect(_breathe),
+    COLOR_BREATHE: Effect(_all_colors, picks_colors=True),
+    "Blink": Effect(_blink),
+    "Candle": Effect(_candle),
+    "Colour loop": Effect(lambda light, own: _turn_hue(own, 12, 1), picks_colors=True),
+    "Rainbow": Effect(
+        lambda light, own: _turn_hue(own, 6, len(light.pixels)),
+        picks_colors=True,
+        needs_pixels=True,
+    ),
+    "Chase": Effect(_chase, needs_pixels=True),
+    "Spinner": Effect(_spinner, needs_pixels=True),
 }
-"""Effects that keep the colour, and give a share of the light's brightness."""
-
-
-def turned_color(
-    effect: str, color: tuple[int, ...], time: float, index: int, count: int
-) -> list[float]:
-    """Give a pixel's colour in a hue effect. It starts at the light's own hue and saturation."""
-    hue, saturation, _ = colorsys.rgb_to_hsv(*(level / 255 for level in color[:3]))
-    hue += time / 12 if effect == COLOR_LOOP else time / 6 - index / count
-    # A white light has no hue to turn, so it gets full colours.
-    rgb = colorsys.hsv_to_rgb(hue % 1, saturation if saturation > 0.1 else 1, 255)
-    return [*rgb, *[0.0] * (len(color) - 3)]
 
 
 def effects_for(*, has_color: bool, pixels: int, chip_breathes: bool) -> tuple[str, ...]:
     """List the effects that suit a light."""
-    suits = {
-        BREATHE: True,
-        COLOR_BREATHE: has_color and chip_breathes,
-        "Blink": True,
-        "Candle": True,
-        COLOR_LOOP: has_color,
-        RAINBOW: has_color and pixels > 1,
-        "Chase": pixels > 1,
-        "Spinner": pixels > 1,
-    }
-    return tuple(effect for effect, suited in suits.items() if suited)
+    return tuple(
+        name
+        for name, effect in EFFECTS.items()
+        if (has_color or not effect.picks_colors)
+        and (pixels > 1 or not effect.needs_pixels)
+        and (chip_breathes or name != COLOR_BREATHE)
+    )

@@ -38,6 +38,7 @@ class Sim3196A(AudioChip):
 
     def _build(self) -> None:
         self.restarts = 0
+        self.clock_error = 0.0  # 0.01 breathes 1% too fast.
         self._started: float | None = None
 
     @property
@@ -100,4 +101,4 @@ class Sim3196A(AudioChip):
         if bit_of(live[0x05], 4 + group):
             hold = Hold.ON_T4 if bit_of(live[0x05], group) else Hold.ON_T2
         times = live[0x11 + index], live[0x1A + group], live[0x1D + index]
-        return breath(now - self._started, *times, hold)
+        return breath((now - self._started) * (1 + self.clock_error), *times, hold)

@@ -1,0 +1,46 @@
+"""The curve stage: from what the eye should see to each output's share of full light."""
+
+from ..spec import LightSpec
+from .pixels import Look, Pixels, Tint
+
+
+class Curve:
+    """Applies one light's gamma and white balance."""
+
+    def __init__(self, spec: LightSpec) -> None:
+        self._gamma = spec.gamma
+        self._balance = spec.white_balance
+        self._outputs = [[channel - 1 for channel in pixel] for pixel in spec.pixels]
+        self._tint: Tint = ()
+        self._mix: list[float] = []
+
+    def power(self, level: float) -> float:
+        """Give the share of full light for a level."""
+        return float(level**self._gamma)
+
+    def level(self, power: float) -> float:
+        """Give the level that has a share of full light."""
+        return float(power ** (1 / self._gamma))
+
+    def dimmed(self, look: Look, share: float) -> Look:
+        """Give the look that has a share of another's light."""
+        level, pixels = look
+        if not level:
+            return look
+        return level, [
+            (self.level(self.power(level * weight) * share) / level, tint)
+            for weight, tint in pixels
+        ]
+
+    def write(self, level: float, pixels: Pixels, shares: list[float]) -> None:
+        """Put the light's shares among those of its chip, which count from OUT1."""
+        if len(pixels) < len(self._outputs):
+            pixels = [*pixels] * len(self._outputs)
+        for (weight, tint), outputs in zip(pixels, self._outputs, strict=True):
+            if tint is not self._tint:
+                self._tint = tint
+                parts = zip(tint, self._balance, strict=True)
+                self._mix = [part**self._gamma * balance for part, balance in parts]
+            power = self.power(level * weight)
+            for output, part in zip(outputs, self._mix, strict=True):
+                shares[output] = power * part

@@ -1,0 +1,30 @@
+"""Overlays that work on single outputs, whichever light has them: identify and the LED test."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+DIM = 1 / 16  # The share of full light with which outputs are tested and identified.
+
+
+class Beacon(NamedTuple):
+    """One output that is being identified."""
+
+    channel: int
+    start: float
+    end: float
+    blink: bool  # If not, it is steady and every other output is dark.
+
+    def cover(self, shares: list[float], now: float) -> list[float]:
+        """Give a chip's shares with the beacon among them."""
+        covered = shares.copy() if self.blink else [0.0] * len(shares)
+        lit = not self.blink or (now - self.start) % 0.6 < 0.3
+        covered[self.channel - 1] = DIM if lit else 0.0
+        return covered
+
+
+def lit_for_test(shares: list[float], channels: Iterable[int]) -> list[float]:
+    """Give a chip's shares with these channels bright enough to be tested."""
+    covered = shares.copy()
+    for channel in channels:
+        covered[channel - 1] = covered[channel - 1] or DIM
+    return covered

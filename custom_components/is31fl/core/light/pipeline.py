@@ -1,0 +1,183 @@
+"""One light's stages in a row: effect, fade, overlays and curve."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..spec import LightSpec
+from .breath import ONCE, Breath
+from .curve import Curve
+from .fade import Fade
+from .overlays import Flash, Overlays
+from .pixels import Look, differences, is_lit
+from .playback import Playback, still_pixels
+from .state import LightState, first_state
+from .timing import EFFECT_PACE, FADE_PACE, SLOWEST_PACE, TICK, tick_from
+
+
+class Named(NamedTuple):
+    """The parts of a state that a command names. They start afresh, even if they are the same."""
+
+    brightness: bool = True
+    color: bool = True
+    effect: bool = False
+
+
+class Pipeline:
+    """Holds a light's reported state, and works out what it displays."""
+
+    def __init__(self, spec: LightSpec, fit: Callable[[Breath], Breath], *, on_chip: bool) -> None:
+        self.spec = spec
+        self.state = first_state(spec)
+        self.due: float = -math.inf  # The tick until which the shares stay as painted.
+        self.resolution = 255  # The steps from dark to full that are worth a frame.
+        self._playback = Playback(spec, fit, on_chip=on_chip)
+        self._fade = Fade(spec.gamma)
+        self._overlays = Overlays()
+        self._curve = Curve(spec)
+        self._breath_serial = 0
+        self._covered = False
+        self._pace = 0  # Ticks between frames, or 0 while nothing moves.
+        self._review_at = -math.inf
+        self._review_tick: float = -math.inf
+        self._playback.play(self.state, 0)
+
+    @property
+    def on_chip(self) -> bool:
+        """Whether the chip can breathe this light without help."""
+        return self._playback.on_chip
+
+    def change(
+        self,
+        state: LightState,
+        seconds: float,
+        now: float,
+        named: Named = Named(),  # noqa: B008 - it is immutable.
+        *,
+        from_dark: bool = False,
+    ) -> None:
+        """Head for a new state from whatever is displayed now."""
+        old, playback = self.state, self._playback
+        self._expire(now, now)
+        flash, self._overlays.flash = self._overlays.flash, None
+        afresh = from_dark or flash is not None
+        breath, old_breath = playback.breath_of(state), playback.breath
+        breathes_on = (
+            breath is not None
+            and breath == old_breath
+            and now >= playback.epoch
+            and not (afresh or named.effect)
+        )
+        shown = flash.look(now) if flash else self._own_look(now, at_peak=breathes_on)
+        if from_dark:
+            shown = (0.0, shown[1])
+
+        epoch = None
+        if breath is not None and not breathes_on:
+            # A breath starts from dark, so the transition is spent getting there.
+            seconds = seconds if is_lit(shown) else 0
+            epoch = now + seconds
+            self._breath_serial += 1
+        elif breath is None and (state.effect != old.effect or old_breath is not None):
+            epoch = now
+        before = playback.pixels(now)
+        self.state = state
+        playback.play(state, epoch)
+        weights, tints = differences(before, playback.pixels(now))
+        afresh = afresh or state.on != old.on
+        self._fade.start(
+            shown,
+            now,
+            seconds,
+            level=afresh or named.brightness or state.brightness != old.brightness,
+            weights=afresh or weights or epoch is not None,
+            tints=afresh or tints or named.color,
+        )
+        self.invalidate()
+
+    def flash(self, look: LightState, seconds: float, now: float) -> None:
+        """Blink in `look`, starting with the opposite of what is shown. The state goes on below."""
+        self._expire(now, now)
+        lit = look.brightness / 255, still_pixels(self.spec, look)
+        shown = self._overlays.apply(*self._own_look(now), now)
+        self._overlays.flash = Flash(lit, now, now + seconds, not is_lit(shown))
+        self.invalidate()
+
+    def set_speed(self, factor: float, now: float) -> None:
+        """Run effects at `factor` times the light's own speed."""
+        self._playback.set_speed(factor, now)
+        if self._playback.breath_of(self.state) != self._playback.breath:
+            self.change(self.state, self.spec.transition, now)
+        self.invalidate()
+
+    def settle(self, now: float) -> None:
+        """Stop moving at once, for good. Only a breath that runs on the chip goes on."""
+        if self._playback.end < math.inf:
+            self._finish_breath(now)
+        elif self.chip_breath(now) is None:
+            self.change(self.state._replace(effect=None, breath=None), 0, now)
+        self._fade.finish(math.inf)
+        self.invalidate()
+
+    def chip_breath(self, now: float) -> tuple[Breath, int] | None:
+        """Give the breath that the chip should be running, and a number that a restart changes."""
+        playback = self._playback
+        if playback.on_chip and playback.breath and now >= playback.epoch:
+            return None if self._overlays.active else (playback.breath, self._breath_serial)
+        return None
+
+    def chip_restarted(self, now: float) -> None:
+        """Follow the chip, which has begun its breaths anew."""
+        if self.chip_breath(now) is not None:
+            self._playback.epoch = now
+            self._review_at = -math.inf
+
+    def invalidate(self) -> None:
+        """Have the light painted in the next frame."""
+        self.due = self._review_at = -math.inf
+
+    def paint(self, now: float, tick: int, lag: float, shares: list[float]) -> None:
+        """Write the light's shares. A fade due to end within `lag` ends now, not late."""
+        if now + lag >= self._review_at:
+            self._review(now, lag)
+        level, pixels = self._fade.apply(self._playback.level, self._playback.pixels(now), now)
+        if self._covered:
+            level, pixels = self._overlays.apply(level, pixels, now)
+        self._curve.write(level, pixels, shares)
+        pace = self._pace
+        self.due = min(tick - tick % pace + pace if pace else math.inf, self._review_tick)
+
+    def _review(self, now: float, lag: float) -> None:
+        """End what is over, and see how often frames are needed until something next ends."""
+        playback, overlays = self._playback, self._overlays
+        self._expire(now, now + lag)
+        if now >= playback.end:
+            self._finish_breath(now)
+        self._covered = overlays.active
+        self._pace = EFFECT_PACE if playback.moves or overlays.moves else 0
+        if (length := self._fade.shortest) < math.inf:
+            # A slow fade needs a frame only as often as its steepest part reaches a new step.
+            pace = max(FADE_PACE, int(length / (self.resolution * 4) / TICK))
+            self._pace = min(pace, self._pace or SLOWEST_PACE)
+        starts = playback.epoch if playback.epoch > now else math.inf
+        self._review_at = min(self._fade.end - TICK / 2, overlays.end, playback.end, starts)
+        self._review_tick = tick_from(self._review_at)
+
+    def _expire(self, now: float, fades_by: float) -> None:
+        self._fade.finish(fades_by)
+        self._overlays.finish(now)
+
+    def _finish_breath(self, now: float) -> None:
+        ends_dark = self._playback.breath is not None and self._playback.breath.mode == ONCE
+        self.change(self.state.plain()._replace(on=not ends_dark), 0, now)
+
+    def _own_look(self, now: float, *, at_peak: bool = False) -> Look:
+        """Give what is displayed beneath the overlays.
+
+        A chip breathes on its own clock, so that is the least which it can be showing.
+        """
+        playback = self._playback
+        look = self._fade.apply(playback.level, playback.pixels(now), now)
+        if playback.on_chip and playback.breath and now >= playback.epoch and not at_peak:
+            return self._curve.dimmed(look, playback.breath.least(now - playback.epoch))
+        return look

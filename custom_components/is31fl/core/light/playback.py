@@ -1,0 +1,102 @@
+"""The effect stage: the pixels that a state stands for, steady or moving."""
+
+import math
+from collections.abc import Callable
+
+from ..spec import LightSpec
+from .breath import CLOCK_TOLERANCE, Breath, effect_breath
+from .effects import BREATHE, COLOR_BREATHE, EFFECTS, Draw
+from .pixels import Pixel, Pixels, pixel_of
+from .state import LightState
+
+
+class Playback:
+    """Plays one state after another. `fit` gives the nearest breath that the chip has."""
+
+    def __init__(
+        self, spec: LightSpec, fit: Callable[[Breath], Breath], *, on_chip: bool = False
+    ) -> None:
+        self.spec = spec
+        self.on_chip = on_chip  # Whether the chip runs this light's breaths.
+        self.level = 0.0
+        self.breath: Breath | None = None
+        self.epoch = 0.0  # When the effect or breath began.
+        self.moves = False  # Whether the host must draw frames.
+        self._fit = fit
+        self._speed = spec.effect_speed
+        self._still: Pixels = ()
+        self._draw: Draw | None = None
+
+    @property
+    def end(self) -> float:
+        """When a breath that runs once is sure to be over."""
+        length = self.breath.length if self.breath else None
+        return math.inf if length is None else self.epoch + length * CLOCK_TOLERANCE
+
+    def breath_of(self, state: LightState) -> Breath | None:
+        """Give the breath with set times that a state stands for, if it does."""
+        if state.breath is not None:
+            return state.breath
+        staggered = state.effect == COLOR_BREATHE
+        if staggered or (state.effect == BREATHE and self.on_chip):
+            return self._fit(effect_breath(len(state.color), self._speed, staggered=staggered))
+        return None
+
+    def play(self, state: LightState, epoch: float | None) -> None:
+        """Play a state from `epoch` on. With None, a running effect keeps its phase."""
+        if epoch is not None:
+            self.epoch = epoch
+        self.level = state.brightness / 255 if state.on else 0.0
+        self.breath = self.breath_of(state)
+        self._still, self._draw = still_pixels(self.spec, state), None
+        if state.effect is not None and (self.breath is None or state.effect == COLOR_BREATHE):
+            self._draw = EFFECTS[state.effect].prepare(self.spec, self._still[0])
+        if self.breath is not None and self._draw is not None:
+            self._still, self._draw = self._draw(0), None
+        self.moves = state.effect is not None and not (self.breath and self.on_chip)
+
+    def set_speed(self, factor: float, now: float) -> None:
+        """Run effects at `factor` times the light's own speed, going on from where they are."""
+        old, self._speed = self._speed, self.spec.effect_speed * factor
+        if self.breath is None:
+            self.epoch = now - (now - self.epoch) * old / self._speed
+
+    def pixels(self, now: float) -> Pixels:
+        """Give the pixels now. For a breath on the chip, that is its peak."""
+        if self._draw is not None:
+            return self._draw((now - self.epoch) * self._speed)
+        if self.breath is None or (self.on_chip and now >= self.epoch):
+            return self._still
+        shares = self.breath.envelope(now - self.epoch)
+        return [_enveloped(pixel, shares, self.spec.gamma) for pixel in self._still]
+
+
+def still_pixels(spec: LightSpec, state: LightState) -> Pixels:
+    """Give a state's pixels before anything moves them."""
+    if state.pixels is not None:
+        return [pixel_of(color) for color in state.pixels]
+    own = pixel_of(state.color) if state.kelvin is None else _white(spec, state.kelvin)
+    if state.progress is None:
+        return [own]
+    filled = state.progress / 100 * len(spec.pixels) + 1e-9
+    shares = (round(min(1, max(0, filled - index)), 6) for index in range(len(spec.pixels)))
+    return [(own[0] * share, own[1]) for share in shares]
+
+
+def _white(spec: LightSpec, kelvin: int) -> Pixel:
+    # Even steps in mireds look even.
+    cold = (1 / spec.warm_kelvin - 1 / kelvin) / (1 / spec.warm_kelvin - 1 / spec.cold_kelvin)
+    shares = (*(0.0,) * (len(spec.pixels[0]) - 2), cold, 1 - cold)
+    return 1.0, tuple(share ** (1 / spec.gamma) for share in shares)
+
+
+def _enveloped(pixel: Pixel, shares: list[float], gamma: float) -> Pixel:
+    """Scale each colour's light, as a chip's breath does."""
+    weight, tint = pixel
+    top = max(shares)
+    if not top:
+        return 0.0, tint
+    scaled = (
+        level * (share / top) ** (1 / gamma) for level, share in zip(tint, shares, strict=True)
+    )
+    return weight * top ** (1 / gamma), tuple(scaled)
