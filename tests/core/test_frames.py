@@ -107,3 +107,26 @@ def test_power_on_off_keeps_frames_from_playing(rig):
     rig.action("play_frames", frames=FRAMES)
     rig.restart()
     assert (played(rig, 3), rig.value("frame_mode")) == ([SHOWN[3]] * 3, "Normal")
+
+
+@pytest.mark.parametrize("stop", ["group", "select"])
+def test_lights_that_frames_hid_do_not_flash_on_their_way_out(keys, stop):
+    keys.send("eye", state="ON")
+    keys.send("tail", state="ON")
+    keys.action("play_frames", frames=[{"Eye": [0, 255, 0]}])
+    keys.watch()
+    if stop == "select":
+        keys.set("frame_mode", "Normal")
+    for light in ("eye", "tail"):
+        keys.send(light, state="OFF", transition=1)
+    keys.run(1.1)
+    assert keys.seen(1) + keys.seen(15) == approx([0] * 2 * len(keys.seen(1)), abs=0.1)
+    assert not any(keys.chip.currents())
+
+
+def test_lights_that_frames_hid_come_back(keys):
+    keys.send("eye", color=[255, 0, 0])
+    keys.action("play_frames", frames=[{}])
+    keys.send("tail", state="ON")
+    keys.run(0.4)
+    assert keys.out(1, 3, 15) == approx(milliamps(CHIP, 255, 0, 255))

@@ -78,11 +78,15 @@ class Intent:
             self.spec.model.check_settings(settings)
         except ValueError as error:
             raise CommandError(str(error)) from None
+        hidden = self._playing() and self.frames
         self.settings = settings
         self.chosen.update(changes)
         self.changed.update(changes)
         self.painter.adopt(settings)
         self._retime(now)
+        if hidden and not self._playing():
+            for light in self.lights.values():
+                light.uncover(now)
 
     def load_frames(self, frames: tuple[Frame, ...]) -> None:
         """Replace the stored frames."""

@@ -53,14 +53,12 @@ class Pipeline:
         seconds: float,
         now: float,
         named: Named = Named(),  # noqa: B008 - it is immutable.
-        *,
-        from_dark: bool = False,
     ) -> None:
         """Head for a new state from whatever is displayed now."""
         old, playback = self.state, self._playback
         self._expire(now, now)
         flash, self._overlays.flash = self._overlays.flash, None
-        afresh = from_dark or flash is not None
+        afresh = flash is not None
         breath, old_breath = playback.breath_of(state), playback.breath
         breathes_on = (
             breath is not None
@@ -69,8 +67,6 @@ class Pipeline:
             and not (afresh or named.effect)
         )
         shown = flash.look(now) if flash else self._own_look(now, at_peak=breathes_on)
-        if from_dark:
-            shown = (0.0, shown[1])
 
         epoch = None
         if breath is not None and not breathes_on:
@@ -101,6 +97,15 @@ class Pipeline:
         lit = look.brightness / 255, still_pixels(self.spec, look)
         shown = self._overlays.apply(*self._own_look(now), now)
         self._overlays.flash = Flash(lit, now, now + seconds, not is_lit(shown))
+        self.invalidate()
+
+    def uncover(self, now: float) -> None:
+        """Fade in from dark, as the chip has been showing something else in the light's place."""
+        left = self._fade.end - now if self._fade.end < math.inf else 0
+        seconds = max(left, self.spec.transition)
+        self._fade.start(
+            (0.0, self._playback.pixels(now)), now, seconds, level=True, weights=True, tints=True
+        )
         self.invalidate()
 
     def set_speed(self, factor: float, now: float) -> None:
