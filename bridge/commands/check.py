@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from is31fl.config.lights import DEFAULTS
 from is31fl.engine.controller import Controller
 from is31fl.errors import Is31flError
 from is31fl.spec import COLORS, ChipSpec, LightSpec
@@ -138,5 +139,8 @@ def _describe_light(light: LightSpec, outputs: str) -> Iterator[str]:
     for key, shares in (("white_balance", light.white_balance), ("current", light.current)):
         if min(shares) < 1:
             yield f"{key} {_listed(shares)}"
+    for key, share in (("min_power", light.min_power), ("max_power", light.max_power)):
+        if share != DEFAULTS[key]:
+            yield f"{key} {share * 100:.3g}%"
     if light.effect_speed != 1:
         yield f"effect_speed {light.effect_speed:g}"

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from is31fl import ConfigError
-from tests.support.datasheets import CHANNELS, FULL, MODELS, PEAK, SELECTS, milliamps
+from tests.support.datasheets import CHANNELS, FULL, MODELS, PEAK, SELECTS, milliamps, pixels
 from tests.support.rig import Rig
 
 
@@ -124,7 +124,7 @@ def test_outputs_blanks_the_chip_and_keeps_the_state(rig, model):
     assert not any(rig.chip.currents())
     assert rig.value("light/channel_1").on
     rig.set("outputs", "ON")
-    assert rig.out(1, 2) == approx(milliamps(model, 200, 255))
+    assert rig.out(1, 2) == approx(pixels(model, 200, 255))
 
 
 @pytest.mark.parametrize(

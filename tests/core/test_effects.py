@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from is31fl import CommandError
-from tests.support.datasheets import FULL, milliamps
+from tests.support.datasheets import FULL, milliamps, pixels
 
 CHIP = "IS31FL3236A"
 LIGHTS = [
@@ -110,7 +110,7 @@ def test_set_pixels_follows_brightness_survives_a_restart_and_ends_with_a_colour
 )
 def test_progress(desk, percent, levels):
     desk.action("progress", light="bar", percent=percent)
-    assert desk.chip.currents()[18:26] == approx(milliamps(CHIP, *levels))
+    assert desk.chip.currents()[18:26] == approx(pixels(CHIP, *levels))
 
 
 @pytest.mark.parametrize(

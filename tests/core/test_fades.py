@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from tests.support.datasheets import FULL
+from tests.support.datasheets import FULL, PEAK
 
 CHIP = "IS31FL3207"
 FINE = {"pwm_frequency": "244 Hz, 16-bit"}
@@ -19,7 +19,8 @@ def lamp(rig):
 
 def level(rig):
     """The brightness, 0 to 255, that the strongest colour stands for."""
-    return 255 * (max(rig.out(1, 2, 3)) / FULL[CHIP]) ** (1 / 2.2)
+    share = max(rig.out(1, 2, 3)) / PEAK[CHIP]
+    return 255 * (max(0, share - 0.001) / 0.999) ** (1 / 2.2)
 
 
 def color(rig):

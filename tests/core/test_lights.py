@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from is31fl import CommandError
-from tests.support.datasheets import FULL, MODELS, PEAK, milliamps
+from tests.support.datasheets import FULL, MODELS, PEAK, milliamps, shares
 from tests.support.rig import Rig
 
 CHIP = "IS31FL3236A"
@@ -42,7 +42,7 @@ def test_gamma_uses_all_sixteen_bits(rig):
     rig = rig("IS31FL3207", settings={"pwm_frequency": "244 Hz, 16-bit"})
     for brightness in (5, 6, 7, 100):
         rig.send("channel_1", brightness=brightness)
-        wanted = PEAK["IS31FL3207"] * (brightness / 255) ** 2.2
+        wanted = PEAK["IS31FL3207"] * shares(brightness)[0]
         assert rig.out(1) == approx(wanted, abs=PEAK["IS31FL3207"] / 65536)
 
 
@@ -202,3 +202,22 @@ def test_any_json_is_carried_out_or_refused_whole(payload):
             assert rig.device.snapshot() == before
         rig.run(0.1)
         assert rig.device.available
+
+
+@pytest.mark.parametrize("gamma", [1, 2.2])
+@pytest.mark.parametrize("where", ["chip", "light"])
+def test_min_power_and_max_power_are_the_shares_at_the_ends_and_off_is_dark(rig, where, gamma):
+    keys = {"min_power": "20%", "max_power": 0.6, "gamma": gamma}
+    rig = rig(
+        CHIP, **(keys | lamp("rgb", "1-3") if where == "chip" else lamp("rgb", "1-3", **keys))
+    )
+    for brightness, share in ((1, 0.2), (255, 0.6), (0, 0)):
+        rig.send("lamp", color=[255, 0, 255], brightness=brightness, transition=0.5)
+        rig.run(0.6)
+        assert rig.out(1, 2, 3) == approx((share * FULL[CHIP], 0, share * FULL[CHIP]))
+
+
+def test_with_no_min_power_the_curve_is_gamma_alone(rig):
+    rig = rig("IS31FL3207", settings={"pwm_frequency": "244 Hz, 16-bit"}, min_power=0)
+    rig.send("channel_1", brightness=7)
+    assert rig.out(1) == approx(PEAK["IS31FL3207"] * (7 / 255) ** 2.2, rel=0.03)

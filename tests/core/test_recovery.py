@@ -7,7 +7,7 @@ from pytest import approx
 
 from is31fl.config import read_chip
 from is31fl.errors import BusMissingError, ChipTakenError, NoAnswerError
-from tests.support.datasheets import FULL, MODELS, milliamps
+from tests.support.datasheets import FULL, MODELS, milliamps, pixels
 
 
 @pytest.mark.parametrize("after", [0, 1, 2])
@@ -49,7 +49,7 @@ def test_a_chip_that_lost_power_is_relit_within_the_poll_interval(rig, model):
     rig.chip.power_cycle()
     rig.send("channel_2", state="ON")
     rig.run(3)
-    assert rig.out(1, 2) == approx(milliamps(model, 200, 255))
+    assert rig.out(1, 2) == approx(pixels(model, 200, 255))
 
 
 @pytest.mark.parametrize(

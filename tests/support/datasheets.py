@@ -86,7 +86,22 @@ SELECTS = {
 }  # fmt: skip
 
 
+def shares(*levels, brightness=255):
+    """The shares of full light for levels from 0 to 255: gamma 2.2, and 0.1% at brightness 1."""
+    dimmest = (1 / 255) ** 2.2
+    rise = ((max(levels) / 255 * brightness / 255) ** 2.2 - dimmest) / (1 - dimmest)
+    return [
+        (0.001 + 0.999 * rise) * (level / max(levels)) ** 2.2 if level else 0 for level in levels
+    ]
+
+
 def milliamps(model, *levels, brightness=255):
-    """The average currents for levels from 0 to 255, at gamma 2.2 and 8-bit PWM."""
-    shares = (level / 255 * brightness / 255 for level in levels)
-    return tuple(PEAK[model] * round(share**2.2 * 255) / 256 for share in shares)
+    """The average currents of one pixel at 8-bit PWM, away from the dim end."""
+    codes = (int(share * 255 + 0.5) for share in shares(*levels, brightness=brightness))
+    return tuple(PEAK[model] * code / 256 for code in codes)
+
+
+def pixels(model, *colors, brightness=255):
+    """The same for several pixels, each a level or a tuple of levels."""
+    each = (color if isinstance(color, tuple) else (color,) for color in colors)
+    return tuple(ma for color in each for ma in milliamps(model, *color, brightness=brightness))

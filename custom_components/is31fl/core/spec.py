@@ -18,6 +18,8 @@ class LightSpec(NamedTuple):
     type: str
     pixels: tuple[tuple[int, ...], ...]  # Each pixel's channels, counted from 1.
     gamma: float
+    min_power: float  # The shares of full light at brightness 1 and 255.
+    max_power: float
     transition: float
     power_on: str
     white_balance: tuple[float, ...]

@@ -21,6 +21,8 @@ GAMMA_LIMITS = (1, 4)
 SPEED_LIMITS = (0.1, 10)
 DEFAULTS: dict[str, Any] = {
     "gamma": 2.2,
+    "min_power": 0.001,
+    "max_power": 1.0,
     "transition": 0.4,
     "power_on": "restore",
     "white_balance": (1.0,),
@@ -110,6 +112,8 @@ def _read_light(
 def _read_options(fields: Fields, model: type[Driver], inherited: dict[str, Any]) -> dict[str, Any]:
     readers: dict[str, Callable[[object], Any]] = {
         "gamma": lambda value: values.number(value, *GAMMA_LIMITS),
+        "min_power": _read_power,
+        "max_power": values.share,
         "transition": read_transition,
         "power_on": lambda value: values.choice(value, POWER_ON),
         "white_balance": lambda value: tuple(map(values.share, values.items(value))),
@@ -126,7 +130,19 @@ def _read_options(fields: Fields, model: type[Driver], inherited: dict[str, Any]
             f"cold_kelvin ({options['cold_kelvin']}) must be above "
             f"warm_kelvin ({options['warm_kelvin']})",
         )
+    named = [key for key in ("min_power", "max_power") if key in fields]
+    if named and options["min_power"] > options["max_power"]:
+        low, high = (f"{options[key] * 100:g}%" for key in ("min_power", "max_power"))
+        fields.report(named[0], f"min_power ({low}) must not be above max_power ({high})")
     return options
+
+
+def _read_power(value: object) -> float:
+    """Read a share that may be as small as a chip can show, or 0."""
+    try:
+        return values.number(value, 0, 1, {"%": 0.01})
+    except ValueError:
+        return values.share(value)
 
 
 def _read_type(value: object) -> str:
