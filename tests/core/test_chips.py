@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from is31fl import ConfigError
-from tests.support.datasheets import CHANNELS, FULL, MODELS, PEAK, SELECTS, milliamps, pixels
+from tests.support.datasheets import CHANNELS, FULL, MODELS, PEAK, SELECTS, milliamps, pixels, shares
 from tests.support.rig import Rig
 
 
@@ -87,9 +87,9 @@ def test_a_dark_chip_sleeps_and_wakes_with_no_flash(rig, model):
     rig.send("channel_1", state="OFF")
     assert not rig.chip.awake
     rig.watch()
-    rig.send("channel_2", brightness=60)
+    rig.send("channel_2", brightness=30)
     assert set(rig.seen(1)) == {0}
-    assert rig.seen(2) == approx([0, *milliamps(model, 60)])
+    assert rig.seen(2) == approx([0, FULL[model] * shares(30)[0]], abs=PEAK[model] / 512)
 
 
 @pytest.mark.parametrize("seed", range(8))

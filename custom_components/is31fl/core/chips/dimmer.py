@@ -7,10 +7,12 @@ from ..bus import Bus
 from ..entities import OUTPUTS, Settings
 from ..spec import ChipSpec
 from .driver import Driver, Picture
+from .rounding import Rounding, scale, split
 
 SHUTDOWN = 0x00
 ASLEEP, AWAKE = 0, 1
 PWM = 0x01
+FINE_BELOW = 12  # From this code on, one percent of brightness is at least one code.
 
 
 class Dimmer(Driver):
@@ -25,18 +27,34 @@ class Dimmer(Driver):
 
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
-        self._controls = self.controls()
+        self._ceilings = self.ceilings(spec)
+        self._steps: list[int] = []
         self._settings: Settings | None = None
 
-    def controls(self) -> list[int]:
-        """Give the LED control block: each channel's largest step that its limits allow."""
-        ceiling = 1.0
-        if self.spec.max_current and self.spec.r_ext and self.milliamp_ohms:
-            ceiling = self.spec.max_current * self.spec.r_ext / self.milliamp_ohms
-        steps = list(zip(self.current_steps.values(), self.CONTROL_CODES, strict=True))
+    @classmethod
+    def ceilings(cls, spec: ChipSpec) -> list[int]:
+        """Give the position in `current_steps` of each channel's largest step within its limits."""
+        limit = 1.0
+        if spec.max_current and spec.r_ext and cls.milliamp_ohms:
+            limit = spec.max_current * spec.r_ext / cls.milliamp_ohms
+        steps = list(cls.current_steps.values())
         return [
-            next(code for step, code in steps if step <= min(share, ceiling) + 1e-9)
-            for share in self.spec.current_shares()
+            next(index for index, step in enumerate(steps) if step <= min(share, limit) + 1e-9)
+            for share in spec.current_shares()
+        ]
+
+    @classmethod
+    def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:
+        steps = list(cls.current_steps.values())
+        lower = [
+            tuple(step / steps[top] for step in steps[top + 1 :]) for top in cls.ceilings(spec)
+        ]
+        return Rounding(spec, [scale(255, each, FINE_BELOW if any(lower) else 1) for each in lower])
+
+    def controls(self, steps: list[int]) -> list[int]:
+        """Give the LED control block, for steps that count down from each channel's ceiling."""
+        return [
+            self.CONTROL_CODES[top + step] for top, step in zip(self._ceilings, steps, strict=True)
         ]
 
     def register_names(self) -> Mapping[int, str]:
@@ -52,14 +70,16 @@ class Dimmer(Driver):
 
     def show(self, picture: Picture) -> None:
         image = self.image
-        lit = any(picture.codes)
-        staged = image.put_all(PWM, picture.codes)
-        if lit and image[SHUTDOWN] == AWAKE and picture.settings is self._settings:
+        codes, steps = split(picture.codes)
+        lit = any(codes)
+        staged = image.put_all(PWM, codes)
+        usual = picture.settings is self._settings and steps == self._steps
+        if lit and usual and image[SHUTDOWN] == AWAKE:
             if staged:  # The usual frame, in which nothing else can have changed.
                 image.send(self.UPDATE)
             return
-        self._settings = picture.settings
-        staged |= image.put_all(self.LED_CONTROL, self._controls)
+        self._settings, self._steps = picture.settings, steps
+        staged |= image.put_all(self.LED_CONTROL, self.controls(steps))
         if lit and image[SHUTDOWN] == ASLEEP:
             image.put(SHUTDOWN, AWAKE)  # It went to sleep with zeros latched.
         if staged:

@@ -10,7 +10,7 @@ from ..light.breath import Breath
 from ..model import Model
 from ..spec import ChipSpec
 from .image import RegisterImage
-from .rounding import Rounding
+from .rounding import Rounding, scale
 
 
 class Picture(NamedTuple):
@@ -39,7 +39,7 @@ class Driver(Model, ABC):
     @classmethod
     def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:
         """Give what turns shares of full light into this chip's codes."""
-        return Rounding(spec, [255] * cls.channels)
+        return Rounding(spec, [scale()] * cls.channels)
 
     @abstractmethod
     def register_names(self) -> Mapping[int, str]:

@@ -32,6 +32,14 @@ class RegisterImage:
     def __getitem__(self, register: int) -> int:
         return self._held[register]
 
+    def block(self, first: int, length: int) -> list[int]:
+        """Give what a block of a readable chip holds. It is read if that is not known."""
+        held = self._held[first : first + length]
+        if UNKNOWN in held:
+            held = list(self.read(first, length).to_bytes(length, "little"))
+            self._held[first : first + length] = held
+        return held
+
     def known(self) -> dict[int, int]:
         """Give every register whose value is known."""
         return {register: held for register, held in enumerate(self._held) if held != UNKNOWN}

@@ -1,6 +1,7 @@
 """IS31FL3207: 18 channels, up to 16-bit PWM, current scaling and fault detection. Readable."""
 
 from collections.abc import Generator, Mapping
+from math import ceil
 from typing import ClassVar, NamedTuple
 
 from ..bus import Bus
@@ -9,7 +10,7 @@ from ..spec import ChipSpec
 from .driver import Picture, ad_addresses
 from .features import FaultDetection, Measurement
 from .image import UNKNOWN
-from .rounding import Rounding
+from .rounding import Rounding, scale, split
 from .shared import pwm_frequency
 
 CONTROL = 0x00  # OSC in D6:D4, PMS in D2:D1, SSD in D0
@@ -30,6 +31,8 @@ T_FLAG = 0x10
 DC_BITS = 0x60
 SPREAD_ON = 0x10
 SETTLE_PERIODS = 4
+FINE_BELOW = 32  # Under this code, whole codes would shift the hue.
+FINE_DIVISORS = (8, 128)  # Few steps, as each change of scaling shows before the latch.
 
 # Table 4, in Hz: a row for each PMS code, a column for each OSC code.
 TABLE_4 = {
@@ -122,7 +125,7 @@ class IS31FL3207(FaultDetection):
 
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
-        self._scaling = [max(1, round(255 * share)) for share in spec.current_shares()]
+        self._scalings = _scalings(spec)
         self._top_gcc = 255
         if spec.max_current and spec.r_ext:
             # Formula 1, solved for GCC with the scaling register at its top.
@@ -134,7 +137,11 @@ class IS31FL3207(FaultDetection):
 
     @classmethod
     def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:
-        return Rounding(spec, [(1 << MODES[str(settings[FREQUENCY.key])].bits) - 1] * cls.channels)
+        mode, scalings = MODES[str(settings[FREQUENCY.key])], _scalings(spec)
+        if mode.dc:  # The outputs are on whatever PWM says, so a code is a scaling.
+            return Rounding(spec, [scale(top) for top, *_ in scalings])
+        lower = [tuple(step / top for step in steps) for top, *steps in scalings]
+        return Rounding(spec, [scale((1 << mode.bits) - 1, each, FINE_BELOW) for each in lower])
 
     def register_names(self) -> Mapping[int, str]:
         return {
@@ -165,10 +172,7 @@ class IS31FL3207(FaultDetection):
 
         if any(self._lit):
             self._wake(mode.control | RUN, gcc, spread)
-            if mode.dc:
-                self._show_dc(picture.codes, mode.control | RUN, spread)
-            else:
-                self._show_pwm(picture.codes, mode.control | RUN, spread)
+            self._show_levels(picture.codes, mode, spread)
         else:
             image.put(CONTROL, mode.control)
             image.put(SPREAD, spread)
@@ -195,26 +199,27 @@ class IS31FL3207(FaultDetection):
         elif gcc < image[GLOBAL_CURRENT]:
             image.put(GLOBAL_CURRENT, gcc)
 
-    def _show_pwm(self, codes: list[int], control: int, spread: int) -> None:
-        image = self.image
-        staged = image.put_all(PWM, [byte for code in codes for byte in (code & 0xFF, code >> 8)])
-        if control & RESOLUTION_BITS > image[CONTROL] & RESOLUTION_BITS:
+    def _show_levels(self, codes: list[int], mode: Mode, spread: int) -> None:
+        """Scaling acts at once and PWM at the latch, so scaling falls first and rises last."""
+        image, control = self.image, mode.control | RUN
+        if mode.dc:
+            scaling, staged = codes, False
+        else:
+            codes, steps = split(codes)
+            scaling = [each[step] for each, step in zip(self._scalings, steps, strict=True)]
+            staged = image.put_all(PWM, [byte for c in codes for byte in (c & 0xFF, c >> 8)])
+        held = image.block(SCALING, self.channels)
+        lowered = held != scaling and image.put_all(SCALING, list(map(min, held, scaling)))
+        if not mode.dc and control & RESOLUTION_BITS > image[CONTROL] & RESOLUTION_BITS:
             image.put(CONTROL, control)  # Old codes are small at a finer resolution.
-        if staged:
+        if staged or lowered:
             image.send(UPDATE)
+        if mode.dc:
+            image.put(SPREAD, spread)
         image.put(CONTROL, control)
         image.put(SPREAD, spread)
-        if image.put_all(SCALING, self._scaling):
+        if image.put_all(SCALING, scaling):
             image.send(UPDATE)  # Table 2 says that scaling is latched too; Table 7 denies it.
-
-    def _show_dc(self, codes: list[int], control: int, spread: int) -> None:
-        """Dim through scaling: in DC mode the outputs are on whatever PWM says."""
-        image = self.image
-        scaled = zip(codes, self._scaling, strict=True)
-        if image.put_all(SCALING, [c and max(1, round(c * top / 255)) for c, top in scaled]):
-            image.send(UPDATE)
-        image.put(SPREAD, spread)
-        image.put(CONTROL, control)
 
     def shut_down(self) -> None:
         self.image.send(CONTROL, (0,))
@@ -240,6 +245,12 @@ class IS31FL3207(FaultDetection):
         opened, shorted = ({c for c in steady if bits >> (c - 1) & 1} for bits in found.values())
         nonsense = opened & shorted
         return Measurement(steady - nonsense, opened - nonsense, shorted - nonsense, hot)
+
+
+def _scalings(spec: ChipSpec) -> list[list[int]]:
+    """Give each channel's scaling at its `current`, then its lower ones for the dim end."""
+    tops = [max(1, round(255 * share)) for share in spec.current_shares()]
+    return [sorted({top, *(ceil(top / by) for by in FINE_DIVISORS)}, reverse=True) for top in tops]
 
 
 def _spread(settings: Settings) -> int:

@@ -1,17 +1,83 @@
-"""The last stage: from shares of full light to the nearest that a chip's outputs can show."""
+"""The last stage: from shares of full light to the nearest that a chip's outputs can show.
 
+A dim pixel also uses lower current steps, which are finer than one PWM code. Those then stand in
+the bits of a code above `STEP_SHIFT`, numbered from the output's ceiling down.
+"""
+
+from bisect import bisect
 from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
 
 from ..spec import ChipSpec
 
+STEP_SHIFT = 16
+SLACK = 1e-9  # Settles ties the same way, whatever a float's last digit.
+LEAST_GAP = 1.1  # Levels made with different steps stay this far apart, beyond their tolerance.
+
+
+class Scale:
+    """The levels that one output can show, in PWM codes at its ceiling.
+
+    `steps` are its lower current steps, as shares of the ceiling. They serve below `dim` codes.
+    """
+
+    def __init__(self, top: int, steps: tuple[float, ...], dim: int) -> None:
+        self.top = top
+        self.dim = dim
+        levels = _fine_levels(top, (1, *steps), dim)
+        ordered = sorted(levels)
+        self.lowest = ordered[1]
+        self._bounds = [(low + high) / 2 - SLACK for low, high in pairwise(ordered)]
+        self._codes = [levels[level] for level in ordered]
+        self._capped = [bisect(ordered, cap + SLACK) - 1 for cap in range(dim + 1)]
+
+    def nearest(self, level: float, cap: int) -> int:
+        """Give the code for a level. It shows no more than `cap` whole codes would."""
+        return self._codes[min(bisect(self._bounds, level), self._capped[min(cap, self.dim)])]
+
+
+@cache
+def scale(top: int = 255, steps: tuple[float, ...] = (), dim: int = 1) -> Scale:
+    """Give a scale. Most outputs share one."""
+    return Scale(top, steps, dim)
+
+
+def split(codes: Sequence[int]) -> tuple[list[int], list[int]]:
+    """Give the PWM codes and the numbers of the current steps."""
+    mask = (1 << STEP_SHIFT) - 1
+    return [code & mask for code in codes], [code >> STEP_SHIFT for code in codes]
+
+
+def _fine_levels(top: int, steps: tuple[float, ...], dim: int) -> dict[float, int]:
+    """Give the code for each level up to `dim`, changing the step as seldom as possible."""
+    levels: dict[float, int] = {0: 0, dim: dim}
+    reached = 0.0
+    for number, step in reversed(list(enumerate(steps))):
+        # A step takes over a whole code above the last level, so a rise cannot turn into a fall.
+        for code in range(int(reached / step + 2 - SLACK) if reached else 1, top + 1):
+            if code * step > dim - 0.9:
+                break
+            levels[reached := code * step] = code | number << STEP_SHIFT
+    # At the very bottom, the other steps fill gaps that the eye would see.
+    for number, step in reversed(list(enumerate(steps))):
+        for code in range(1, int(dim / step) + 1):
+            level = code * step
+            if not any(level / LEAST_GAP < other < level * LEAST_GAP for other in levels):
+                levels[level] = code | number << STEP_SHIFT
+            if code * (LEAST_GAP - 1) > 1:
+                break
+    return levels
+
 
 class Rounding:
-    """Rounds a chip's outputs. `tops` holds the code of each at full light."""
+    """Rounds a chip's outputs, each on its own scale, a pixel at a time."""
 
-    def __init__(self, spec: ChipSpec, tops: Sequence[int]) -> None:
-        self.tops = tops
+    def __init__(self, spec: ChipSpec, scales: Sequence[Scale]) -> None:
+        self.tops = [each.top for each in scales]
+        self._dim = scales[0].dim
         self._pixels = [
-            ([channel - 1 for channel in pixel], light.has_kelvin)
+            ([c - 1 for c in pixel], [scales[c - 1] for c in pixel], light.has_kelvin)
             for light in spec.lights
             for pixel in light.pixels
         ]
@@ -19,24 +85,39 @@ class Rounding:
     def codes(self, shares: Sequence[float]) -> list[int]:
         """Give the codes from OUT1 on."""
         exact = [share * top for share, top in zip(shares, self.tops, strict=True)]
-        codes = [int(value + 0.5) for value in exact]
-        for outputs, two_whites in self._pixels:
-            values = [exact[output] for output in outputs]
-            top = max(values)
-            if 0 < top < 1:
-                # Lifting the whole pixel holds only its strongest colour above dark.
-                values = [value / top for value in values]
-            for output, code in zip(outputs, _whole(values, two_whites), strict=True):
+        codes = [int(level + 0.5) for level in exact]
+        for outputs, scales, two_whites in self._pixels:
+            levels = [exact[output] for output in outputs]
+            if 0 < max(levels) < self._dim:
+                rounded = self._fine(levels, scales, two_whites)
+            elif two_whites:
+                rounded = _whole(levels, two_whites)
+            else:
+                continue
+            for output, code in zip(outputs, rounded, strict=True):
                 codes[output] = code
         return codes
 
+    def _fine(self, levels: list[float], scales: list[Scale], two_whites: bool) -> list[int]:
+        """Round a dim pixel."""
+        top = max(levels)
+        # Lifting the whole pixel holds its strongest colour above dark, and keeps the ratios.
+        floor = max(s.lowest for level, s in zip(levels, scales, strict=True) if 2 * level >= top)
+        lift = max(1, floor / top)
+        # No colour goes above what it will be once whole codes take over, or it would fall there.
+        caps = _whole([level * self._dim / top + SLACK * bool(level) for level in levels], two_whites)
+        return [
+            each.nearest(level * lift, cap)
+            for level, each, cap in zip(levels, scales, caps, strict=True)
+        ]
 
-def _whole(values: list[float], two_whites: bool) -> list[int]:
+
+def _whole(levels: list[float], two_whites: bool) -> list[int]:
     """Round a pixel to whole codes."""
-    codes = [int(value + 0.5) for value in values]
-    if two_whites and values[-2] and values[-1] and not any(values[:-2]):
+    codes = [int(level + 0.5) for level in levels]
+    if two_whites and levels[-2] and levels[-1] and not any(levels[:-2]):
         # Round the sum, then split it: rounding each white would change the total.
-        total = int(values[-2] + values[-1] + 0.5)
-        codes[-2] = int(total * values[-2] / (values[-2] + values[-1]) + 0.5)
+        total = int(levels[-2] + levels[-1] + 0.5)
+        codes[-2] = int(total * levels[-2] / (levels[-2] + levels[-1]) + 0.5)
         codes[-1] = total - codes[-2]
     return codes

@@ -17,5 +17,5 @@ class SN3218(Dimmer):
     LED_CONTROL = 0x13
     UPDATE = 0x16
 
-    def controls(self) -> list[int]:
+    def controls(self, steps: list[int]) -> list[int]:
         return [0b111111] * 3  # Six enable bits in each register.
