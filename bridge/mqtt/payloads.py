@@ -57,7 +57,9 @@ def read_mapping(payload: bytes) -> dict[str, Any]:
 
 
 def read_light_command(text: str) -> object:
-    """Read JSON, or a bare word such as `ON`."""
+    """Read JSON, or a bare word such as `ON`, or a bare brightness."""
+    if text[:1].isdigit():
+        return {"brightness_pct" if text.endswith("%") else "brightness": text}
     return {"state": text} if text.isalpha() else read_json(text)
 
 

@@ -23,7 +23,7 @@ COMMAND_KEYS = {
     "rgb_color": "color",
     "rgbw_color": "color",
     "rgbww_color": "color",
-    "color_temp_kelvin": "color_temp",
+    "color_temp_kelvin": "color_temp_kelvin",
     "effect": "effect",
     "transition": "transition",
     "flash": "flash",

@@ -58,6 +58,10 @@ def test_what_people_send_by_hand(served):
         ('{"state": "ON", "brightness": 0}', 0),
         ('"ON"', 100),
         ('\ufeff{"State": true, "Brightness": 200, "transition": "10 ms"}', 200),
+        ("150", 150),
+        ("80 %", 204),
+        ("0", 0),
+        ('{"brightness_step": 90}', 90),
         ("OFF", 0),
     ]:
         watcher.send(f"{SHELF}/set", payload)
@@ -84,7 +88,7 @@ BAD = [
     ("light/left/set", b'{"state": "ON", "brightness": %s}' % (b"9" * 9000), "not valid JSON"),
     ("light/left/set", b'{"state": "ON", "brigthness": 5}', "did you mean 'brightness'"),
     ("light/left/set", b'{"state": "ON", "color": {"r": 1, "g": 2}}', "takes r, g, b"),
-    ("light/left/set", b'{"state": "ON", "color_temp": 3000}', "no colour temperature"),
+    ("light/shelf/set", b'{"state": "ON", "color_temp": 3000}', "no colour temperature"),
     ("light/left/set", b'{"state": "ON", "effect": "Disco\\u001b\\ud800"}', "not one of: off"),
     ("light/left/set", b"\xff\xfeO\x00N\x00", "not UTF-8"),
     ("light/left/set", b"[" * 60_000, "nested over 8 deep"),

@@ -8,7 +8,15 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from is31fl import ConfigError
-from tests.support.datasheets import CHANNELS, FULL, MODELS, PEAK, SELECTS, milliamps, pixels, shares
+from tests.support.datasheets import (
+    CHANNELS,
+    FULL,
+    MODELS,
+    PEAK,
+    SELECTS,
+    pixels,
+    shares,
+)
 from tests.support.rig import Rig
 
 

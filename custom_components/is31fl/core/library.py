@@ -60,7 +60,7 @@ class Light:
             state="ON",
             brightness=brightness,
             color=color,
-            color_temp=kelvin,
+            color_temp_kelvin=kelvin,
             effect=effect,
             transition=transition,
             flash=flash,

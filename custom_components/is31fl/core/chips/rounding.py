@@ -105,7 +105,9 @@ class Rounding:
         floor = max(s.lowest for level, s in zip(levels, scales, strict=True) if 2 * level >= top)
         lift = max(1, floor / top)
         # No colour goes above what it will be once whole codes take over, or it would fall there.
-        caps = _whole([level * self._dim / top + SLACK * bool(level) for level in levels], two_whites)
+        caps = _whole(
+            [level * self._dim / top + SLACK * bool(level) for level in levels], two_whites
+        )
         return [
             each.nearest(level * lift, cap)
             for level, each, cap in zip(levels, scales, caps, strict=True)

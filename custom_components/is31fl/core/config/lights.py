@@ -10,7 +10,8 @@ from ..chips.features import (
     breath_groups,
 )
 from ..fields import Fields
-from ..light.command import read_any_kelvin, read_transition
+from ..light.colors import read_any_kelvin
+from ..light.command import read_transition
 from ..light.effects import effects_for
 from ..spec import COLORS, LightSpec
 from .roster import Roster, read_identity

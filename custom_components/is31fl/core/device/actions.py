@@ -14,7 +14,8 @@ from ..entities import Value
 from ..errors import CommandError
 from ..fields import Fields
 from ..light import breath
-from ..light.command import is_color_name, read_color, read_level, read_pixels, read_transition
+from ..light.colors import is_color_name, read_color, read_level, read_pixels
+from ..light.command import read_transition
 from ..light.effects import BREATHE
 from ..light.pipeline import Named
 from ..light.state import Color, LightState

@@ -44,7 +44,7 @@ class Intent:
         pipeline = self.lights[light.id]
         state = command.applied_to(pipeline.state)
         named = Named(
-            brightness=command.brightness is not None or not state.on,
+            brightness=command.brightness is not None or command.step is not None or not state.on,
             color=command.color is not None or command.kelvin is not None,
             effect=command.effect is not None,
         )

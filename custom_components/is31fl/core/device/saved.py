@@ -18,7 +18,8 @@ from ..chips.shared import FRAME_MODE
 from ..errors import CommandError
 from ..fields import Fields
 from ..light import breath
-from ..light.command import read_color, read_effect, read_kelvin, read_pixels
+from ..light.colors import read_color, read_kelvin, read_pixels
+from ..light.command import read_effect
 from ..light.effects import BREATHE, NO_EFFECT
 from ..light.state import LightState
 from ..spec import LightSpec

@@ -1,19 +1,19 @@
 """Validate a light command, in Home Assistant's JSON schema, and work out what it leads to."""
 
-import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from .. import values
 from ..errors import CommandError
 from ..fields import normal_key
-from ..spec import COLORS, LightSpec
+from ..spec import LightSpec
+from .colors import color_of_kelvin, read_color, read_level, read_temperature, within_range
 from .effects import NO_EFFECT
 from .state import Color, LightState
 
 FLASH_SECONDS = {"short": 2.0, "long": 10.0}
 TRANSITION_LIMITS = (0, 86400)
-KELVIN_LIMITS = (1000, 40000)
 
 
 class Command(NamedTuple):
@@ -26,14 +26,19 @@ class Command(NamedTuple):
     effect: str | None = None
     transition: float | None = None
     flash: float | None = None
+    step: int | None = None  # Added to the brightness, which is 0 while the light is off.
 
     def applied_to(self, state: LightState) -> LightState:
         """Give the state after this command."""
         on = not state.on if self.on is None else self.on
+        brightness = self.brightness
+        if self.step is not None:
+            brightness = min(255, max(0, state.brightness * state.on + self.step))
+            on = on and brightness > 0
         color, kelvin, pattern = state.color, state.kelvin, (state.pixels, state.progress)
         if self.color is not None or self.kelvin is not None:
             color, kelvin, pattern = self.color or color, self.kelvin, (None, None)
-        look = (on, self.brightness or state.brightness, color, kelvin)
+        look = (on, brightness or state.brightness, color, kelvin)
         if not on or self.effect == NO_EFFECT:
             return LightState(*look)
         if self.effect is not None:
@@ -49,30 +54,30 @@ def read_command(spec: LightSpec, payload: object) -> Command:
         raise CommandError('the command is empty; send at least {"state": "ON"}')
     # This is on the path to every latch, so it looks only at the keys that are there.
     found: dict[str, Any] = {}
+    keys: dict[str, str] = {}
     for typed, value in payload.items():
         key = typed if typed in _READERS else normal_key(typed)
         if key not in _READERS:
             raise CommandError(values.unknown("key", typed, _READERS))
-        if key in found:
-            raise CommandError(f"{key}: is given twice; keep one")
+        part, read = _READERS[key]
+        if part in keys:
+            if keys[part] == key:
+                raise CommandError(f"{key}: is given twice; keep one")
+            raise CommandError(f"give {keys[part]} or {key}, not both")
         try:
-            found[key] = _READERS[key](spec, value)
+            found[part], keys[part] = read(spec, value), key
         except ValueError as error:
             raise CommandError(f"{key}: {error}") from None
-    if "color" in found and "color_temp" in found:
-        raise CommandError("give color or color_temp, not both")
     get = found.get
-    on = get("brightness") != 0 and get("state", True)
-    look = get("brightness"), get("color"), get("color_temp"), get("effect")
-    return Command(on, *look, get("transition"), get("flash"))
-
-
-def read_level(value: object) -> int:
-    """Read 0 to 255. A fraction above zero never rounds to off."""
-    if type(value) is int and 0 <= value <= 255:
-        return value
-    level = values.number(value, 0, 255)
-    return max(1, round(level)) if level else 0
+    brightness, color, kelvin, step = get("brightness"), get("color"), None, None
+    if "step" in keys.get("brightness", ""):
+        brightness, step = None, brightness
+    if isinstance(color, int):
+        color, kelvin = None, color
+    on = brightness != 0 and get("state", True)
+    return Command(
+        on, brightness, color, kelvin, get("effect"), get("transition"), get("flash"), step
+    )
 
 
 def read_transition(value: object) -> float:
@@ -80,73 +85,11 @@ def read_transition(value: object) -> float:
     return values.seconds(value, *TRANSITION_LIMITS)
 
 
-def read_any_kelvin(value: object) -> int:
-    """Read a colour temperature, whatever the light."""
-    return round(values.number(value, *KELVIN_LIMITS, {"k": 1}))
-
-
-def read_kelvin(spec: LightSpec, value: object) -> int:
-    """Read a colour temperature. Scenes ask every light for the same, so it is clamped."""
-    if not spec.has_kelvin:
-        raise ValueError(f"a light of type {spec.type} has no colour temperature")
-    return min(max(read_any_kelvin(value), spec.warm_kelvin), spec.cold_kelvin)
-
-
 def read_effect(spec: LightSpec, value: object) -> str:
     """Read one of the light's effects, or `NO_EFFECT`."""
     if isinstance(value, str) and values.fold(value) == "none":
         return NO_EFFECT
     return values.choice(value, (NO_EFFECT, *spec.effects))
-
-
-def read_color(spec: LightSpec, value: object) -> Color:
-    """Read one pixel: a list, a mapping by letter, `#rrggbb`, or a level for every colour."""
-    letters = COLORS[spec.type]
-    if isinstance(value, dict):
-        if "".join(map(str, value)) == letters and len(value) == len(letters):  # The usual form.
-            return tuple(map(read_level, value.values()))
-        by_letter = {str(key).lower(): level for key, level in value.items()}
-        if set(by_letter) not in (set(letters), set("rgb") if spec.has_color else None):
-            raise ValueError(f"a light of type {spec.type} takes {', '.join(letters)}")
-        return tuple(read_level(by_letter.get(letter, 0)) for letter in letters)
-    if isinstance(value, str) and re.fullmatch(r"#([0-9a-fA-F]{2})+", value):
-        value = list(bytes.fromhex(value[1:]))
-    elif spec.has_color and is_color_name(value):
-        value = _named(str(value))
-    levels = values.items(value)
-    if len(levels) == 1 and not isinstance(value, list | tuple):
-        return (read_level(value),) * len(letters)
-    if len(levels) != len(letters) and not (spec.has_color and len(levels) == 3):
-        raise ValueError(
-            f"a light of type {spec.type} takes {len(letters)} level(s) from 0 to 255 "
-            f"({', '.join(letters)}), not {len(levels)}"
-        )
-    return (*map(read_level, levels), *(0,) * (len(letters) - len(levels)))
-
-
-def is_color_name(value: object) -> bool:
-    """Tell whether a value is written as a name would be."""
-    return isinstance(value, str) and value.strip()[:1].isalpha()
-
-
-def _named(name: str) -> list[int]:
-    import webcolors  # Most lights are never given a name.
-
-    try:
-        return list(webcolors.name_to_rgb(values.fold(name)))
-    except ValueError:
-        raise ValueError(
-            f"{values.quote(name)} is not a colour; use a CSS name such as orange, "
-            "'#ff5000' or [255, 80, 0]"
-        ) from None
-
-
-def read_pixels(spec: LightSpec, value: object) -> tuple[Color, ...]:
-    """Read a colour for each pixel. Pixels beyond the end of the list are dark."""
-    count = len(spec.pixels)
-    if not isinstance(value, list | tuple) or not 0 < len(value) <= count:
-        raise ValueError(f"give a list of up to {count} colours or levels, one for each pixel")
-    return tuple(read_color(spec, pixel) for pixel in (*value, *(0,) * (count - len(value))))
 
 
 def _read_light_color(spec: LightSpec, value: object) -> Color:
@@ -171,14 +114,33 @@ def _read_flash(value: object) -> float:
     return values.seconds(value, 0.1, 3600)
 
 
-_READERS: dict[str, Callable[[LightSpec, object], object]] = {
-    "state": lambda _, value: _read_switch(value),
-    "brightness": lambda _, value: read_level(value),
-    "color": _read_light_color,
-    "color_temp": read_kelvin,
-    "effect": read_effect,
-    "transition": lambda _, value: read_transition(value),
-    "flash": lambda _, value: _read_flash(value),
+def _read_percent(value: object, low: int = 0) -> int:
+    percent = values.number(value, low, 100, {"%": 1})
+    return round(percent * 255 / 100) or (percent > 0) - (percent < 0)
+
+
+def _read_white(spec: LightSpec, value: object, *, mireds: bool) -> Color | int:
+    """Read a colour temperature: as kelvin if the light has that, and else as a colour."""
+    if not spec.has_kelvin and not spec.has_color:
+        raise ValueError(f"a light of type {spec.type} has no colour temperature")
+    kelvin = read_temperature(value, mireds=mireds)
+    return within_range(spec, kelvin) if spec.has_kelvin else color_of_kelvin(spec, kelvin)
+
+
+# Each key's part of the command, and its reader.
+_READERS: dict[str, tuple[str, Callable[[LightSpec, object], object]]] = {
+    "state": ("state", lambda _, value: _read_switch(value)),
+    "brightness": ("brightness", lambda _, value: read_level(value)),
+    "brightness_pct": ("brightness", lambda _, value: _read_percent(value)),
+    "brightness_percent": ("brightness", lambda _, value: _read_percent(value)),
+    "brightness_step": ("brightness", lambda _, value: round(values.number(value, -255, 255))),
+    "brightness_step_pct": ("brightness", lambda _, value: _read_percent(value, -100)),
+    "color": ("color", _read_light_color),
+    "color_temp": ("color", partial(_read_white, mireds=True)),
+    "color_temp_kelvin": ("color", partial(_read_white, mireds=False)),
+    "effect": ("effect", read_effect),
+    "transition": ("transition", lambda _, value: read_transition(value)),
+    "flash": ("flash", lambda _, value: _read_flash(value)),
     # So that a reported state can be sent back as a command.
-    "color_mode": lambda spec, value: values.choice(value, spec.color_modes),
+    "color_mode": ("mode", lambda spec, value: values.choice(value, spec.color_modes)),
 }

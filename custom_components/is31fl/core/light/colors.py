@@ -1,0 +1,127 @@
+"""Read levels, colours and colour temperatures, in every form that people send them."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .. import values
+from ..spec import COLORS, LightSpec
+from .color_spaces import from_hs, from_kelvin, from_xy
+from .state import Color
+
+KELVIN_LIMITS = (1000, 40000)
+
+
+def read_level(value: object) -> int:
+    """Read 0 to 255. A fraction above zero never rounds to off."""
+    if type(value) is int and 0 <= value <= 255:
+        return value
+    level = values.number(value, 0, 255)
+    return max(1, round(level)) if level else 0
+
+
+def read_any_kelvin(value: object) -> int:
+    """Read the colour temperature of an LED."""
+    return round(values.number(value, *KELVIN_LIMITS, {"k": 1}))
+
+
+def read_temperature(value: object, *, mireds: bool = False) -> float:
+    """Read any finite colour temperature, as kelvin. With `mireds`, 1 to 999 are those."""
+    try:
+        found = values.number(value, -1e300, 1e300, {"k": 1})
+    except ValueError:
+        raise ValueError(f"{values.quote(value)} is not a temperature such as 2700") from None
+    if mireds and 1 <= found < 1000 and not str(value).strip().lower().endswith("k"):
+        return 1e6 / found
+    # Mireds go on through zero: the bluest colours convert to kelvin below it.
+    return found if found > 0 else math.inf
+
+
+def read_kelvin(spec: LightSpec, value: object) -> int:
+    """Read a light's colour temperature."""
+    if not spec.has_kelvin:
+        raise ValueError(f"a light of type {spec.type} has no colour temperature")
+    return within_range(spec, read_temperature(value))
+
+
+def within_range(spec: LightSpec, kelvin: float) -> int:
+    """Clamp a temperature to the light's range: scenes ask every light for the same."""
+    return round(min(max(kelvin, spec.warm_kelvin), spec.cold_kelvin))
+
+
+def color_of_kelvin(spec: LightSpec, kelvin: float) -> Color:
+    """Give the colour for a temperature, on a light that has only colours."""
+    return _from_rgb(spec, from_kelvin(min(max(kelvin, KELVIN_LIMITS[0]), KELVIN_LIMITS[1])))
+
+
+def read_color(spec: LightSpec, value: object) -> Color:
+    """Read one pixel: a list, a mapping by letter, `#rrggbb`, or a level for every colour."""
+    letters = COLORS[spec.type]
+    if isinstance(value, dict):
+        if "".join(map(str, value)) == letters and len(value) == len(letters):  # The usual form.
+            return tuple(map(read_level, value.values()))
+        return _read_mapping(spec, value)
+    if isinstance(value, str) and re.fullmatch(r"#([0-9a-fA-F]{2})+", value):
+        value = list(bytes.fromhex(value[1:]))
+    elif spec.has_color and is_color_name(value):
+        value = _named(str(value))
+    levels = values.items(value)
+    if len(levels) == 1 and not isinstance(value, list | tuple):
+        return (read_level(value),) * len(letters)
+    if len(levels) != len(letters) and not (spec.has_color and len(levels) == 3):
+        raise ValueError(
+            f"a light of type {spec.type} takes {len(letters)} level(s) from 0 to 255 "
+            f"({', '.join(letters)}), not {len(levels)}"
+        )
+    return (*map(read_level, levels), *(0,) * (len(letters) - len(levels)))
+
+
+def is_color_name(value: object) -> bool:
+    """Tell whether a value is written as a name would be."""
+    return isinstance(value, str) and value.strip()[:1].isalpha()
+
+
+def _named(name: str) -> list[int]:
+    import webcolors  # Most lights are never given a name.
+
+    try:
+        return list(webcolors.name_to_rgb(values.fold(name)))
+    except ValueError:
+        raise ValueError(
+            f"{values.quote(name)} is not a colour; use a CSS name such as orange, "
+            "'#ff5000' or [255, 80, 0]"
+        ) from None
+
+
+def read_pixels(spec: LightSpec, value: object) -> tuple[Color, ...]:
+    """Read a colour for each pixel. Pixels beyond the end of the list are dark."""
+    count = len(spec.pixels)
+    if not isinstance(value, list | tuple) or not 0 < len(value) <= count:
+        raise ValueError(f"give a list of up to {count} colours or levels, one for each pixel")
+    return tuple(read_color(spec, pixel) for pixel in (*value, *(0,) * (count - len(value))))
+
+
+def _read_mapping(spec: LightSpec, value: Mapping[Any, object]) -> Color:
+    letters = COLORS[spec.type]
+    given = {str(key).lower(): part for key, part in value.items()}
+    if set(given) in (set(letters), set("rgb") if spec.has_color else None):
+        return tuple(read_level(given.get(letter, 0)) for letter in letters)
+    if not spec.has_color:
+        raise ValueError(f"a light of type {spec.type} takes {', '.join(letters)}")
+    given = {{"hue": "h", "saturation": "s"}.get(key, key): part for key, part in given.items()}
+    if set(given) in (set("hs"), set("hsxy")):  # Zigbee2MQTT reports both at once.
+        hue, saturation = values.number(given["h"], 0, 360), values.number(given["s"], 0, 100)
+        return _from_rgb(spec, from_hs(hue, saturation))
+    if set(given) == set("xy"):
+        return _from_rgb(spec, from_xy(*(values.number(given[axis], 0, 1) for axis in "xy")))
+    if set(given) in ({"hex"}, {"rgb"}) and isinstance(text := next(iter(given.values())), str):
+        return read_color(spec, text)
+    raise ValueError(f"a light of type {spec.type} takes {', '.join(letters)}; or h, s; or x, y")
+
+
+def _from_rgb(spec: LightSpec, rgb: Sequence[float]) -> Color:
+    """Fit a converted colour to a light. One white LED takes the part that all three share."""
+    white = min(rgb) if spec.type == "rgbw" else 0
+    levels = [*(part - white for part in rgb), white, 0][: len(COLORS[spec.type])]
+    return tuple(round(level * 255 / max(levels)) for level in levels)

@@ -1,0 +1,107 @@
+"""What scenes, groups, voice assistants and other programs send to a light."""
+
+import pytest
+from homeassistant.util import color as home_assistant
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from is31fl import CommandError
+from tests.support.datasheets import FULL, milliamps
+from tests.support.rig import Rig
+
+CHIP = "IS31FL3236A"
+LIGHTS = [
+    {"name": "Ring", "type": "rgb", "channels": "1-6"},
+    {"name": "White", "type": "cct", "channels": "7-8"},
+    {"name": "Dot", "channels": 9},
+    {"name": "Four", "type": "rgbw", "channels": "10-13"},
+]
+
+
+@pytest.fixture
+def desk(rig):
+    return rig(CHIP, lights=LIGHTS)
+
+
+@pytest.mark.parametrize(
+    ("command", "kelvin"),
+    [
+        ({"color_temp": 250}, 4000),
+        ({"color_temp": "370"}, 2703),
+        ({"color_temp": 1}, 6500),
+        ({"color_temp": 999}, 2700),
+        ({"color_temp": 1000}, 2700),
+        ({"color_temp": "250 K"}, 2700),
+        ({"color_temp_kelvin": 250}, 2700),
+        ({"color_temp": -46521}, 6500),
+        ({"color_temp": 0}, 6500),
+        ({"color_temp": 1e9}, 6500),
+    ],
+)
+def test_any_finite_temperature_is_taken(desk, command, kelvin):
+    desk.send("white", **command)
+    cold = (1 / 2700 - 1 / kelvin) / (1 / 2700 - 1 / 6500)
+    assert desk.value("light/white").kelvin == kelvin
+    assert desk.out(7, 8) == approx((FULL[CHIP] * cold, FULL[CHIP] * (1 - cold)), abs=0.05)
+
+
+def test_percents_and_steps(desk):
+    for command, level in [
+        ({"brightness_step": 150}, 150),
+        ({"brightness_step_pct": 20}, 201),
+        ({"brightness_step": 100}, 255),
+        ({"brightness_pct": 60}, 153),
+        ({"brightness_percent": "80%"}, 204),
+        ({"brightness_step": -255}, 0),
+        ({"brightness_step": -10}, 0),
+        ({"state": "ON"}, 204),
+        ({"brightness_pct": 0}, 0),
+    ]:
+        desk.send("dot", **command)
+        assert (desk.out(9),) == approx(milliamps(CHIP, level))
+        assert desk.value("light/dot").on is bool(level)
+    desk.send("dot", brightness_pct=0.1)
+    assert desk.value("light/dot")[:2] == (True, 1)
+
+
+@given(st.floats(0, 360), st.floats(0, 100), st.floats(0.05, 0.7), st.integers(1000, 40000))
+def test_other_colour_spaces_mean_what_they_do_in_home_assistant(hue, saturation, x, kelvin):
+    rig = Rig(CHIP, lights=LIGHTS, record=False)
+    y = 0.05 + (0.95 - x) * saturation / 101
+    for command, rgb in [
+        ({"color": {"h": hue, "s": saturation}}, home_assistant.color_hs_to_RGB(hue, saturation)),
+        ({"color": {"x": x, "y": y}}, home_assistant.color_xy_to_RGB(x, y)),
+        ({"color_temp": kelvin}, home_assistant.color_temperature_to_rgb(kelvin)),
+    ]:
+        rig.send("ring", **command)
+        rig.send("four", **command)
+        assert rig.value("light/ring").color == approx(rgb, abs=1.5)
+        assert rig.value("light/four").color == approx(
+            home_assistant.color_rgb_to_rgbw(*rgb), abs=4
+        )
+
+
+@pytest.mark.parametrize(
+    "color",
+    [{"hue": 300, "saturation": 100}, {"hex": "#ff00ff"}, {"rgb": "255,0,255"}, "magenta"],
+)
+def test_zigbee2mqtts_other_spellings(desk, color):
+    desk.send("ring", color=color)
+    assert desk.out(1, 2, 3) == approx((FULL[CHIP], 0, FULL[CHIP]))
+
+
+@pytest.mark.parametrize(
+    ("light", "command", "message"),
+    [
+        ("dot", {"brightness": 5, "brightness_pct": 5}, "give brightness or brightness_pct, not"),
+        ("dot", {"brightness_pct": 101}, "from 0 to 100"),
+        ("dot", {"color_temp": 3000}, "has no colour temperature"),
+        ("ring", {"color": "red", "color_temp": 3000}, "give color or color_temp, not both"),
+        ("ring", {"color": {"h": 10}}, "or h, s; or x, y"),
+        ("white", {"color_temp": float("inf")}, "not a temperature such as 2700"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused(desk, light, command, message):
+    with pytest.raises(CommandError, match=message):
+        desk.send(light, **command)
