@@ -105,3 +105,11 @@ def test_zigbee2mqtts_other_spellings(desk, color):
 def test_what_cannot_be_meant_is_refused(desk, light, command, message):
     with pytest.raises(CommandError, match=message):
         desk.send(light, **command)
+
+
+def test_black_is_off_and_keeps_the_last_colour(desk):
+    desk.send("ring", color=[0, 0, 255], effect="Candle")
+    desk.send("ring", color=[0, 0, 0])
+    assert (desk.value("light/ring").on, any(desk.chip.currents())) == (False, False)
+    desk.send("ring", state="ON")
+    assert desk.out(1, 2, 3) == approx((0, 0, FULL[CHIP]))

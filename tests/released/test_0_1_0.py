@@ -82,6 +82,7 @@ async def test_the_state_file_opens_whole(upgraded):
     )
     five = json.loads(watcher.last["is31fl/my-hall/desk/light/five"])
     assert (five["state"], five["brightness"], five["color_temp"]) == ("OFF", 77, 4000)
+    assert json.loads(watcher.last["is31fl/my-hall/desk/light/black"])["state"] == "OFF"
     assert watcher.last["is31fl/my-hall/desk/effect_speed"] == "200"
     assert running.chips["strip-2"].currents() == approx([PEAK["IS31FL3208A"] * 56 / 256] * 18)
 

@@ -102,10 +102,12 @@ def _read_state(intent: Intent, light: LightSpec, saved: object, first: LightSta
     fields = Fields(saved, LightState._fields)
     color = fields.get("color", lambda v: read_color(light, v), None) if light.has_color else None
     kelvin = fields.get("kelvin", lambda v: read_kelvin(light, v), None if color else first.kelvin)
+    black = color is not None and not any(color)  # Release 0.1.0 took that for a colour.
+    shows_color = kelvin is None and not ("pixels" in fields or "effect" in fields)
     state = LightState(
-        on=fields.get("on", values.flag, False),
+        on=fields.get("on", values.flag, False) and not (black and shows_color),
         brightness=fields.get("brightness", lambda v: values.whole(v, 1, 255), first.brightness),
-        color=color or first.color,
+        color=first.color if black else color or first.color,
         kelvin=kelvin,
     )
     if not state.on:

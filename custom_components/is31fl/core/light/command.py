@@ -75,6 +75,8 @@ def read_command(spec: LightSpec, payload: object) -> Command:
     if isinstance(color, int):
         color, kelvin = None, color
     on = brightness != 0 and get("state", True)
+    if color is not None and not any(color):
+        on, color = False, None  # Black is off, and the light keeps its colour for next time.
     return Command(
         on, brightness, color, kelvin, get("effect"), get("transition"), get("flash"), step
     )
