@@ -113,3 +113,23 @@ def test_black_is_off_and_keeps_the_last_colour(desk):
     assert (desk.value("light/ring").on, any(desk.chip.currents())) == (False, False)
     desk.send("ring", state="ON")
     assert desk.out(1, 2, 3) == approx((0, 0, FULL[CHIP]))
+
+
+@pytest.mark.parametrize(
+    ("model", "effect", "after"),
+    [
+        (CHIP, "Colour loop", None),
+        (CHIP, "Rainbow", None),
+        ("IS31FL3196A", "Colour breathe", None),
+        (CHIP, "Breathe", "Breathe"),
+        (CHIP, "Candle", "Candle"),
+    ],
+)
+def test_a_colour_ends_the_effects_that_choose_their_own(rig, model, effect, after):
+    rig = rig(model, lights=LIGHTS[:1])
+    rig.send("ring", color="red", effect=effect)
+    rig.run(1)
+    rig.send("ring", color="blue")
+    reds, greens, blues = map(set, zip(*rig.sample(5, 1, 2, 3), strict=True))
+    assert (reds, greens, len(blues) > 1) == ({0}, {0}, bool(after))
+    assert rig.value("light/ring").effect == after

@@ -42,7 +42,7 @@ class Intent:
     def command(self, light: LightSpec, command: Command, now: float) -> None:
         """Carry out a light command."""
         pipeline = self.lights[light.id]
-        state = command.applied_to(pipeline.state)
+        state = command.applied_to(light, pipeline.state)
         named = Named(
             brightness=command.brightness is not None or command.step is not None or not state.on,
             color=command.color is not None or command.kelvin is not None,

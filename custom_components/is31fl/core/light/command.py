@@ -9,7 +9,7 @@ from ..errors import CommandError
 from ..fields import normal_key
 from ..spec import LightSpec
 from .colors import color_of_kelvin, read_color, read_level, read_temperature, within_range
-from .effects import NO_EFFECT
+from .effects import NO_EFFECT, effect_of
 from .state import Color, LightState
 
 FLASH_SECONDS = {"short": 2.0, "long": 10.0}
@@ -28,7 +28,7 @@ class Command(NamedTuple):
     flash: float | None = None
     step: int | None = None  # Added to the brightness, which is 0 while the light is off.
 
-    def applied_to(self, state: LightState) -> LightState:
+    def applied_to(self, light: LightSpec, state: LightState) -> LightState:
         """Give the state after this command."""
         on = not state.on if self.on is None else self.on
         brightness = self.brightness
@@ -36,13 +36,17 @@ class Command(NamedTuple):
             brightness = min(255, max(0, state.brightness * state.on + self.step))
             on = on and brightness > 0
         color, kelvin, pattern = state.color, state.kelvin, (state.pixels, state.progress)
+        hides_color = False
         if self.color is not None or self.kelvin is not None:
             color, kelvin, pattern = self.color or color, self.kelvin, (None, None)
+            hides_color = state.effect is not None and effect_of(light, state.effect).picks_colors
         look = (on, brightness or state.brightness, color, kelvin)
         if not on or self.effect == NO_EFFECT:
             return LightState(*look)
         if self.effect is not None:
             return LightState(*look, self.effect)
+        if hides_color:
+            return LightState(*look)
         return LightState(*look, state.effect, state.breath, *pattern)
 
 

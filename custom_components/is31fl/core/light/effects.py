@@ -100,6 +100,11 @@ EFFECTS = {
 }
 
 
+def effect_of(light: LightSpec, name: str) -> Effect:
+    """Give one of a light's effects."""
+    return EFFECTS[name]
+
+
 def effects_for(*, has_color: bool, pixels: int, chip_breathes: bool) -> tuple[str, ...]:
     """List the effects that suit a light."""
     return tuple(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ..spec import LightSpec
 from .breath import CLOCK_TOLERANCE, Breath, effect_breath
-from .effects import BREATHE, COLOR_BREATHE, EFFECTS, Draw
+from .effects import BREATHE, COLOR_BREATHE, Draw, effect_of
 from .pixels import Pixel, Pixels, pixel_of
 from .state import LightState
 
@@ -50,7 +50,7 @@ class Playback:
         self.breath = self.breath_of(state)
         self._still, self._draw = still_pixels(self.spec, state), None
         if state.effect is not None and (self.breath is None or state.effect == COLOR_BREATHE):
-            self._draw = EFFECTS[state.effect].prepare(self.spec, self._still[0])
+            self._draw = effect_of(self.spec, state.effect).prepare(self.spec, self._still[0])
         if self.breath is not None and self._draw is not None:
             self._still, self._draw = self._draw(0), None
         self.moves = state.effect is not None and not (self.breath and self.on_chip)
