@@ -89,7 +89,7 @@ BAD = [
     ("light/left/set", b'{"state": "ON", "brigthness": 5}', "did you mean 'brightness'"),
     ("light/left/set", b'{"state": "ON", "color": {"r": 1, "g": 2}}', "takes r, g, b"),
     ("light/shelf/set", b'{"state": "ON", "color_temp": 3000}', "no colour temperature"),
-    ("light/left/set", b'{"state": "ON", "effect": "Disco\\u001b\\ud800"}', "not one of: off"),
+    ("light/left/set", b'{"state": "ON", "effect": ["Disco"]}', "not one of: off"),
     ("light/left/set", b"\xff\xfeO\x00N\x00", "not UTF-8"),
     ("light/left/set", b"[" * 60_000, "nested over 8 deep"),
     ("light/left/set", b"ON" + b" " * 65_535, "64 KiB"),

@@ -29,7 +29,7 @@ def test_a_light_has_the_effects_that_suit_it(desk):
         plain | {"Colour loop"},
     ]
     with pytest.raises(CommandError, match="'Rainbow' is not one of: off; Breathe"):
-        desk.send("dot", effect="Rainbow")
+        desk.device.command("dot", {"effect": "Rainbow"}, strict=True)
 
 
 @pytest.mark.parametrize("effect", ["Breathe", "Blink", "Candle", "Chase", "Spinner"])

@@ -133,3 +133,13 @@ def test_a_colour_ends_the_effects_that_choose_their_own(rig, model, effect, aft
     reds, greens, blues = map(set, zip(*rig.sample(5, 1, 2, 3), strict=True))
     assert (reds, greens, len(blues) > 1) == ({0}, {0}, bool(after))
     assert rig.value("light/ring").effect == after
+
+
+def test_an_effect_that_a_light_lacks_is_left_out_with_one_warning(desk, caplog):
+    for _ in range(3):
+        desk.send("ring", color="red", effect="Solid\x1b\ud800")
+        desk.send("dot", brightness=200, effect="Colour loop")
+    assert desk.out(1, 2, 9) == approx((FULL[CHIP], 0, *milliamps(CHIP, 200)))
+    assert [line.isprintable() for line in caplog.messages] == [True, True]
+    assert "'Dot' of 'Chip 0'" in caplog.messages[1]
+    assert "'Colour loop' is not one of: off; Breathe" in caplog.messages[1]

@@ -70,7 +70,7 @@ async def test_play_frames_and_after_a_reload(hass):
         ("is31fl.breathe", {}, "cannot breathe by itself"),
         ("is31fl.progress", {"percent": "lots"}, "from 0 to 100"),
         ("is31fl.set_pixels", {"pixel": []}, "did you mean 'pixels'"),
-        ("light.turn_on", {"effect": "Disco"}, "not one of: off; Breathe"),
+        ("is31fl.progress", {"percent": 5, "brightness": 0}, "0 would show nothing"),
         ("is31fl.play_frames", {"frames": [{}]}, "cannot store frames"),
         ("is31fl.play_frames", {"device_id": "none"}, "not a running IS31FL chip"),
     ],

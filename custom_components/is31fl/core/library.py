@@ -72,7 +72,7 @@ class Light:
 
     def _send(self, **command: object) -> None:
         given = {key: value for key, value in command.items() if value is not None}
-        self._device.command(str(self._entity.light), given)
+        self._device.command(str(self._entity.light), given, strict=True)
         wait_until_shown(self._device)
 
     def _state(self) -> LightState:

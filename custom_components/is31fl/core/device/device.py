@@ -8,6 +8,7 @@ import logging
 import math
 import threading
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from .. import values
@@ -16,7 +17,7 @@ from ..entities import STATUS, Platform, Report
 from ..errors import BusError, CommandError
 from ..light.command import read_command
 from ..light.output_overlays import Beacon
-from ..spec import ChipSpec
+from ..spec import ChipSpec, LightSpec
 from . import saved
 from .actions import Result, run_action
 from .intent import Intent
@@ -24,6 +25,8 @@ from .intent import Intent
 Clock = Callable[[], float]
 Listener = Callable[[Mapping[str, Report]], None]
 Waiter = Callable[[BusError | None], None]
+
+MOST_WARNINGS = 200  # Each is remembered, so that it is given once.
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -61,6 +64,7 @@ class Device:
         self._final: saved.Saved | None = None
         self._listeners: tuple[Listener, ...] = ()
         self._waiters: list[Waiter] = []
+        self._warned: set[tuple[str, str]] = set()
         saved.restore(self._intent, stored, clock(), resume=resume)
         self._intent.changed.clear()
         for warning in spec.warnings:
@@ -90,15 +94,28 @@ class Device:
             self._listeners += (listener,)
         return unsubscribe
 
-    def command(self, light: str, payload: object) -> None:
-        """Send a light a command in Home Assistant's JSON schema."""
+    def command(self, light: str, payload: object, *, strict: bool = False) -> None:
+        """Send a light a command in Home Assistant's JSON schema.
+
+        An effect that the light lacks is left out with a warning, unless `strict`.
+        """
         spec = self._intent.light(light)
-        command = read_command(spec, payload)
+        command = read_command(spec, payload, None if strict else partial(self._left_out, spec))
         with self._lock:
             now = self._clock()
             self._intent.command(spec, command, now)
             self.asked = min(self.asked, now)
         self._wake()
+
+    def _left_out(self, light: LightSpec, cause: str) -> None:
+        if (light.id, cause) not in self._warned and len(self._warned) < MOST_WARNINGS:
+            self._warned.add((light.id, cause))
+            _LOGGER.warning(
+                "%r of %r leaves out an effect that it lacks, and follows the rest: %s",
+                light.name,
+                self.spec.name,
+                cause,
+            )
 
     def set(self, key: str, value: object) -> None:
         """Change a setting, switch a GPIO output, or press a button."""

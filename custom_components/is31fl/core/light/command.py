@@ -50,8 +50,18 @@ class Command(NamedTuple):
         return LightState(*look, state.effect, state.breath, *pattern)
 
 
-def read_command(spec: LightSpec, payload: object) -> Command:
-    """Validate a whole command, or raise `CommandError`."""
+class _ForeignEffectError(ValueError):
+    """An effect's name that another light may well have."""
+
+
+def read_command(
+    spec: LightSpec, payload: object, on_foreign_effect: Callable[[str], None] | None = None
+) -> Command:
+    """Validate a whole command, or raise `CommandError`.
+
+    A group or a scene sends all its lights one effect. With `on_foreign_effect`, that is told of
+    an effect that this light lacks, and the rest of the command stands.
+    """
     if not isinstance(payload, dict):
         raise CommandError(f"expected keys with values, but found {values.quote(payload)}")
     if not payload:
@@ -71,7 +81,9 @@ def read_command(spec: LightSpec, payload: object) -> Command:
         try:
             found[part], keys[part] = read(spec, value), key
         except ValueError as error:
-            raise CommandError(f"{key}: {error}") from None
+            if on_foreign_effect is None or not isinstance(error, _ForeignEffectError):
+                raise CommandError(f"{key}: {error}") from None
+            on_foreign_effect(str(error))
     get = found.get
     brightness, color, kelvin, step = get("brightness"), get("color"), None, None
     if "step" in keys.get("brightness", ""):
@@ -95,7 +107,10 @@ def read_effect(spec: LightSpec, value: object) -> str:
     """Read one of the light's effects, or `NO_EFFECT`."""
     if isinstance(value, str) and values.fold(value) == "none":
         return NO_EFFECT
-    return values.choice(value, (NO_EFFECT, *spec.effects))
+    try:
+        return values.choice(value, (NO_EFFECT, *spec.effects))
+    except ValueError as error:
+        raise (_ForeignEffectError(error) if isinstance(value, str) else error) from None
 
 
 def _read_light_color(spec: LightSpec, value: object) -> Color:
