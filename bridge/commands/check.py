@@ -136,6 +136,8 @@ def _describe_light(light: LightSpec, outputs: str) -> Iterator[str]:
     yield f"gamma {light.gamma:g}; transition {light.transition:g} s; power_on {light.power_on}"
     if light.has_kelvin:
         yield f"{light.warm_kelvin} to {light.cold_kelvin} K"
+    if light.white_kelvin:
+        yield f"white LED {light.white_kelvin} K"
     for key, shares in (("white_balance", light.white_balance), ("current", light.current)):
         if min(shares) < 1:
             yield f"{key} {_listed(shares)}"

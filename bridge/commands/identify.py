@@ -56,7 +56,9 @@ def _outputs(chip: ChipSpec) -> dict[int, str]:
     for light in chip.lights:
         for pixel in light.pixels:
             for channel, letter in zip(pixel, COLORS[light.type], strict=True):
-                color = "warm white" if letter == "w" and light.has_kelvin else _COLOR_NAMES[letter]
+                color = (
+                    "warm white" if letter == "w" and light.has_two_whites else _COLOR_NAMES[letter]
+                )
                 uses[channel] = f"  {light.name}" + f", {color}" * (light.type != "mono")
     for pin in chip.inputs + chip.outputs:
         del uses[pin.channel]

@@ -56,6 +56,7 @@ def test_every_spelling_of_every_address(model, offset, wiring):
         (chip(**light(gamma="2,2")), "decimals with a point"),
         (chip(**light(cold_kelvin=2000)), "must be above warm_kelvin"),
         (chip(**light(min_power="70%", max_power=0.6)), r"min_power \(70%\) must not be above"),
+        (chip(**light(white_kelvin=3000)), "is for type rgbw, not mono"),
         (chip(min_power=5), "not a share"),
         (chip(max_power=0), "not a share"),
         (chip(**light(name="?!")), "add an id"),

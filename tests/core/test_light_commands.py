@@ -143,3 +143,31 @@ def test_an_effect_that_a_light_lacks_is_left_out_with_one_warning(desk, caplog)
     assert [line.isprintable() for line in caplog.messages] == [True, True]
     assert "'Dot' of 'Chip 0'" in caplog.messages[1]
     assert "'Colour loop' is not one of: off; Breathe" in caplog.messages[1]
+
+
+@pytest.mark.parametrize("led", [2200, 3000, 6500])
+def test_white_kelvin_mixes_a_temperature_from_the_white_led_and_the_colours(rig, led):
+    def linear(kelvin):
+        return [(part / 255) ** 2.2 for part in home_assistant.color_temperature_to_rgb(kelvin)]
+
+    rig = rig(CHIP, lights=LIGHTS, white_kelvin=led)
+    assert [light.color_modes for light in rig.specs[0].lights[::3]] == [
+        ("rgb",),
+        ("rgbw", "color_temp"),
+    ]
+    rig.send("four", state="ON")
+    assert rig.out(10, 11, 12, 13) == approx((0, 0, 0, FULL[CHIP]))
+    for kelvin in (2700, 4000, 6500, led):
+        rig.send("four", color_temp=kelvin)
+        rig.restart()
+        *colors, white = shown = rig.out(10, 11, 12, 13)
+        light = [own + white * part for own, part in zip(colors, linear(led), strict=True)]
+        assert [part / light[0] for part in light] == approx(linear(kelvin), abs=0.01)
+        assert (min(colors), max(shown)) == approx((0, FULL[CHIP]))
+        assert rig.value("light/four").kelvin == kelvin
+
+
+def test_adding_white_kelvin_keeps_a_saved_colour(desk):
+    desk.send("four", color=[255, 0, 0, 255])
+    desk.restart(lights=LIGHTS, white_kelvin="3000 K")
+    assert desk.out(10, 11, 12, 13) == approx((FULL[CHIP], 0, 0, FULL[CHIP]))

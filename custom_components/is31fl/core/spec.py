@@ -25,6 +25,7 @@ class LightSpec(NamedTuple):
     white_balance: tuple[float, ...]
     cold_kelvin: int
     warm_kelvin: int
+    white_kelvin: int | None  # Of an rgbw light's white LED.
     current: tuple[float, ...]
     effect_speed: float
     effects: tuple[str, ...]
@@ -45,9 +46,14 @@ class LightSpec(NamedTuple):
         return self.type.startswith("rgb")
 
     @property
-    def has_kelvin(self) -> bool:
+    def has_two_whites(self) -> bool:
         """Whether the light has a cold and a warm white."""
         return "c" in COLORS[self.type]
+
+    @property
+    def has_kelvin(self) -> bool:
+        """Whether the light offers colour temperature."""
+        return self.has_two_whites or self.white_kelvin is not None
 
     @property
     def color_modes(self) -> tuple[str, ...]:

@@ -77,7 +77,7 @@ class Rounding:
         self.tops = [each.top for each in scales]
         self._dim = scales[0].dim
         self._pixels = [
-            ([c - 1 for c in pixel], [scales[c - 1] for c in pixel], light.has_kelvin)
+            ([c - 1 for c in pixel], [scales[c - 1] for c in pixel], light.has_two_whites)
             for light in spec.lights
             for pixel in light.pixels
         ]

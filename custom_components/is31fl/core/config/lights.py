@@ -29,6 +29,7 @@ DEFAULTS: dict[str, Any] = {
     "white_balance": (1.0,),
     "cold_kelvin": 6500,
     "warm_kelvin": 2700,
+    "white_kelvin": None,
     "current": (1.0,),
     "effect_speed": 1.0,
 }
@@ -93,6 +94,13 @@ def _read_light(
         if len(shares) != width and key in fields:
             fields.report(key, f"give one value, or one for each colour ({', '.join(letters)})")
         options[key] = shares if len(shares) == width else (1.0,) * width
+    if kind != "rgbw":
+        options["white_kelvin"] = None
+        if "white_kelvin" in fields:
+            fields.report("white_kelvin", f"is for type rgbw, not {kind}; remove this key")
+    elif white := options["white_kelvin"]:  # The range always reaches the white LED's own.
+        options["warm_kelvin"] = min(white, options["warm_kelvin"])
+        options["cold_kelvin"] = max(white, options["cold_kelvin"])
     if channels is not None and len(channels) % width:
         fields.report(
             "channels", f"type {kind} takes {width} channels a pixel, but {len(channels)} are given"
@@ -120,6 +128,7 @@ def _read_options(fields: Fields, model: type[Driver], inherited: dict[str, Any]
         "white_balance": lambda value: tuple(map(values.share, values.items(value))),
         "cold_kelvin": read_any_kelvin,
         "warm_kelvin": read_any_kelvin,
+        "white_kelvin": read_any_kelvin,
         "current": lambda value: tuple(_read_current(model, v) for v in values.items(value)),
         "effect_speed": lambda value: values.number(value, *SPEED_LIMITS, {"%": 0.01}),
     }

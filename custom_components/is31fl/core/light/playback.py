@@ -8,6 +8,7 @@ from .breath import CLOCK_TOLERANCE, Breath, effect_breath
 from .effects import BREATHE, COLOR_BREATHE, Draw, effect_of
 from .pixels import Pixel, Pixels, pixel_of
 from .state import LightState
+from .whites import white_pixel
 
 
 class Playback:
@@ -75,19 +76,12 @@ def still_pixels(spec: LightSpec, state: LightState) -> Pixels:
     """Give a state's pixels before anything moves them."""
     if state.pixels is not None:
         return [pixel_of(color) for color in state.pixels]
-    own = pixel_of(state.color) if state.kelvin is None else _white(spec, state.kelvin)
+    own = pixel_of(state.color) if state.kelvin is None else white_pixel(spec, state.kelvin)
     if state.progress is None:
         return [own]
     filled = state.progress / 100 * len(spec.pixels) + 1e-9
     shares = (round(min(1, max(0, filled - index)), 6) for index in range(len(spec.pixels)))
     return [(own[0] * share, own[1]) for share in shares]
-
-
-def _white(spec: LightSpec, kelvin: int) -> Pixel:
-    # Even steps in mireds look even.
-    cold = (1 / spec.warm_kelvin - 1 / kelvin) / (1 / spec.warm_kelvin - 1 / spec.cold_kelvin)
-    shares = (*(0.0,) * (len(spec.pixels[0]) - 2), cold, 1 - cold)
-    return 1.0, tuple(share ** (1 / spec.gamma) for share in shares)
 
 
 def _enveloped(pixel: Pixel, shares: list[float], gamma: float) -> Pixel:

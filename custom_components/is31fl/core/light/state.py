@@ -33,4 +33,4 @@ def first_state(spec: LightSpec) -> LightState:
     """Give the state of a light that has never been used: off, and white at full brightness."""
     white = (0, 0, 0, 255) if spec.type == "rgbw" else (255,) * len(COLORS[spec.type])
     neutral = round(2 / (1 / spec.cold_kelvin + 1 / spec.warm_kelvin))
-    return LightState(False, 255, white, neutral if spec.has_kelvin else None)
+    return LightState(False, 255, white, neutral if spec.has_two_whites else spec.white_kelvin)
