@@ -97,7 +97,7 @@ class Painter:
         shares = [0.0] * len(self._shares)
         for light in self.spec.lights:
             if colors := frame.get(light.id):
-                Curve(light).write(1.0, [pixel_of(color) for color in colors], shares)
+                Curve(light).write((1.0, [pixel_of(color) for color in colors]), shares)
         return shares
 
 

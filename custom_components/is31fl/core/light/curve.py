@@ -1,7 +1,7 @@
 """The curve stage: from what the eye should see to each output's share of full light."""
 
 from ..spec import LightSpec
-from .pixels import Look, Pixels, Tint
+from .pixels import Look, Tint
 
 DIMMEST = 1 / 255  # Brightness 1. Only fades and effects go below it, on their way to dark.
 
@@ -42,8 +42,9 @@ class Curve:
             for weight, tint in pixels
         ]
 
-    def write(self, level: float, pixels: Pixels, shares: list[float]) -> None:
+    def write(self, look: Look, shares: list[float]) -> None:
         """Put the light's shares among those of its chip, which count from OUT1."""
+        level, pixels = look
         if len(pixels) < len(self._outputs):
             pixels = [*pixels] * len(self._outputs)
         for (weight, tint), outputs in zip(pixels, self._outputs, strict=True):

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .pixels import Look, Pixels
+from .pixels import Look
 
 FLASH_HALF = 0.25
 
@@ -48,6 +48,6 @@ class Overlays:
         if self.flash and self.flash.end <= by:
             self.flash = None
 
-    def apply(self, level: float, pixels: Pixels, now: float) -> Look:
+    def apply(self, look: Look, now: float) -> Look:
         """Give what covers a look, or the look."""
-        return self.flash.look(now) if self.flash else (level, pixels)
+        return self.flash.look(now) if self.flash else look

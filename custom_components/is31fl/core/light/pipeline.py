@@ -37,6 +37,8 @@ class Pipeline:
         self._curve = Curve(spec)
         self._breath_serial = 0
         self._covered = False
+        # The last frame, beneath the overlays and with them. None once a change has outdated it.
+        self._painted: tuple[Look, Look] | None = None
         self._pace = 0  # Ticks between frames, or 0 while nothing moves.
         self._review_at = -math.inf
         self._review_tick: float = -math.inf
@@ -56,9 +58,7 @@ class Pipeline:
     ) -> None:
         """Head for a new state from whatever is displayed now."""
         old, playback = self.state, self._playback
-        self._expire(now, now)
-        flash, self._overlays.flash = self._overlays.flash, None
-        afresh = flash is not None
+        afresh = self._overlays.flash is not None
         breath, old_breath = playback.breath_of(state), playback.breath
         breathes_on = (
             breath is not None
@@ -66,7 +66,8 @@ class Pipeline:
             and now >= playback.epoch
             and not (afresh or named.effect)
         )
-        shown = flash.look(now) if flash else self._own_look(now, at_peak=breathes_on)
+        own, covered = self._displayed(now, at_peak=breathes_on)
+        shown, self._overlays.flash = covered if afresh else own, None
 
         epoch = None
         if breath is not None and not breathes_on:
@@ -89,14 +90,15 @@ class Pipeline:
             weights=afresh or weights or epoch is not None,
             tints=afresh or tints or named.color,
         )
+        self._painted = None
         self.invalidate()
 
     def flash(self, look: LightState, seconds: float, now: float) -> None:
         """Blink in `look`, starting with the opposite of what is shown. The state goes on below."""
-        self._expire(now, now)
         lit = look.brightness / 255, still_pixels(self.spec, look)
-        shown = self._overlays.apply(*self._own_look(now), now)
+        _, shown = self._displayed(now)
         self._overlays.flash = Flash(lit, now, now + seconds, not is_lit(shown))
+        self._painted = None
         self.invalidate()
 
     def uncover(self, now: float) -> None:
@@ -106,6 +108,7 @@ class Pipeline:
         self._fade.start(
             (0.0, self._playback.pixels(now)), now, seconds, level=True, weights=True, tints=True
         )
+        self._painted = None
         self.invalidate()
 
     def set_speed(self, factor: float, now: float) -> None:
@@ -145,17 +148,19 @@ class Pipeline:
         """Write the light's shares. A fade due to end within `lag` ends now, not late."""
         if now + lag >= self._review_at:
             self._review(now, lag)
-        level, pixels = self._fade.apply(self._playback.level, self._playback.pixels(now), now)
+        own = look = self._fade.apply(self._playback.level, self._playback.pixels(now), now)
         if self._covered:
-            level, pixels = self._overlays.apply(level, pixels, now)
-        self._curve.write(level, pixels, shares)
+            look = self._overlays.apply(own, now)
+        self._curve.write(look, shares)
+        self._painted = own, look
         pace = self._pace
         self.due = min(tick - tick % pace + pace if pace else math.inf, self._review_tick)
 
     def _review(self, now: float, lag: float) -> None:
         """End what is over, and see how often frames are needed until something next ends."""
         playback, overlays = self._playback, self._overlays
-        self._expire(now, now + lag)
+        self._fade.finish(now + lag)
+        overlays.finish(now)
         if now >= playback.end:
             self._finish_breath(now)
         self._covered = overlays.active
@@ -168,21 +173,22 @@ class Pipeline:
         self._review_at = min(self._fade.end - TICK / 2, overlays.end, playback.end, starts)
         self._review_tick = tick_from(self._review_at)
 
-    def _expire(self, now: float, fades_by: float) -> None:
-        self._fade.finish(fades_by)
-        self._overlays.finish(now)
-
     def _finish_breath(self, now: float) -> None:
         ends_dark = self._playback.breath is not None and self._playback.breath.mode == ONCE
         self.change(self.state.plain()._replace(on=not ends_dark), 0, now)
 
-    def _own_look(self, now: float, *, at_peak: bool = False) -> Look:
-        """Give what is displayed beneath the overlays.
+    def _displayed(self, now: float, *, at_peak: bool = False) -> tuple[Look, Look]:
+        """Give what is displayed beneath the overlays, and with them.
 
-        A chip breathes on its own clock, so that is the least which it can be showing.
+        A chip breathes on its own clock, so for that it is the least which it can be showing.
         """
         playback = self._playback
-        look = self._fade.apply(playback.level, playback.pixels(now), now)
+        self._fade.finish(now)
+        if self._painted is not None:
+            own, covered = self._painted
+        else:
+            own = self._fade.apply(playback.level, playback.pixels(now), now)
+            covered = self._overlays.apply(own, now)
         if playback.on_chip and playback.breath and now >= playback.epoch and not at_peak:
-            return self._curve.dimmed(look, playback.breath.least(now - playback.epoch))
-        return look
+            own = self._curve.dimmed(own, playback.breath.least(now - playback.epoch))
+        return own, covered if self._overlays.active else own
