@@ -11,7 +11,8 @@ from ..core.config import MILLIAMP_LIMITS, ON_EXIT, POLL_LIMITS, declared_settin
 from ..core.config.gpio import DEBOUNCE_LIMITS, DEVICE_CLASSES
 from ..core.config.lights import GAMMA_LIMITS, POWER_ON, SPEED_LIMITS, TYPES
 from ..core.entities import Platform
-from ..core.light.command import KELVIN_LIMITS, TRANSITION_LIMITS
+from ..core.light.colors import KELVIN_LIMITS
+from ..core.light.command import TRANSITION_LIMITS
 from ..core.spec import COLORS
 from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, number, optional
 from .labels import order_label
@@ -21,6 +22,7 @@ _TYPES_WITH = {
     "white_balance": tuple(kind for kind in TYPES if len(COLORS[kind]) > 1),
     "warm_kelvin": ("cct", "rgbww"),
     "cold_kelvin": ("cct", "rgbww"),
+    "white_kelvin": ("rgbw",),
 }
 
 
@@ -92,9 +94,12 @@ def _light_options(model: type[Driver], stored: Values, *, one_color: bool) -> d
         "power_on": choose(POWER_ON, "power_on"),
         "transition": number(*TRANSITION_LIMITS, "s"),
         "gamma": number(*GAMMA_LIMITS),
+        "min_power": TEXT,
+        "max_power": TEXT,
         "white_balance": TEXT,
         "warm_kelvin": number(*KELVIN_LIMITS, "K"),
         "cold_kelvin": number(*KELVIN_LIMITS, "K"),
+        "white_kelvin": number(*KELVIN_LIMITS, "K"),
         "effect_speed": number(*SPEED_LIMITS),
     }
     if len(model.current_steps) > 1:
