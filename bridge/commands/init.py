@@ -19,7 +19,7 @@ from is31fl.config.place import read_address, read_bus
 
 from ..config import Mqtt, Tls, environment_overrides, read_host, read_port
 from ..errors import BrokerError, UsageError
-from ..mqtt.connect import dial, hang_up
+from ..mqtt.connect import connect, disconnect
 from . import read_flag
 
 T = TypeVar("T")
@@ -87,7 +87,7 @@ def main(arguments: Namespace) -> int:
         raise UsageError(f"Cannot write {path}: {error.strerror}. Name another with -c.") from None
     print(f"Wrote {path}, readable only by you.")
     try:
-        hang_up(dial(mqtt))
+        disconnect(connect(mqtt))
     except BrokerError as error:
         print(f"{error}\nCorrect the file, then: is31fl2mqtt check --connect -c", end=" ")
     else:

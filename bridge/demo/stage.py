@@ -9,7 +9,7 @@ from is31fl.config import read_chips
 from is31fl.engine.hardware import Hardware
 
 from ..config import Config, Mqtt
-from ..mqtt.connect import dial
+from ..mqtt.connect import connect
 from ..mqtt.payloads import to_json
 from ..mqtt.topics import Topics
 from ..service import Bridge
@@ -48,7 +48,7 @@ class Stage:
         self._root = Topics(config).root
         self._bridge = Bridge(config, hardware)
         self._thread = threading.Thread(target=self._bridge.run, name="demo bridge", daemon=True)
-        self._client = dial(config.mqtt)
+        self._client = connect(config.mqtt)
 
     def __enter__(self) -> Self:
         self._client.on_message = self._on_message

@@ -44,6 +44,3 @@ def disconnect(client: Client) -> None:
     wait(client, 1)
     if sock := client.socket():
         sock.close()
-
-
-dial, hang_up = connect, disconnect

@@ -10,7 +10,7 @@ from tests.support.mosquitto import eventually
 
 SPEEDS = (400_000, 100_000)
 FIVE_MODELS = ("IS31FL3236A", "IS31FL3207", "IS31FL3208A", "IS31FL3216", "IS31FL3196A")
-SETTLE = 2.5  # Outlasts the bridge's roll call.
+SETTLE = 2.5  # Outlasts the bridge's sweep of retained topics.
 
 
 def chips(count, buses=1, **keys):
