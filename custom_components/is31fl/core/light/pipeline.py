@@ -105,10 +105,9 @@ class Pipeline:
         """Fade in from dark, as the chip has been showing something else in the light's place."""
         left = self._fade.end - now if self._fade.end < math.inf else 0
         seconds = max(left, self.spec.transition)
-        self._fade.start(
-            (0.0, self._playback.pixels(now)), now, seconds, level=True, weights=True, tints=True
-        )
-        self._painted = None
+        dark = 0.0, self._playback.pixels(now)
+        self._fade.start(dark, now, seconds, level=True, weights=True, tints=True)
+        self._painted = dark, dark
         self.invalidate()
 
     def set_speed(self, factor: float, now: float) -> None:
