@@ -38,6 +38,11 @@ class Model:
         return cls.settings
 
     @classmethod
+    def full_current(cls, r_ext: float | None) -> float | None:
+        """Give the mA that the resistor sets, if that is known."""
+        return cls.milliamp_ohms / r_ext if cls.milliamp_ohms and r_ext else None
+
+    @classmethod
     def check_limit(cls, max_current: float, r_ext: float | None) -> None:
         """Raise `ValueError` unless the chip can hold its channels to `max_current`."""
         if cls.milliamp_ohms is None:

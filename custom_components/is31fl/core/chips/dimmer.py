@@ -51,6 +51,11 @@ class Dimmer(Driver):
         ]
         return Rounding(spec, [scale(255, each, FINE_BELOW if any(lower) else 1) for each in lower])
 
+    @classmethod
+    def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float] | None:
+        full, steps = cls.full_current(spec.r_ext), list(cls.current_steps.values())
+        return [full * steps[top] * 255 / 256 for top in cls.ceilings(spec)] if full else None
+
     def controls(self, steps: list[int]) -> list[int]:
         """Give the LED control block, for steps that count down from each channel's ceiling."""
         return [

@@ -41,6 +41,11 @@ class Driver(Model, ABC):
         """Give what turns shares of full light into this chip's codes."""
         return Rounding(spec, [scale()] * cls.channels)
 
+    @classmethod
+    @abstractmethod
+    def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float] | None:
+        """Give each output's mA at full light, averaged over a PWM period. None if unknown."""
+
     @abstractmethod
     def register_names(self) -> Mapping[int, str]:
         """Name the first register of each block, for the debug log."""

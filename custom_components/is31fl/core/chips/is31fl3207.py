@@ -126,11 +126,6 @@ class IS31FL3207(FaultDetection):
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
         self._scalings = _scalings(spec)
-        self._top_gcc = 255
-        if spec.max_current and spec.r_ext:
-            # Formula 1, solved for GCC with the scaling register at its top.
-            per_step = self.milliamp_ohms / spec.r_ext / 256 * 255 / 256
-            self._top_gcc = min(255, int(spec.max_current / per_step))
         self._mode = MODES[str(FREQUENCY.default)]
         self._lit: list[int] = []  # The codes being shown; empty while no current flows.
         self._steady: set[int] = set()  # Channels lit ever since a measurement began.
@@ -142,6 +137,23 @@ class IS31FL3207(FaultDetection):
             return Rounding(spec, [scale(top) for top, *_ in scalings])
         lower = [tuple(step / top for step in steps) for top, *steps in scalings]
         return Rounding(spec, [scale((1 << mode.bits) - 1, each, FINE_BELOW) for each in lower])
+
+    @classmethod
+    def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float] | None:
+        if (full := cls.full_current(spec.r_ext)) is None:
+            return None
+        mode = MODES[str(settings[FREQUENCY.key])]
+        full *= cls._gcc(spec, settings) / 256 * (1 if mode.dc else 1 - 0.5**mode.bits)
+        return [full * top / 256 for top, *_ in _scalings(spec)]
+
+    @classmethod
+    def _gcc(cls, spec: ChipSpec, settings: Settings) -> int:
+        top = 255
+        if spec.max_current and (full := cls.full_current(spec.r_ext)):
+            # Formula 1, solved for GCC with the scaling register at its top.
+            top = min(top, int(spec.max_current / (full / 256 * 255 / 256)))
+        percent = int(settings[CURRENT.key])
+        return percent and max(1, round(top * percent / 100))
 
     def register_names(self) -> Mapping[int, str]:
         return {
@@ -160,8 +172,7 @@ class IS31FL3207(FaultDetection):
     def show(self, picture: Picture) -> None:
         image, settings = self.image, picture.settings
         mode = MODES[str(settings[FREQUENCY.key])]
-        percent = int(settings[CURRENT.key])
-        gcc = percent and max(1, round(self._top_gcc * percent / 100))
+        gcc = self._gcc(self.spec, settings)
         spread = _spread(settings) | (DC_BITS if mode.dc else 0)
 
         self._lit = picture.codes if gcc else []

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from ..entities import Entity, Platform, Settings, select, switch
+from ..spec import ChipSpec
 from .driver import Driver
 
 AUDIO_MODULATION = switch("audio_modulation", "Audio modulation", "mdi:music")
@@ -40,6 +41,10 @@ def pwm_frequency(*options: str) -> Entity:
     return select("pwm_frequency", "PWM frequency", options, "mdi:square-wave", enabled=True)
 
 
+def _milliamps(settings: Settings) -> int:
+    return int(str(settings["output_current"]).split()[0])
+
+
 class AudioDriver(Driver):
     """What the IS31FL3196A and IS31FL3216 share: eight currents, audio input and a cascade."""
 
@@ -64,6 +69,10 @@ class AudioDriver(Driver):
         if max_current < min(MILLIAMPS_BY_CODE):
             raise ValueError(f"the {cls.name} cannot go below 5 mA; allow at least that")
 
+    @classmethod
+    def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float]:
+        return [_milliamps(settings) * 255 / 256] * cls.channels
+
     @staticmethod
     def follows(settings: Settings) -> bool:
         """Tell whether the chip takes its clock from another."""
@@ -77,5 +86,5 @@ class AudioDriver(Driver):
     @classmethod
     def current_and_gain(cls, settings: Settings) -> int:
         """Give the byte that both chips lay out as CM (D7), CS (D6:D4) and AGS (D2:D0)."""
-        current = MILLIAMPS_BY_CODE.index(int(str(settings["output_current"]).split()[0]))
+        current = MILLIAMPS_BY_CODE.index(_milliamps(settings))
         return cls.follows(settings) << 7 | current << 4 | AUDIO_GAIN.code(settings)
