@@ -44,6 +44,7 @@ def test_the_forms_can_say_all_that_the_file_can():
     elsewhere = {
         "name",
         "id",
+        "board",
         "model",
         "bus",
         "address",

@@ -30,6 +30,7 @@ class Fields:
         self.path = path
         self.problems = [] if problems is None else problems
         self._values: dict[str, object] = {}
+        self._filled: set[str] = set()
         self._is_mapping = isinstance(raw, Mapping)
         if not isinstance(raw, Mapping):
             self.report(None, f"expected keys with values, but found {quote(raw)}")
@@ -53,6 +54,15 @@ class Fields:
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
+
+    def fill(self, values: Mapping[str, object]) -> None:
+        """Set fields on the user's behalf."""
+        self._filled |= values.keys() - self._values.keys()
+        self._values |= values
+
+    def given(self, key: str) -> bool:
+        """Tell whether the user wrote a field."""
+        return key in self._values and key not in self._filled
 
     def report(self, key: str | None, message: str) -> None:
         """Note a mistake in one field, or in the mapping as a whole."""

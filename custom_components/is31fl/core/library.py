@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Self
 
 from .config import read_chip
+from .config.boards import board_named
 from .device.device import Device
 from .engine.controller import Controller
 from .entities import Platform
@@ -128,9 +129,13 @@ class Chip:
         self._controller.close()
 
 
-def open_chip(model: str, bus: int | str = 1, **options: object) -> Chip:
-    """Start a chip, with its lights off. `options` are a chip's keys in the configuration file."""
-    spec = read_chip({"name": model, "model": model, "bus": bus, **options})
+def open_chip(model: str | None = None, bus: int | str = 1, **options: object) -> Chip:
+    """Start a chip, with its lights off. `model` may also name a board, such as `piglow`.
+
+    `options` are a chip's keys in the configuration file.
+    """
+    keys = {"board": model} if board_named(model) else {"name": model, "model": model}
+    spec = read_chip({**keys, "bus": bus, **options})
     controller = Controller()
     device = controller.add(spec)
     try:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from .. import values
-from ..chips import find_model
 from ..chips.driver import Driver
 from ..chips.fault_entities import fault_entities
 from ..chips.features import FaultDetection, gpio_channels
@@ -11,6 +10,7 @@ from ..entities import EFFECT_SPEED, OUTPUTS, Entity, Platform, Settings
 from ..errors import ConfigError, KeyPath, Problem
 from ..fields import Fields
 from ..spec import ChipSpec, GpioSpec, LightSpec
+from .boards import read_model
 from .gpio import read_gpio
 from .lights import DEFAULTS, read_lights
 from .place import read_address, read_bus, read_pin
@@ -21,7 +21,7 @@ DEFAULT_POLL_INTERVAL = 10.0
 POLL_LIMITS = (0.1, 86400)
 MILLIAMP_LIMITS = (0.1, 100)
 CHIP_KEYS = (
-    *("name", "id", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
+    *("name", "id", "board", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
     *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
     *DEFAULTS,
 )
@@ -72,8 +72,9 @@ def declared_settings(model: type[Driver], max_current: float | None) -> tuple[E
 
 
 def _read_chip(fields: Fields) -> ChipSpec | None:
+    warnings: list[str] = []
+    model = read_model(fields, warnings)
     identity = read_identity(fields, "Desk")
-    model = fields.need("model", find_model, "IS31FL3236A")
     bus = fields.need("bus", read_bus, "1")
     poll_interval = fields.get(
         "poll_interval", lambda value: values.seconds(value, *POLL_LIMITS), DEFAULT_POLL_INTERVAL
@@ -119,6 +120,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         sdb_pin=sdb_pin,
         interrupt_pin=interrupt_pin,
         on_exit=on_exit,
+        warnings=tuple(warnings),
     )
 
 

@@ -55,7 +55,7 @@ def read_lights(chip: Fields, model: type[Driver], roster: Roster) -> tuple[Ligh
                 fields = Fields(entry, LIGHT_KEYS, (*chip.path, "layout"), chip.problems)
                 lights += filter(None, [_read_light(fields, model, roster, inherited)])
     for key in ("white_balance", "current"):
-        count = len(inherited[key])
+        count = len(inherited[key]) if chip.given(key) else 1
         if count > 1 and lights and all(len(light.current) != count for light in lights):
             cause = f"has {count} values, but no light here has {count} colours"
             chip.report(key, f"{cause}; clear it in the chip's options")
