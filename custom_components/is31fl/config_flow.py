@@ -1,4 +1,4 @@
-"""Add a chip in one or two forms, or move one to another bus or address."""
+"""Add a board or a chip in one or two forms, or move one to another bus or address."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from .core import values
 from .core.bus.survey import find_adapters
 from .core.chips import MODELS
 from .core.config import read_chip
+from .core.config.boards import BOARDS
 from .core.config.lights import TYPES
 from .core.errors import BusError
 from .errors import describe
@@ -39,6 +40,7 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
 
     def __init__(self) -> None:
         self._first: dict[str, Any] = {}
+        self._name = ""
 
     @staticmethod
     @callback
@@ -49,14 +51,16 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
         if user_input is None:
             return await self._async_first_form()
         self._first = user_input
-        model = MODELS[user_input["model"]]
+        board = BOARDS.get(user_input["model"])
+        model = MODELS[board.model if board else user_input["model"]]
         try:
-            values.name(user_input.get("name") or model.name)
+            self._name = values.name(user_input.get("name") or (board or model).name)
         except ValueError:
             return await self._async_first_form(({"name": "invalid_name"}, {}))
-        if len(model.addresses) > 1:
+        addresses = [board.address] if board else list(model.addresses.values())
+        if len(addresses) > 1:
             return await self.async_step_address()
-        data = self._data(places.address_text(*model.addresses.values()))
+        data = self._data(places.address_text(addresses[0]))
         if failure := await self._async_try(data):
             return await self._async_first_form(failure)
         return await self._async_create(data)
@@ -89,13 +93,15 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
         """Go on to the menu with the wizard. Older releases never call this."""
         created: Any = result
-        menu = await self.hass.config_entries.options.async_init(created["result"].entry_id)
-        created["next_flow"] = ("options_flow", menu["flow_id"])
+        if "board" not in created["data"]:  # A board is ready as it is.
+            menu = await self.hass.config_entries.options.async_init(created["result"].entry_id)
+            created["next_flow"] = ("options_flow", menu["flow_id"])
         return result
 
     async def _async_first_form(self, failure: Failure | None = None) -> ConfigFlowResult:
         adapters = await self.hass.async_add_executor_job(find_adapters)
-        models = {name: f"{name}: {model.summary()}" for name, model in MODELS.items()}
+        models = {key: f"{board.title}: {board.summary}" for key, board in BOARDS.items()}
+        models |= {name: f"{name}: {model.summary()}" for name, model in MODELS.items()}
         fields = {
             # The frontend would pick the first model, and a wrong one writes the wrong registers.
             vol.Required("model", description={"suggested_value": ""}): labelled(
@@ -103,13 +109,15 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
             ),
             vol.Optional("name"): TEXT,
             **places.bus_field(adapters),
-            vol.Required("layout", default="mono"): choose((*TYPES, NO_LAYOUT), "layout"),
+            vol.Optional("layout"): choose((*TYPES, NO_LAYOUT), "layout"),
         }
         advice = "" if adapters else await async_sentence(self.hass, "no_bus")
         return self._show(Form("user", fields), self._first, failure, advice=advice)
 
     def _data(self, address: str) -> dict[str, Any]:
-        return {"model": self._first["model"], "bus": self._first["bus"], "address": address}
+        data = {"model": self._first["model"], "bus": self._first["bus"], "address": address}
+        board = BOARDS.get(data["model"])
+        return data | ({"board": board.key, "model": board.model} if board else {})
 
     async def _async_try(
         self, data: dict[str, Any], own: ConfigEntry | None = None
@@ -132,12 +140,11 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
     async def _async_create(self, data: dict[str, Any]) -> ConfigFlowResult:
         await self.async_set_unique_id(_place(data), raise_on_progress=False)
         self._abort_if_unique_id_configured()
-        model, layout = MODELS[data["model"]], self._first["layout"]
-        return self.async_create_entry(
-            title=values.name(self._first.get("name") or model.name),
-            data=data,
-            options={"lights": [] if layout == NO_LAYOUT else automatic_lights(model, layout)},
-        )
+        options = {}
+        if layout := self._first.get("layout", None if "board" in data else "mono"):
+            model = MODELS[data["model"]]
+            options["lights"] = [] if layout == NO_LAYOUT else automatic_lights(model, layout)
+        return self.async_create_entry(title=self._name, data=data, options=options)
 
     def _show(
         self, form: Form, typed: Input, failure: Failure | None, **placeholders: str

@@ -13,6 +13,7 @@ from homeassistant.helpers import entity_registry as er
 from ..core import values
 from ..core.chips import MODELS
 from ..core.chips.driver import Driver
+from ..core.config.boards import BOARDS
 from ..core.config.lights import TYPES, layout_entries, read_channels
 from ..core.spec import COLORS
 from .labels import outputs_label, type_label
@@ -61,10 +62,11 @@ class Draft:
     model: type[Driver]
     options: Mapping[str, Any]
     customised: frozenset[str]  # The ids of lights whose entity the user has made their own.
+    presets: Mapping[str, Any]  # A board's values, for keys that the options lack.
 
     @classmethod
     def of(cls, hass: HomeAssistant, entry: ConfigEntry) -> "Draft":
-        """Give an entry's options as they are stored."""
+        """Give an entry's options, with its board's lights unless it has its own."""
         prefix = f"{entry.entry_id}-light-"
         lights = {
             entity.unique_id.removeprefix(prefix): entity
@@ -78,7 +80,15 @@ class Draft:
             or any(isinstance(alias, str) for alias in entity.aliases)
             or light not in entity.entity_id
         )
-        return cls(MODELS[entry.data["model"]], entry.options, customised)
+        options = dict(entry.options)
+        if (board := BOARDS.get(entry.data.get("board", ""))) and "lights" not in options:
+            # The user's defaults for all lights go over what the board says of one.
+            options["lights"] = [
+                {"id": values.slug(light["name"]), "type": "mono"}
+                | {key: value for key, value in light.items() if key not in options}
+                for light in board.lights
+            ]
+        return cls(MODELS[entry.data["model"]], options, customised, board.keys if board else {})
 
     def members(self, *kinds: str) -> list[Member]:
         """Give the members of some kinds, or of all."""

@@ -45,6 +45,11 @@ class Editor(OptionsFlow):
     async def _async_save(self, options: Values) -> Sequence[Problem]:
         """Save and reload if the options are valid and can be had. Else give the problems."""
         entry = self.config_entry
+        if "lights" not in entry.options and options.get("lights") == self._draft.options.get(
+            "lights"
+        ):
+            # A board's lights are copied into the entry only once one of them is changed.
+            options = {key: value for key, value in options.items() if key != "lights"}
         try:
             spec = entry_spec(entry, options)
         except ConfigError as error:

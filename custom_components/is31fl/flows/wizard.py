@@ -32,7 +32,7 @@ class WizardSteps(Editor):
 
     async def async_step_wizard(self, user_input: Input = None) -> ConfigFlowResult:
         self._start = draft = self._draft
-        self._saved = draft.options
+        self._saved = self.config_entry.options
         names = tuple(light.name for light in draft.members("lights"))
         self._wizard = Wizard(tuple(draft.free_outputs()), names)
         return await self._async_ask()
@@ -121,7 +121,7 @@ class WizardSteps(Editor):
                 draft = draft.with_member("lights", light)
             if problems := await self._async_save(draft.options):
                 return await self._async_ask(problems, sent, draft.options)
-            self._saved = draft.options
+            self._saved = self.config_entry.options
         self._wizard = wizard
         return await self._async_ask()
 
