@@ -51,6 +51,7 @@ def test_the_forms_can_say_all_that_the_file_can():
         "layout",
         "settings",
         "lights",
+        "effects",
         *GPIO_KEYS,
     }
     assert (

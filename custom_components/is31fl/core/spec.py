@@ -1,6 +1,7 @@
 """A validated description of one chip and what is wired to it. `config` builds these."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from .entities import Entity, Settings
@@ -8,6 +9,15 @@ from .model import Model
 
 COLORS = {"mono": "w", "cct": "cw", "rgb": "rgb", "rgbw": "rgbw", "rgbww": "rgbcw"}
 """The colours of one pixel for each type of light. Beside c (cold), w is warm white."""
+
+
+class Step(NamedTuple):
+    """One step of a user's own effect, for one type of light."""
+
+    color: tuple[int, ...] | None  # None is the light's own.
+    brightness: int  # 0 to 255, of the light's own.
+    duration: float
+    transition: float  # The first part of the duration.
 
 
 class LightSpec(NamedTuple):
@@ -29,6 +39,7 @@ class LightSpec(NamedTuple):
     current: tuple[float, ...]
     effect_speed: float
     effects: tuple[str, ...]
+    own_effects: Mapping[str, tuple[Step, ...]] = MappingProxyType({})  # Also among `effects`.
 
     @property
     def key(self) -> str:

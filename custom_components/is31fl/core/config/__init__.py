@@ -11,6 +11,7 @@ from ..errors import ConfigError, KeyPath, Problem
 from ..fields import Fields
 from ..spec import ChipSpec, GpioSpec, LightSpec
 from .boards import read_model
+from .effects import with_own_effects
 from .gpio import read_gpio
 from .lights import DEFAULTS, read_lights
 from .place import read_address, read_bus, read_pin
@@ -23,6 +24,7 @@ MILLIAMP_LIMITS = (0.1, 100)
 CHIP_KEYS = (
     *("name", "id", "board", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
     *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
+    *("effects",),
     *DEFAULTS,
 )
 _OMEGA = "\N{GREEK SMALL LETTER OMEGA}"
@@ -90,7 +92,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     roster = Roster()
     inputs = read_gpio(fields, "inputs", model, roster)
     outputs = read_gpio(fields, "outputs", model, roster)
-    lights = read_lights(fields, model, roster)
+    lights = with_own_effects(fields, read_lights(fields, model, roster), warnings)
     if interrupt_pin and not gpio_channels(model):
         fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")
     elif interrupt_pin and interrupt_pin == sdb_pin:

@@ -52,26 +52,33 @@ def within_range(spec: LightSpec, kelvin: float) -> int:
 
 def color_of_kelvin(spec: LightSpec, kelvin: float) -> Color:
     """Give the colour for a temperature, on a light that has only colours."""
-    return _from_rgb(spec, from_kelvin(min(max(kelvin, KELVIN_LIMITS[0]), KELVIN_LIMITS[1])))
+    return _from_rgb(spec.type, from_kelvin(min(max(kelvin, KELVIN_LIMITS[0]), KELVIN_LIMITS[1])))
 
 
 def read_color(spec: LightSpec, value: object) -> Color:
-    """Read one pixel: a list, a mapping by letter, `#rrggbb`, or a level for every colour."""
-    letters = COLORS[spec.type]
+    """Read one pixel of a light."""
+    return read_color_of(spec.type, value)
+
+
+def read_color_of(kind: str, value: object) -> Color:
+    """Read one pixel: a list, a mapping, `#rrggbb`, a CSS name, or a level for every colour."""
+    letters = COLORS[kind]
     if isinstance(value, dict):
         if "".join(map(str, value)) == letters and len(value) == len(letters):  # The usual form.
             return tuple(map(read_level, value.values()))
-        return _read_mapping(spec, value)
+        return _read_mapping(kind, value)
     if isinstance(value, str) and re.fullmatch(r"#([0-9a-fA-F]{2})+", value):
         value = list(bytes.fromhex(value[1:]))
-    elif spec.has_color and is_color_name(value):
+    elif is_color_name(value):
+        if "r" not in letters:
+            raise ValueError(f"a light of type {kind} has no colour, so leave it out")
         value = _named(str(value))
     levels = values.items(value)
     if len(levels) == 1 and not isinstance(value, list | tuple):
         return (read_level(value),) * len(letters)
-    if len(levels) != len(letters) and not (spec.has_color and len(levels) == 3):
+    if len(levels) != len(letters) and not ("r" in letters and len(levels) == 3):
         raise ValueError(
-            f"a light of type {spec.type} takes {len(letters)} level(s) from 0 to 255 "
+            f"a light of type {kind} takes {len(letters)} level(s) from 0 to 255 "
             f"({', '.join(letters)}), not {len(levels)}"
         )
     return (*map(read_level, levels), *(0,) * (len(letters) - len(levels)))
@@ -102,26 +109,26 @@ def read_pixels(spec: LightSpec, value: object) -> tuple[Color, ...]:
     return tuple(read_color(spec, pixel) for pixel in (*value, *(0,) * (count - len(value))))
 
 
-def _read_mapping(spec: LightSpec, value: Mapping[Any, object]) -> Color:
-    letters = COLORS[spec.type]
+def _read_mapping(kind: str, value: Mapping[Any, object]) -> Color:
+    letters = COLORS[kind]
     given = {str(key).lower(): part for key, part in value.items()}
-    if set(given) in (set(letters), set("rgb") if spec.has_color else None):
+    if set(given) in (set(letters), set("rgb") if "r" in letters else None):
         return tuple(read_level(given.get(letter, 0)) for letter in letters)
-    if not spec.has_color:
-        raise ValueError(f"a light of type {spec.type} takes {', '.join(letters)}")
+    if "r" not in letters:
+        raise ValueError(f"a light of type {kind} takes {', '.join(letters)}")
     given = {{"hue": "h", "saturation": "s"}.get(key, key): part for key, part in given.items()}
     if set(given) in (set("hs"), set("hsxy")):  # Zigbee2MQTT reports both at once.
         hue, saturation = values.number(given["h"], 0, 360), values.number(given["s"], 0, 100)
-        return _from_rgb(spec, from_hs(hue, saturation))
+        return _from_rgb(kind, from_hs(hue, saturation))
     if set(given) == set("xy"):
-        return _from_rgb(spec, from_xy(*(values.number(given[axis], 0, 1) for axis in "xy")))
+        return _from_rgb(kind, from_xy(*(values.number(given[axis], 0, 1) for axis in "xy")))
     if set(given) in ({"hex"}, {"rgb"}) and isinstance(text := next(iter(given.values())), str):
-        return read_color(spec, text)
-    raise ValueError(f"a light of type {spec.type} takes {', '.join(letters)}; or h, s; or x, y")
+        return read_color_of(kind, text)
+    raise ValueError(f"a light of type {kind} takes {', '.join(letters)}; or h, s; or x, y")
 
 
-def _from_rgb(spec: LightSpec, rgb: Sequence[float]) -> Color:
+def _from_rgb(kind: str, rgb: Sequence[float]) -> Color:
     """Fit a converted colour to a light. One white LED takes the part that all three share."""
-    white = min(rgb) if spec.type == "rgbw" else 0
-    levels = [*(part - white for part in rgb), white, 0][: len(COLORS[spec.type])]
+    white = min(rgb) if kind == "rgbw" else 0
+    levels = [*(part - white for part in rgb), white, 0][: len(COLORS[kind])]
     return tuple(round(level * 255 / max(levels)) for level in levels)

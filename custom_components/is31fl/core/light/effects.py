@@ -3,14 +3,17 @@
 import colorsys
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from ..spec import LightSpec
 from .pixels import Pixel, Pixels
+from .steps import prepare_steps
 
 NO_EFFECT = "off"
 BREATHE = "Breathe"
 COLOR_BREATHE = "Colour breathe"
+STREAM = "Stream"
 
 Draw = Callable[[float], Pixels]
 
@@ -102,7 +105,10 @@ EFFECTS = {
 
 def effect_of(light: LightSpec, name: str) -> Effect:
     """Give one of a light's effects."""
-    return EFFECTS[name]
+    if (steps := light.own_effects.get(name)) is None:
+        return EFFECTS[name]
+    picks_colors = any(step.color and any(step.color) for step in steps)
+    return Effect(partial(prepare_steps, steps), picks_colors)
 
 
 def effects_for(*, has_color: bool, pixels: int, chip_breathes: bool) -> tuple[str, ...]:
