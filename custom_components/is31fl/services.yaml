@@ -84,3 +84,37 @@ play_frames:
         select:
           options: [auto, audio]
           translation_key: frame_mode
+
+notify:
+  target: &lights
+    entity:
+      integration: is31fl
+      domain: light
+  fields:
+    color:
+      example: blue
+      selector:
+        text:
+    effect:
+      example: Blink
+      selector:
+        text:
+    duration:
+      example: 10
+      selector:
+        number: {min: 0.02, max: 604800, step: any, unit_of_measurement: s, mode: box}
+    brightness:
+      selector:
+        number: {min: 0, max: 255}
+    priority:
+      selector:
+        number: {min: -1000, max: 1000, mode: box}
+    id: &id
+      example: doorbell
+      selector:
+        text:
+
+dismiss:
+  target: *lights
+  fields:
+    id: *id

@@ -52,6 +52,7 @@ def test_the_forms_can_say_all_that_the_file_can():
         "settings",
         "lights",
         "effects",
+        "notifications",
         *GPIO_KEYS,
     }
     assert (

@@ -60,8 +60,8 @@ class Entity(NamedTuple):
 
     @property
     def is_stored(self) -> bool:
-        """Whether the value is part of the saved state: a light or a setting."""
-        return self.platform is Platform.LIGHT or self.default is not None
+        """Whether the value is part of the saved state: a light, a switch or a setting."""
+        return self.platform in (Platform.LIGHT, Platform.SWITCH) or self.default is not None
 
     def code(self, settings: Settings) -> int:
         """Give the position of the chosen option: the register code, if listed in that order."""

@@ -1,11 +1,12 @@
 """A validated description of one chip and what is wired to it. `config` builds these."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
 from .entities import Entity, Settings
 from .model import Model
+from .values import unknown
 
 COLORS = {"mono": "w", "cct": "cw", "rgb": "rgb", "rgbw": "rgbw", "rgbww": "rgbcw"}
 """The colours of one pixel for each type of light. Beside c (cold), w is warm white."""
@@ -73,6 +74,24 @@ class LightSpec(NamedTuple):
         return modes or ("brightness",)
 
 
+class Notification(NamedTuple):
+    """Something that covers a light for a while."""
+
+    id: str
+    light: str  # The light's id.
+    name: str | None = None  # Those in the configuration have one, and a switch.
+    color: tuple[int, ...] | None = None  # None is the light's own.
+    brightness: int = 255
+    effect: str | None = None
+    duration: float | None = None  # None lasts until it is dismissed.
+    priority: int = 0
+
+    @property
+    def key(self) -> str:
+        """The key of its switch."""
+        return f"notification_{self.id}"
+
+
 class GpioSpec(NamedTuple):
     """One of the chip's pins, used as an input or an output."""
 
@@ -109,6 +128,7 @@ class ChipSpec(NamedTuple):
     sdb_pin: str | None
     interrupt_pin: str | None
     on_exit: str
+    notifications: Mapping[str, Notification]  # By key.
     warnings: tuple[str, ...] = ()  # About keys that load, but cannot be followed as written.
 
     @property
@@ -138,3 +158,13 @@ class ChipSpec(NamedTuple):
                 for channel, share in zip(pixel, light.current, strict=True):
                     shares[channel - 1] = share
         return shares
+
+
+def find_light(lights: Sequence[LightSpec], name: object) -> LightSpec:
+    """Find a light by its id or else its name, or raise `ValueError`."""
+    typed = str(name).casefold()
+    by_name = (light for light in lights if light.name.casefold() == typed)
+    found = next((light for light in lights if light.id == typed), None) or next(by_name, None)
+    if found is None:
+        raise ValueError(unknown("light", name, (light.id for light in lights)))
+    return found

@@ -14,6 +14,7 @@ from .boards import read_model
 from .effects import with_own_effects
 from .gpio import read_gpio
 from .lights import DEFAULTS, read_lights
+from .notifications import read_notifications
 from .place import read_address, read_bus, read_pin
 from .roster import Roster, id_clash, read_identity
 
@@ -24,7 +25,7 @@ MILLIAMP_LIMITS = (0.1, 100)
 CHIP_KEYS = (
     *("name", "id", "board", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
     *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
-    *("effects",),
+    *("effects", "notifications"),
     *DEFAULTS,
 )
 _OMEGA = "\N{GREEK SMALL LETTER OMEGA}"
@@ -93,6 +94,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     inputs = read_gpio(fields, "inputs", model, roster)
     outputs = read_gpio(fields, "outputs", model, roster)
     lights = with_own_effects(fields, read_lights(fields, model, roster), warnings)
+    notifications = read_notifications(fields, lights, roster)
     if interrupt_pin and not gpio_channels(model):
         fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")
     elif interrupt_pin and interrupt_pin == sdb_pin:
@@ -103,6 +105,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         return None
     entities = (
         *_wired_entities(lights, inputs, outputs),
+        *(Entity(Platform.SWITCH, n.key, str(n.name), None) for n in notifications.values()),
         *declared,
         *(fault_entities(lights) if issubclass(model, FaultDetection) else ()),
     )
@@ -123,6 +126,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         interrupt_pin=interrupt_pin,
         on_exit=on_exit,
         warnings=tuple(warnings),
+        notifications=notifications,
     )
 
 

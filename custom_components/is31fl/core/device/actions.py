@@ -22,6 +22,7 @@ from ..light.state import Color, LightState
 from ..model import Model
 from ..spec import LightSpec
 from .intent import Intent
+from .notifications import dismiss, notify
 from .painter import Frame
 
 Result = dict[str, object]
@@ -80,6 +81,8 @@ def _play_frames(intent: Intent, data: object, now: float) -> Result:
 
 ACTIONS: dict[str, Callable[[Intent, object, float], Result]] = {
     "breathe": _breathe,
+    "dismiss": dismiss,
+    "notify": notify,
     "play_frames": _play_frames,
     "progress": _progress,
     "set_pixels": _set_pixels,

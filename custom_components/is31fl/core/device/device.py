@@ -118,19 +118,26 @@ class Device:
             )
 
     def set(self, key: str, value: object) -> None:
-        """Change a setting, switch a GPIO output, or press a button."""
+        """Change a setting, switch a notification or a GPIO output, or press a button."""
         entity = self.spec.entities.get(key)
         if entity is not None and entity.platform is Platform.BUTTON:
             self._press(value)
             return
-        if entity is None or entity.default is None:
-            raise CommandError(values.unknown("setting", key, self._intent.settings))
+        declared = self.spec.notifications.get(key)
+        if entity is None or (entity.default is None and declared is None):
+            known = (*self._intent.settings, *self.spec.notifications)
+            raise CommandError(values.unknown("setting", key, known))
         try:
             chosen = entity.read(value)
         except ValueError as error:
             raise CommandError(f"{key}: {error}") from None
         with self._lock:
-            self._intent.choose({key: chosen}, self._clock())
+            if declared is None:
+                self._intent.choose({key: chosen}, self._clock())
+            elif chosen:
+                self._intent.notify(declared, self._clock())
+            else:
+                self._intent.dismiss(declared.light, declared.id, self._clock())
         self._ask()
 
     def _press(self, value: object) -> None:

@@ -1,6 +1,5 @@
 """What the user wants one chip to show. No I/O happens here, and the device's lock guards it."""
 
-from .. import values
 from ..chips.driver import Picture
 from ..chips.shared import FRAME_MODE
 from ..entities import EFFECT_SPEED, OUTPUTS, Report, Settings
@@ -8,8 +7,10 @@ from ..errors import CommandError
 from ..light.command import Command
 from ..light.pipeline import Named
 from ..light.state import LightState
-from ..spec import ChipSpec, LightSpec
+from ..spec import ChipSpec, LightSpec, Notification, find_light
 from .painter import Frame, Painter
+
+MOST_NOTIFICATIONS = 16  # On one light at a time, beside those that have a switch.
 
 
 class Intent:
@@ -29,13 +30,17 @@ class Intent:
         """Find a light by its id or its name, or raise `CommandError`."""
         if isinstance(name, str) and name in self.lights:
             return self.lights[name].spec
-        for light in self.spec.lights:
-            if str(name).casefold() in (light.id, light.name.casefold()):
-                return light
-        raise CommandError(values.unknown("light", name, self.lights))
+        try:
+            return find_light(self.spec.lights, name)
+        except ValueError as error:
+            raise CommandError(str(error)) from None
 
     def report(self, key: str) -> Report:
-        """Give the value of a light or a setting."""
+        """Give the value of a light, a notification's switch or a setting."""
+        if declared := self.spec.notifications.get(key):
+            return Report(
+                any(n.id == declared.id for n in self.lights[declared.light].notifications)
+            )
         light = self.spec.entities[key].light
         return Report(self.lights[light].state if light else self.settings[key])
 
@@ -70,6 +75,31 @@ class Intent:
             seconds = light.transition if transition is None else transition
             self.lights[light.id].change(state, seconds, now, named)
         self.changed.add(light.key)
+
+    def notify(self, notification: Notification, now: float) -> None:
+        """Show a notification, or raise `CommandError` if its light has too many."""
+        light = self.lights[notification.light]
+        others = [n for n in light.notifications if n.name is None and n.id != notification.id]
+        if notification.name is None and len(others) >= MOST_NOTIFICATIONS:
+            raise CommandError(
+                f"{light.spec.name!r} has {MOST_NOTIFICATIONS} notifications, which is the limit; "
+                "dismiss some, use an id again, or give them a duration"
+            )
+        light.notify(notification, now)
+        self._note(notification)
+
+    def dismiss(self, light: str, identifier: str | None, now: float) -> list[str]:
+        """End one notification of a light, or all. Give the ids of those that ended."""
+        ended = [n for n in self.lights[light].notifications if identifier in (None, n.id)]
+        self.lights[light].dismiss((notification.id for notification in ended), now)
+        for notification in ended:
+            self._note(notification)
+        return [notification.id for notification in ended]
+
+    def _note(self, notification: Notification) -> None:
+        # With no switch, its light is reported as it was: a report is what has the state saved.
+        named = notification.name is not None
+        self.changed.add(notification.key if named else self.lights[notification.light].spec.key)
 
     def choose(self, changes: Settings, now: float) -> None:
         """Change settings, or raise `CommandError` if they cannot go together."""

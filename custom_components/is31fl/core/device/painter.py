@@ -30,11 +30,10 @@ class Painter:
         self.testing = False
         self.beacon: Beacon | None = None
         self.due = math.inf  # When the picture may next differ.
-        self._on_change = on_change  # Told the key of an entity that changed by itself.
         self._groups = _breath_groups(spec)
         fit = partial(fit_breath, spec.model)
         self.lights = {
-            light.id: Pipeline(light, fit, on_chip=light.id in self._groups)
+            light.id: Pipeline(light, fit, on_change, on_chip=light.id in self._groups)
             for light in spec.lights
         }
         self._shares = [0.0] * spec.model.channels
@@ -66,10 +65,7 @@ class Painter:
         tick, due, shares = tick_at(now), math.inf, self._shares
         for light in self.lights.values():
             if light.due <= tick:
-                state = light.state
                 light.paint(now, tick, lag, shares)
-                if light.state is not state:
-                    self._on_change(light.spec.key)
             if light.due < due:
                 due = light.due
 
@@ -91,6 +87,8 @@ class Painter:
             for light, group in self._groups.items()
             if (breath := self.lights[light].chip_breath(now))
         }
+        # Stored frames cannot be covered, so they pause for an overlay.
+        playing = playing and not any(light.covered for light in self.lights.values())
         return Picture(codes, settings, breaths, self._frame_codes if playing else None)
 
     def _frame_shares(self, frame: Frame) -> list[float]:

@@ -23,6 +23,7 @@ from ..light.command import read_effect
 from ..light.effects import BREATHE, NO_EFFECT
 from ..light.state import LightState
 from ..spec import LightSpec
+from . import notifications
 from .intent import Intent
 from .painter import Frame
 
@@ -39,7 +40,12 @@ def save(intent: Intent, previous: object) -> Saved:
     settings = {k: v for k, v in _part(previous, "settings").items() if k not in intent.settings}
     for key in sorted(intent.chosen):
         settings[key] = {"value": intent.settings[key], "configured": intent.spec.settings.get(key)}
-    return {"lights": lights, "settings": settings, "frames": list(intent.frames)}
+    return {
+        "lights": lights,
+        "settings": settings,
+        "frames": list(intent.frames),
+        "notifications": list(notifications.save(intent)),
+    }
 
 
 def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
@@ -59,6 +65,8 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     _restore_settings(intent, _part(saved, "settings"), forced, now)
     for pipeline, state in starts.items():
         pipeline.change(state, 0, now)
+    if isinstance(saved, Mapping):
+        notifications.restore(intent, saved.get("notifications"), now)
 
 
 def _read_frames(intent: Intent, saved: object) -> tuple[Frame, ...]:

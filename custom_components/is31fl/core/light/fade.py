@@ -37,7 +37,14 @@ class Fade:
         return min((track.length for track in self._tracks()), default=math.inf)
 
     def start(
-        self, shown: Look, now: float, seconds: float, *, level: bool, weights: bool, tints: bool
+        self,
+        shown: Look,
+        now: float,
+        seconds: float,
+        *,
+        level: bool = True,
+        weights: bool = True,
+        tints: bool = True,
     ) -> None:
         """Start the named parts from `shown`. The others keep their clocks."""
         track = _Track(now, seconds, *shown) if seconds > 0 else None

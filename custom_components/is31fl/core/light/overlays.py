@@ -1,9 +1,14 @@
 """The overlay stage: what covers a light for a while, and leaves its state alone."""
 
 import math
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from ..spec import LightSpec, Notification
+from .fade import Fade
 from .pixels import Look
+from .playback import Playback
+from .timing import EFFECT_PACE, FADE_PACE
 
 FLASH_HALF = 0.25
 
@@ -22,32 +27,101 @@ class Flash(NamedTuple):
         return self.lit if lit else (0.0, self.lit[1])
 
 
-class Overlays:
-    """The covers of one light."""
+class _Cover(NamedTuple):
+    notification: Notification
+    playback: Playback
+    end: float
 
-    def __init__(self) -> None:
+
+class Overlays:
+    """The covers of one light: a flash, and above it the notification of highest priority.
+
+    `on_end` is told of each notification that ends by itself.
+    """
+
+    def __init__(self, spec: LightSpec, on_end: Callable[[Notification], None]) -> None:
         self.flash: Flash | None = None
+        self._spec = spec
+        self._on_end = on_end
+        self._covers: dict[str, _Cover] = {}  # By id, oldest first.
+        self._top: _Cover | None = None
+        self._fade = Fade(spec.gamma)  # From a notification that has ended.
+        self._shown: Look = 0.0, ()
+        self._seen = False  # Whether that is a frame of a cover that is still there.
+
+    @property
+    def notifications(self) -> list[Notification]:
+        """Those that have not ended, oldest first."""
+        return [cover.notification for cover in self._covers.values()]
 
     @property
     def active(self) -> bool:
         """Whether the light is covered."""
-        return self.flash is not None
+        return self.flash is not None or self._top is not None or self._fade.end < math.inf
 
     @property
-    def moves(self) -> bool:
-        """Whether the cover needs frames."""
-        return self.flash is not None
+    def pace(self) -> int:
+        """The ticks between the frames that the cover needs, or 0 if it is still."""
+        if self._fade.end < math.inf:
+            return FADE_PACE
+        moves = self._top.playback.moves if self._top else self.flash is not None
+        return EFFECT_PACE if moves else 0
 
     @property
     def end(self) -> float:
         """When the next cover ends."""
-        return self.flash.end if self.flash else math.inf
+        flash = self.flash.end if self.flash else math.inf
+        return min(flash, self._fade.end, *(cover.end for cover in self._covers.values()))
 
-    def finish(self, by: float) -> None:
-        """Drop the covers that end by a time."""
-        if self.flash and self.flash.end <= by:
+    def notify(self, notification: Notification, playback: Playback, now: float) -> None:
+        """Add a notification, or start it afresh. On top, it shows at once."""
+        end = math.inf if notification.duration is None else now + notification.duration
+        self._seen = self._seen and self.active
+        self._covers.pop(notification.id, None)
+        self._covers[notification.id] = _Cover(notification, playback, end)
+        self._choose(now, 0)
+
+    def dismiss(self, ids: Iterable[str], now: float) -> None:
+        """End notifications. The light fades to what lies beneath."""
+        for identifier in ids:
+            self._covers.pop(identifier, None)
+        self._choose(now, self._spec.transition)
+
+    def finish(self, now: float) -> None:
+        """Drop the covers that are over."""
+        if self.flash and self.flash.end <= now:
             self.flash = None
+        self._fade.finish(now)
+        if over := [cover.notification for cover in self._covers.values() if cover.end <= now]:
+            self.dismiss((notification.id for notification in over), now)
+            for notification in over:
+                self._on_end(notification)
+
+    def set_speed(self, factor: float, now: float) -> None:
+        """Run the notifications' effects at `factor` times the light's own speed."""
+        for cover in self._covers.values():
+            cover.playback.set_speed(factor, now)
+
+    def settle(self, now: float) -> None:
+        """Keep only what lasts until it is dismissed, and hold that still."""
+        self.flash = None
+        self.dismiss([key for key, cover in self._covers.items() if cover.end < math.inf], now)
+        self._fade.finish(math.inf)
+        for cover in self._covers.values():
+            cover.playback.hold()
 
     def apply(self, look: Look, now: float) -> Look:
-        """Give what covers a look, or the look."""
-        return self.flash.look(now) if self.flash else look
+        """Give what covers a look, or the look. Call `finish` first."""
+        if self._top is not None:
+            look = self._top.playback.level, self._top.playback.pixels(now)
+        elif self.flash is not None:
+            look = self.flash.look(now)
+        self._shown, self._seen = self._fade.apply(*look, now), True
+        return self._shown
+
+    def _choose(self, now: float, seconds: float) -> None:
+        covers = reversed(self._covers.values())  # On a tie, the newest shows.
+        top = max(covers, key=lambda cover: cover.notification.priority, default=None)
+        if top is not self._top:
+            self._top = top
+            self._fade.start(self._shown, now, seconds * self._seen)

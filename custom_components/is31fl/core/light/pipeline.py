@@ -1,10 +1,10 @@
 """One light's stages in a row: effect, fade, overlays and curve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from ..spec import LightSpec
+from ..spec import LightSpec, Notification
 from .breath import ONCE, Breath
 from .curve import Curve
 from .fade import Fade
@@ -24,21 +24,34 @@ class Named(NamedTuple):
 
 
 class Pipeline:
-    """Holds a light's reported state, and works out what it displays."""
+    """Holds a light's reported state, and works out what it displays.
 
-    def __init__(self, spec: LightSpec, fit: Callable[[Breath], Breath], *, on_chip: bool) -> None:
+    `on_change` is told the key of an entity that has changed by itself.
+    """
+
+    def __init__(
+        self,
+        spec: LightSpec,
+        fit: Callable[[Breath], Breath],
+        on_change: Callable[[str], None],
+        *,
+        on_chip: bool,
+    ) -> None:
         self.spec = spec
         self.state = first_state(spec)
         self.due: float = -math.inf  # The tick until which the shares stay as painted.
         self.resolution = 255  # The steps from dark to full that are worth a frame.
         self._playback = Playback(spec, fit, on_chip=on_chip)
         self._fade = Fade(spec.gamma)
-        self._overlays = Overlays()
+        self._overlays = Overlays(spec, self._notification_ended)
         self._curve = Curve(spec)
+        self._fit = fit
+        self._on_change = on_change
+        self._speed = 1.0
         self._breath_serial = 0
         self._covered = False
-        # The last frame, beneath the overlays and with them. None once a change has outdated it.
-        self._painted: tuple[Look, Look] | None = None
+        # The last frame beneath the overlays, and its time. None once a change has outdated it.
+        self._painted: tuple[Look, float] | None = None
         self._pace = 0  # Ticks between frames, or 0 while nothing moves.
         self._review_at = -math.inf
         self._review_tick: float = -math.inf
@@ -66,8 +79,8 @@ class Pipeline:
             and now >= playback.epoch
             and not (afresh or named.effect)
         )
-        own, covered = self._displayed(now, at_peak=breathes_on)
-        shown, self._overlays.flash = covered if afresh else own, None
+        shown = self._displayed(now, at_peak=breathes_on)
+        self._overlays.flash = None
 
         epoch = None
         if breath is not None and not breathes_on:
@@ -96,9 +109,35 @@ class Pipeline:
     def flash(self, look: LightState, seconds: float, now: float) -> None:
         """Blink in `look`, starting with the opposite of what is shown. The state goes on below."""
         lit = look.brightness / 255, still_pixels(self.spec, look)
-        _, shown = self._displayed(now)
+        shown = self._displayed(now)
         self._overlays.flash = Flash(lit, now, now + seconds, not is_lit(shown))
         self._painted = None
+        self.invalidate()
+
+    @property
+    def notifications(self) -> list[Notification]:
+        """Those that cover the light, oldest first."""
+        return self._overlays.notifications
+
+    @property
+    def covered(self) -> bool:
+        """Whether the last frame had an overlay."""
+        return self._covered
+
+    def notify(self, notification: Notification, now: float) -> None:
+        """Cover the light. Commands go on applying beneath."""
+        color, kelvin = (notification.color, None) if notification.color else self.state[2:4]
+        playback = Playback(self.spec, self._fit)
+        playback.set_speed(self._speed, now)
+        playback.play(
+            LightState(True, notification.brightness, color, kelvin, notification.effect), now
+        )
+        self._overlays.notify(notification, playback, now)
+        self.invalidate()
+
+    def dismiss(self, ids: Iterable[str], now: float) -> None:
+        """End notifications."""
+        self._overlays.dismiss(ids, now)
         self.invalidate()
 
     def uncover(self, now: float) -> None:
@@ -106,19 +145,22 @@ class Pipeline:
         left = self._fade.end - now if self._fade.end < math.inf else 0
         seconds = max(left, self.spec.transition)
         dark = 0.0, self._playback.pixels(now)
-        self._fade.start(dark, now, seconds, level=True, weights=True, tints=True)
-        self._painted = dark, dark
+        self._fade.start(dark, now, seconds)
+        self._painted = dark, now
         self.invalidate()
 
     def set_speed(self, factor: float, now: float) -> None:
         """Run effects at `factor` times the light's own speed."""
+        self._speed = factor
         self._playback.set_speed(factor, now)
+        self._overlays.set_speed(factor, now)
         if self._playback.breath_of(self.state) != self._playback.breath:
             self.change(self.state, self.spec.transition, now)
         self.invalidate()
 
     def settle(self, now: float) -> None:
         """Stop moving at once, for good. Only a breath that runs on the chip goes on."""
+        self._overlays.settle(now)
         if self._playback.end < math.inf:
             self._finish_breath(now)
         elif self.chip_breath(now) is None:
@@ -147,11 +189,13 @@ class Pipeline:
         """Write the light's shares. A fade due to end within `lag` ends now, not late."""
         if now + lag >= self._review_at:
             self._review(now, lag)
-        own = look = self._fade.apply(self._playback.level, self._playback.pixels(now), now)
+        look = self._fade.apply(self._playback.level, self._playback.pixels(now), now)
+        self._painted = look, now
         if self._covered:
-            look = self._overlays.apply(own, now)
+            if self._playback.on_chip and self._playback.breath:
+                look = 0.0, look[1]  # The chip starts it again from dark.
+            look = self._overlays.apply(look, now)
         self._curve.write(look, shares)
-        self._painted = own, look
         pace = self._pace
         self.due = min(tick - tick % pace + pace if pace else math.inf, self._review_tick)
 
@@ -163,11 +207,12 @@ class Pipeline:
         if now >= playback.end:
             self._finish_breath(now)
         self._covered = overlays.active
-        self._pace = EFFECT_PACE if playback.moves or overlays.moves else 0
+        paces = [EFFECT_PACE * playback.moves, overlays.pace]
         if (length := self._fade.shortest) < math.inf:
             # A slow fade needs a frame only as often as its steepest part reaches a new step.
             pace = max(FADE_PACE, int(length / (self.resolution * 4) / TICK))
-            self._pace = min(pace, self._pace or SLOWEST_PACE)
+            paces.append(min(pace, SLOWEST_PACE))
+        self._pace = min(filter(None, paces), default=0)
         starts = playback.epoch if playback.epoch > now else math.inf
         self._review_at = min(self._fade.end - TICK / 2, overlays.end, playback.end, starts)
         self._review_tick = tick_from(self._review_at)
@@ -175,19 +220,23 @@ class Pipeline:
     def _finish_breath(self, now: float) -> None:
         ends_dark = self._playback.breath is not None and self._playback.breath.mode == ONCE
         self.change(self.state.plain()._replace(on=not ends_dark), 0, now)
+        self._on_change(self.spec.key)
 
-    def _displayed(self, now: float, *, at_peak: bool = False) -> tuple[Look, Look]:
-        """Give what is displayed beneath the overlays, and with them.
+    def _notification_ended(self, notification: Notification) -> None:
+        if notification.name is not None:
+            self._on_change(notification.key)
+
+    def _displayed(self, now: float, *, at_peak: bool = False) -> Look:
+        """Give what is displayed, or would be with no notification.
 
         A chip breathes on its own clock, so for that it is the least which it can be showing.
         """
-        playback = self._playback
+        playback, flash = self._playback, self._overlays.flash
         self._fade.finish(now)
-        if self._painted is not None:
-            own, covered = self._painted
-        else:
-            own = self._fade.apply(playback.level, playback.pixels(now), now)
-            covered = self._overlays.apply(own, now)
+        look, time = self._painted or (None, now)
+        if flash is not None:
+            return flash.look(time)
+        look = look or self._fade.apply(playback.level, playback.pixels(now), now)
         if playback.on_chip and playback.breath and now >= playback.epoch and not at_peak:
-            own = self._curve.dimmed(own, playback.breath.least(now - playback.epoch))
-        return own, covered if self._overlays.active else own
+            return self._curve.dimmed(look, playback.breath.least(now - playback.epoch))
+        return look

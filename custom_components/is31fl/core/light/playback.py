@@ -7,7 +7,7 @@ from ..spec import LightSpec
 from .breath import CLOCK_TOLERANCE, Breath, effect_breath
 from .effects import BREATHE, COLOR_BREATHE, Draw, effect_of
 from .pixels import Pixel, Pixels, pixel_of
-from .state import LightState
+from .state import LightState, first_state
 from .whites import white_pixel
 
 
@@ -27,6 +27,7 @@ class Playback:
         self._speed = spec.effect_speed
         self._still: Pixels = ()
         self._draw: Draw | None = None
+        self._state = first_state(spec)
 
     @property
     def end(self) -> float:
@@ -47,6 +48,7 @@ class Playback:
         """Play a state from `epoch` on. With None, a running effect keeps its phase."""
         if epoch is not None:
             self.epoch = epoch
+        self._state = state
         self.level = state.brightness / 255 if state.on else 0.0
         self.breath = self.breath_of(state)
         self._still, self._draw = still_pixels(self.spec, state), None
@@ -61,6 +63,10 @@ class Playback:
         old, self._speed = self._speed, self.spec.effect_speed * factor
         if self.breath is None:
             self.epoch = now - (now - self.epoch) * old / self._speed
+
+    def hold(self) -> None:
+        """Show the state with no effect."""
+        self.play(self._state._replace(effect=None), None)
 
     def pixels(self, now: float) -> Pixels:
         """Give the pixels now. For a breath on the chip, that is its peak."""

@@ -1,0 +1,84 @@
+"""Notifications by their data: the actions `notify` and `dismiss`, and the saved form."""
+
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from .. import values
+from ..errors import CommandError
+from ..fields import Fields
+from ..light.effects import NO_EFFECT
+from ..light.notification import LOOK_KEYS, read_look
+from ..spec import LightSpec, Notification
+from .intent import Intent
+
+
+def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
+    """Show a notification. With the id of one that has a switch, it starts from that one."""
+    fields, light, identifier = _open(intent, data, LOOK_KEYS)
+    notification = read_look(fields, light, _base(intent, light.id, identifier))
+    fields.refuse_if_wrong()
+    if not identifier:  # The same again is one notification, and another look is another.
+        notification = notification._replace(id=f"{zlib.crc32(repr(notification).encode()):08x}")
+    intent.notify(notification, now)
+    return {"id": notification.id}
+
+
+def dismiss(intent: Intent, data: object, now: float) -> dict[str, object]:
+    """End one notification of a light, or all. One that is not there is no mistake."""
+    _, light, identifier = _open(intent, data, ())
+    return {"dismissed": intent.dismiss(light.id, identifier or None, now)}
+
+
+def save(intent: Intent) -> Iterator[dict[str, object]]:
+    """Give those that have no duration, oldest first, with what the configuration does not say."""
+    for light_id, light in intent.lights.items():
+        for notification in light.notifications:
+            if notification.duration is None:
+                base = _base(intent, light_id, notification.id)._asdict()
+                own = {k: v for k, v in notification._asdict().items() if v != base[k]}
+                if "effect" in own:
+                    own["effect"] = own["effect"] or NO_EFFECT
+                declared = notification.name is not None
+                yield {"light": light_id, "id": notification.id, "declared": declared, **own}
+
+
+def restore(intent: Intent, saved: object, now: float) -> None:
+    """Show saved notifications again. A part that no longer fits the light is left out."""
+    for entry in saved if isinstance(saved, list) else ():
+        fields = Fields(entry, ("light", "id", "declared", *LOOK_KEYS))
+        identifier = fields.get("id", _read_id, None)
+        if identifier is None or not isinstance(entry, Mapping):
+            continue
+        light_id = str(entry.get("light"))
+        if entry.get("declared"):  # It follows its declaration, also out of the configuration.
+            declared = intent.spec.notifications.get(Notification(identifier, light_id).key)
+            light_id = declared.light if declared and declared.duration is None else ""
+        if light := intent.lights.get(light_id):
+            with suppress(CommandError):
+                intent.notify(
+                    read_look(fields, light.spec, _base(intent, light_id, identifier)), now
+                )
+
+
+def _open(intent: Intent, data: object, keys: tuple[str, ...]) -> tuple[Fields, LightSpec, str]:
+    fields = Fields(data, ("light", "id", *keys))
+    name = fields.need("light", values.name, "Ring")
+    identifier = fields.get("id", _read_id, "")
+    fields.refuse_if_wrong()
+    return fields, intent.light(name), identifier
+
+
+def _read_id(value: object) -> str:
+    """Read an id, or a name or entity id to make one from."""
+    with suppress(ValueError):
+        return values.identifier(value)
+    if not (identifier := values.slug(values.name(value))[: values.MAX_NAME]):
+        raise ValueError(f"{values.quote(value)} has no letter or digit to make an id from")
+    return identifier
+
+
+def _base(intent: Intent, light: str, identifier: str) -> Notification:
+    plain = Notification(identifier, light)
+    declared = intent.spec.notifications.get(plain.key)
+    return declared if declared and declared.light == light else plain
