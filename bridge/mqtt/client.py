@@ -91,7 +91,8 @@ class BrokerClient(Client):
             try:
                 return super().loop_forever(timeout, retry_first_connection)
             except Exception:  # paho's parser raises on a malformed packet, which ends its thread.
-                _LOGGER.debug("The connection to the broker failed", exc_info=True)
+                level = logging.ERROR if self.is_connected() else logging.DEBUG
+                _LOGGER.log(level, "Handling a packet from the broker failed", exc_info=True)
                 self.connect_async(self.host, self.port)
                 time.sleep(1)
 
