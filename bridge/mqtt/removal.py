@@ -41,10 +41,15 @@ def device_steps(
 ) -> list[Components]:
     """Give the components to send before a device's topic is emptied.
 
-    Without the stand-ins, each hook would empty it again, with a warning in Home Assistant's log.
+    In 2026.12 a device stays while it has disabled entities, so those are removed first. Before
+    2026.10 they cannot be, and the last stand-ins keep their hooks from emptying the topic again,
+    each with a warning in Home Assistant's log.
     """
-    known = _placeholders(topics, device, gone) if restarted else {}
-    return [step for step in (known, _stand_ins(topics, device, gone)) if step]
+    steps = [_placeholders(topics, device, gone)] if restarted else []
+    if stand_ins := _stand_ins(topics, device, gone):
+        disabled = {slot: gone[slot] for slot in stand_ins}
+        steps += [*entity_steps(topics, device, disabled, restarted=False), stand_ins]
+    return steps
 
 
 def _stand_ins(topics: Topics, device: str, gone: Components) -> Components:

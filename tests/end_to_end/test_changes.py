@@ -18,7 +18,7 @@ ROOT = "is31fl/hall"
 CONFIG = "homeassistant/device/is31fl-hall-panel/config"
 PANEL = {"name": "Panel", "model": "3207", "layout": "rgb", "transition": 0}
 BADGE = {"name": "Badge", "model": "3196A", "layout": "rgb", "transition": 0}
-REMOVES_DISABLED = tuple(map(int, __version__.split(".")[:2])) >= (2026, 10)
+RELEASE = tuple(map(int, __version__.split(".")[:2]))
 
 
 class House:
@@ -130,7 +130,8 @@ async def test_add_rename_retype_and_remove_lights(hass, house, up):
     after = house.slots()
     assert without(after, "rgb_1", "desk", "spot") == without(before, "rgb_1", "rgb_4")
     litter = [each for slot, each in after.items() if "rgb_1" in slot]
-    assert [each[4] for each in litter] in ([], [] if up and REMOVES_DISABLED else ["integration"])
+    removes_disabled = ((2026, 10) if up else (2026, 11)) <= RELEASE
+    assert [each[4] for each in litter] == ([] if removes_disabled else ["integration"])
     assert (house.device().name_by_user, house.device().area_id) == ("Mine", area)
     assert "" not in house.watcher.on(CONFIG)
     assert hass.states.get("light.panel_rgb_2").name.endswith(" Second")
@@ -194,16 +195,23 @@ async def test_a_select_whose_chosen_option_is_gone(hass, house, up):
     await state_is(hass, "select.badge_output_current", "10 mA")
 
 
-async def test_a_device_that_home_assistant_empties_comes_back(hass, house, expected_complaints):
+@pytest.mark.parametrize("by", ["entity", "device"])
+async def test_a_device_that_is_deleted_comes_back(hass, house, expected_complaints, by):
     expected_complaints.append("No device components to cleanup")  # For its own repeats.
     await house.run(PANEL)
     await state_is(hass, "light.panel_rgb_6", "off")
     before = {slot: each[1] for slot, each in house.slots().items()}
-    house.entities.async_remove("number.panel_effect_speed")  # A disabled one, by hand.
+    house.entities.async_update_entity("light.panel_rgb_6", name="Mine")
+    if by == "entity" and RELEASE < (2026, 11):
+        house.entities.async_remove("number.panel_effect_speed")  # A disabled one.
+    else:
+        house.devices.async_remove_device(house.device().id)
     await until(lambda: "" in house.watcher.on(CONFIG) and house.watcher.last[CONFIG])
     await state_is(hass, "light.panel_rgb_6", "off")
     await house.settle()
     assert {slot: each[1] for slot, each in house.slots().items()} == before
+    name = house.entities.async_get("light.panel_rgb_6").name
+    assert name == ("Mine" if RELEASE >= (2026, 2) else None)
 
 
 async def test_check_changes_nothing_in_home_assistant(hass, house, broker, tmp_path):
