@@ -23,7 +23,9 @@ def main(arguments: Namespace) -> int:
     mqtt = arguments.broker and read_flag("--broker", arguments.broker, _read_broker)
     for package in ("rich",) if mqtt else ("rich", "amqtt"):
         if importlib.util.find_spec(package) is None:
-            raise UsageError(f"The demo needs {package}. In the checkout: pip install '.[demo]'")
+            raise UsageError(
+                f"The demo needs {package}. In the checkout, scripts/demo installs it and runs the demo."
+            )
     from ..demo.stage import Stage, demo_config
     from ..demo.tour import play
 
