@@ -24,7 +24,7 @@ def main(arguments: Namespace) -> int:
     for package in ("rich",) if mqtt else ("rich", "amqtt"):
         if importlib.util.find_spec(package) is None:
             raise UsageError(
-                f"The demo needs {package}. In the checkout, scripts/demo installs it and runs the demo."
+                f"The demo needs {package}. In the checkout, scripts/demo installs it."
             )
     from ..demo.stage import Stage, demo_config
     from ..demo.tour import play
