@@ -1,4 +1,4 @@
-"""Edit a chip's lights, pins and options. Each form takes effect when it is sent."""
+"""Edit what is on a chip, and its options. Each form takes effect when it is sent."""
 
 from homeassistant.config_entries import ConfigFlowResult
 
@@ -9,6 +9,7 @@ from .flows.editor import Input
 from .flows.labels import names_label, outputs_label
 from .flows.members import MemberSteps
 from .flows.wizard import WizardSteps
+from .flows.wording import async_field_labels, async_sentence, reword
 from .markdown import escape
 
 
@@ -19,10 +20,16 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
         draft, notice, self._notice = self._draft, self._notice, ""
         steps = ["wizard"] * bool(draft.free_outputs()) + ["add_light"]
         steps += ["input", "output"] * bool(gpio_channels(draft.model))
+        steps += ["notification", "effect"] * bool(draft.members("lights"))
         steps += ["edit", "remove"] * bool(draft.members())
         steps += ["identify", "chip", "settings", "done"]
+        spec, labels = self._spec, await async_field_labels(self.hass, "chip")
+        warnings = [
+            await async_sentence(self.hass, "warning", reason=reword(warning, labels))
+            for warning in (spec.warnings if spec else ())
+        ]
         placeholders = {
-            "notice": notice,
+            "notice": "\n\n".join([notice, *warnings]),
             "members": _overview(draft),
             "free": outputs_label(draft.free_outputs()),
         }
@@ -59,7 +66,9 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
 def _overview(draft: Draft) -> str:
     """List the members in Markdown, with one line for all automatic lights."""
     members = draft.members()
-    lines = [f"- **{escape(m.name)}**: {m.summary}" for m in members if not m.automatic]
+    lines = [
+        f"- **{escape(m.name)}**: {escape(draft.summary(m))}" for m in members if not m.automatic
+    ]
     if automatic := [member for member in members if member.automatic]:
         outputs = outputs_label(channel for member in automatic for channel in member.channels)
         lines.append(f"- {names_label([m.name for m in automatic])}: {outputs}, automatic")

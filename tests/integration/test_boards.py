@@ -6,12 +6,8 @@ from pytest import approx
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config.boards import BOARDS
 from custom_components.is31fl.shared import entry_spec
-from tests.support.home_assistant import add_chip, call, chip_of
+from tests.support.home_assistant import add_chip, call, chip_of, lit
 from tests.support.home_assistant_dialog import Dialog
-
-
-def lit(chip):
-    return [channel for channel, current in enumerate(chip.currents(), 1) if current]
 
 
 async def test_a_piglow_is_one_choice_in_one_form(hass, kernel):

@@ -2,14 +2,10 @@
 
 import pytest
 
-from tests.support.home_assistant import add_chip, call, make_entry, set_up, until
+from tests.support.home_assistant import add_chip, call, lit, make_entry, set_up, until
 from tests.support.home_assistant_dialog import Dialog
 
 BOARD = ["green", "red", "blue"] * 10 + ["warm", "white", "red", "nothing", "other", "red"]
-
-
-def lit(chip):
-    return [channel for channel, current in enumerate(chip.currents(), 1) if current]
 
 
 async def look(dialog, chip, times=1):

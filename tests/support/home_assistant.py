@@ -57,6 +57,10 @@ def chip_of(hass, entry):
     return async_get_controller(hass).hardware.simulate(entry_spec(entry))
 
 
+def lit(chip):
+    return [channel for channel, current in enumerate(chip.currents(), 1) if current]
+
+
 async def set_up(hass, *arguments, **keys):
     entry = make_entry(hass, *arguments, **keys)
     assert await hass.config_entries.async_setup(entry.entry_id)

@@ -30,7 +30,8 @@ def _assert_texts(texts, schema):
         assert texts["data"][key]
         assert texts["data_description"][key]
         if name := selector.config.get("translation_key"):
-            assert set(TEXTS["selector"][name]["options"]) == set(selector.config["options"])
+            ((part, named),) = TEXTS["selector"][name].items()
+            assert set(named) == set(selector.config[part])
 
 
 class Dialog:

@@ -1,4 +1,4 @@
-"""An entry's options as a list of members: its lights and pins. Nothing here is saved."""
+"""An entry's options as a list of members: lights, pins, effects and notifications."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -18,8 +18,15 @@ from ..core.config.lights import TYPES, layout_entries, read_channels
 from ..core.spec import COLORS
 from .labels import outputs_label, type_label
 
-KINDS = {"lights": "light", "inputs": "input", "outputs": "output"}
+KINDS = {
+    "lights": "light",
+    "inputs": "input",
+    "outputs": "output",
+    "effects": "effect",
+    "notifications": "notification",
+}
 """Each option that is a list, with the step that edits one of its entries."""
+_PINS = ("inputs", "outputs")  # They share their ids.
 
 
 def automatic_lights(model: type[Driver], layout: str) -> list[dict[str, str]]:
@@ -45,14 +52,10 @@ class Member(NamedTuple):
         """The name that the user gave."""
         return str(self.entry.get("name", ""))
 
-    @property
-    def summary(self) -> str:
-        """What it is, and where."""
-        what = KINDS[self.kind]
-        if self.kind == "lights":
-            kind = self.entry.get("type", "mono")
-            what = type_label(kind, len(self.channels) // len(COLORS[kind]))
-        return f"{outputs_label(self.channels)}, {what}"
+    def uses(self, other: "Member") -> bool:
+        """Tell whether this is a notification that needs a light or an effect."""
+        needs = {("lights", self.entry.get("light")), ("effects", self.entry.get("effect"))}
+        return (other.kind, other.name if other.kind == "effects" else other.entry["id"]) in needs
 
 
 @dataclass(frozen=True)
@@ -93,16 +96,26 @@ class Draft:
     def members(self, *kinds: str) -> list[Member]:
         """Give the members of some kinds, or of all."""
         stock = [light for layout in TYPES for light in automatic_lights(self.model, layout)]
+        wanted = self.customised | {n.get("light") for n in self.options.get("notifications", [])}
         return [
             Member(
-                kind,
-                entry,
-                self.channels_of(entry),
-                entry in stock and entry["id"] not in self.customised,
+                kind, entry, self.channels_of(entry), entry in stock and entry["id"] not in wanted
             )
             for kind in kinds or KINDS
             for entry in self.options.get(kind, [])
         ]
+
+    def summary(self, member: Member) -> str:
+        """Say what a member is, and where."""
+        what = KINDS[member.kind]
+        if member.kind == "lights":
+            kind = member.entry.get("type", "mono")
+            what = type_label(kind, len(member.channels) // len(COLORS[kind]))
+        if member.kind == "notifications":
+            return "".join(
+                [what, *(f" on {m.name}" for m in self.members("lights") if member.uses(m))]
+            )
+        return f"{outputs_label(member.channels)}, {what}" if member.channels else what
 
     def channels_of(self, entry: Mapping[str, Any]) -> tuple[int, ...]:
         """Give an entry's outputs, or none if they cannot be read."""
@@ -133,12 +146,22 @@ class Draft:
             and wanted.intersection(member.channels)
         )
         entries = {each["id"]: each for each in rest.options.get(kind, [])}
-        identifier = entry.get("id") or self._new_id(entry.get("name", ""))
-        entries[identifier] = {"id": identifier, **entry}
-        return replace(self, options={**rest.options, kind: list(entries.values())})
+        identifier = entry.get("id") or self._new_id(kind, entry.get("name", ""))
+        before, entries[identifier] = entries.get(identifier), {"id": identifier, **entry}
+        options = {**rest.options, kind: list(entries.values())}
+        if kind == "effects" and before and "notifications" in options:  # They know it by name.
+            options["notifications"] = [
+                each | {"effect": entry.get("name")}
+                if each.get("effect") == before["name"]
+                else each
+                for each in options["notifications"]
+            ]
+        return replace(self, options=options)
 
-    def _new_id(self, name: str) -> str:
+    def _new_id(self, kind: str, name: str) -> str:
         stem = values.slug(name)[:80] or "unnamed"
-        taken = {member.entry["id"] for member in self.members()}
+        taken = {
+            member.entry["id"] for member in self.members(*(_PINS if kind in _PINS else [kind]))
+        }
         candidates = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
         return next(candidate for candidate in candidates if candidate not in taken)

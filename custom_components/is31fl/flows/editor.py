@@ -1,12 +1,14 @@
 """What every step of the options flow does: show a form, and save what is valid."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
 
 from ..core.config import clashes
 from ..core.errors import ConfigError, KeyPath, Problem
+from ..core.spec import ChipSpec
 from ..pins import async_try_pins
 from ..runtime import Runtime
 from ..shared import async_other_specs, entry_spec
@@ -30,6 +32,13 @@ class Editor(OptionsFlow):
     @property
     def _draft(self) -> Draft:
         return Draft.of(self.hass, self.config_entry)
+
+    @property
+    def _spec(self) -> ChipSpec | None:
+        """The chip as it is saved, unless its options are not valid."""
+        with suppress(ConfigError):
+            return entry_spec(self.config_entry)
+        return None
 
     @property
     def _runtime(self) -> Runtime | None:
@@ -87,6 +96,8 @@ class Editor(OptionsFlow):
                 path = path[1:]  # The error stands at the field that it is about.
             where = ", ".join(_landmarks(path, options or {}, labels))
             reason = reword(problem.message, labels)
+            if len(path) > 2 and path[0] in KINDS and place is None:
+                reason += f". Edit that {KINDS[str(path[0])]} first."
             errors[place or "base"] = "invalid"
             placeholders["reason"] = f"{where}: {reason}" if where else _sentence(reason)
         return self.async_show_form(
@@ -98,13 +109,13 @@ class Editor(OptionsFlow):
 
 
 def _landmarks(path: KeyPath, options: Values, labels: Mapping[str, str]) -> list[str]:
-    """Name the way to a key: a member by its name, and a key by its label."""
+    """Name the way to a key: a member by its name, a step by number, a key by its label."""
     match path:
         case (str(kind), int(index), *rest) if kind in KINDS:
             member = f"The {KINDS[kind]} {options[kind][index].get('name', '')!r}"
             return [member, *_landmarks(tuple(rest), options, labels)]
     return [
-        f"number {part + 1}" if isinstance(part, int) else labels.get(part, part.capitalize())
+        f"Step {part + 1}" if isinstance(part, int) else labels.get(part, part.capitalize())
         for part in path
     ]
 

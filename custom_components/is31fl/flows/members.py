@@ -1,4 +1,4 @@
-"""The steps that add, edit and remove lights and pins."""
+"""The steps that add, edit and remove lights, pins, effects and notifications."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -10,9 +10,10 @@ from homeassistant.config_entries import ConfigFlowResult
 from ..core.config.lights import TYPES
 from ..core.config.wiring import format_channels
 from ..core.errors import Problem
+from ..core.light.effects import STREAM
 from ..core.spec import COLORS
-from . import fields
-from .draft import KINDS, Draft, Member
+from . import fields, status_fields
+from .draft import KINDS, Draft
 from .editor import Editor, Input
 from .form import Form, Values, labelled
 from .labels import outputs_label
@@ -44,17 +45,23 @@ class MemberSteps(Editor):
     async def async_step_output(self, user_input: Input = None) -> ConfigFlowResult:
         return await self._async_member("outputs", user_input)
 
+    async def async_step_effect(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_member("effects", user_input)
+
+    async def async_step_notification(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_member("notifications", user_input)
+
     async def async_step_edit(self, user_input: Input = None) -> ConfigFlowResult:
         members = {member.key: member for member in self._draft.members()}
         if user_input is not None and (member := members.get(user_input["member"])):
             return await self._async_open(member.kind, member.entry)
-        choices = labelled(_labels(list(members.values())), dropdown=len(members) > 8)
+        choices = labelled(_labels(self._draft), dropdown=len(members) > 8)
         return await self._async_show(Form("edit", {vol.Required("member"): choices}))
 
     async def async_step_remove(self, user_input: Input = None) -> ConfigFlowResult:
         draft = self._draft
         automatic = [member.key for member in draft.members() if member.automatic]
-        labels = _labels(draft.members())
+        labels = _labels(draft)
         if len(automatic) > 1:
             labels = {AUTOMATIC: f"All {len(automatic)} automatic lights"} | labels
         choices = labelled(labels, multiple=True)
@@ -62,14 +69,35 @@ class MemberSteps(Editor):
         if user_input is None:
             return await self._async_show(form)
         ticked = user_input["members"]
-        options = draft.without(ticked + automatic * (AUTOMATIC in ticked)).options
-        if problems := await self._async_save(options):
-            return await self._async_show(form, user_input, problems, options=options)
+        rest = draft.without(ticked + automatic * (AUTOMATIC in ticked))
+        problems: Sequence[Problem] = [
+            Problem(
+                (),
+                f"the notification {user.name!r} uses {gone.name!r}; tick it too, or edit it first",
+            )
+            for user in rest.members("notifications")
+            for gone in draft.members("lights", "effects")
+            if gone.key in ticked and user.uses(gone)
+        ]
+        if problems := problems or await self._async_save(rest.options):
+            return await self._async_show(form, user_input, problems, options=rest.options)
         return await self.async_step_init()
 
     def _form_of(self, kind: str, shown: Values) -> Form:
         if kind == "lights":
             return fields.light_form(self._draft.model, shown)
+        if kind == "effects":
+            return status_fields.effect_form()
+        if kind == "notifications":
+            lights = sorted(self._draft.members("lights"), key=lambda light: light.automatic)
+            spec = self._spec
+            effects = (
+                [e for light in spec.lights for e in light.effects if e != STREAM] if spec else []
+            )
+            return status_fields.notification_form(
+                {light.entry["id"]: light.name for light in lights},
+                dict.fromkeys(filter(None, [*effects, shown.get("effect")])),
+            )
         return fields.pin_form(KINDS[kind], self._draft.model)
 
     async def _async_open(self, kind: str, entry: Values) -> ConfigFlowResult:
@@ -80,6 +108,7 @@ class MemberSteps(Editor):
         if user_input is None:
             return await self._async_open(kind, {})
         entry = self._form_of(kind, self._shown).merged(self._shown, user_input)
+        entry["name"] = _tidy(entry.get("name", ""))  # As the core reads it: effects go by name.
         usual_orders = [COLORS[each.get("type", "mono")] for each in (entry, self._shown)]
         if entry.get("order") in usual_orders or entry.get("type") == "mono":
             entry.pop("order", None)
@@ -120,11 +149,15 @@ for _type in TYPES:  # A menu can only lead to a step of its own for each choice
     )
 
 
+def _tidy(name: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
+    return _tidy(name).casefold()
 
 
-def _labels(members: list[Member]) -> dict[str, str]:
+def _labels(draft: Draft) -> dict[str, str]:
     """Label members for a list, with the user's own first."""
-    ordered = sorted(members, key=lambda member: member.automatic)
-    return {member.key: f"{member.name} ({member.summary})" for member in ordered}
+    ordered = sorted(draft.members(), key=lambda member: member.automatic)
+    return {member.key: f"{member.name} ({draft.summary(member)})" for member in ordered}

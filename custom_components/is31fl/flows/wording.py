@@ -43,6 +43,7 @@ def reword(message: str, labels: Mapping[str, str]) -> str:
         is_example = key in labels and message[: match.start()].endswith("as in ")
         return example if is_example else match[0]
 
+    message = re.sub(r", as in '- \{.*\}'$", "", message)
     message = _PARTS.sub(replace, message)
     for phrase, instead in _PHRASES.items():
         message = message.replace(phrase, instead)

@@ -1,0 +1,90 @@
+"""The forms of own effects and notifications."""
+
+from custom_components.is31fl.core.config.effects import EFFECT_KEYS
+from custom_components.is31fl.core.config.notifications import NOTIFICATION_KEYS
+from tests.support.home_assistant import add_chip, call, lit, set_up, state_is, until
+from tests.support.home_assistant_dialog import Dialog
+
+LIGHTS = [{"name": "Ring", "type": "rgb", "channels": "1-3"}, {"name": "Shelf", "channels": "4"}]
+
+
+async def with_doorbell(hass):
+    entry, chip = await set_up(hass, lights=LIGHTS)
+    dialog = await Dialog.configure(hass, entry, "effect")
+    assert dialog.fields.keys() == set(EFFECT_KEYS) - {"id"}
+    await (await dialog.submit(name="Police")).pick("notification")
+    assert (dialog.fields | dialog.folded()).keys() == set(NOTIFICATION_KEYS) - {"id"}
+    await dialog.submit(name="Doorbell", light="ring", effect="Police", priority=10)
+    return entry, chip, dialog
+
+
+async def edit(dialog, member, **typed):
+    return await (await (await dialog.pick("edit")).submit(member=member)).submit(**typed)
+
+
+async def test_a_notification_plays_an_own_effect(hass):
+    _, chip, dialog = await with_doorbell(hass)
+    assert "**Police**: effect\n- **Doorbell**: notification on Ring" in dialog.text
+    for light, offers in (("light.desk_ring", True), ("light.desk_shelf", False)):
+        assert ("Police" in hass.states.get(light).attributes["effect_list"]) is offers
+    await call(hass, "switch.turn_on", "switch.desk_doorbell")
+    for channel in (1, 3):
+        await until(lambda channel=channel: lit(chip) == [channel])
+
+
+async def test_renaming_keeps_everything_together(hass):
+    _, chip, dialog = await with_doorbell(hass)
+    steps = [{"color": [0, 255, 0], "duration": 1}]
+    await edit(dialog, "effects/police", name=" All  clear", steps=steps)
+    await edit(dialog, "lights/ring", name="Halo")
+    await edit(dialog, "notifications/doorbell", name="Bell")
+    assert "**Bell**: notification on Halo" in dialog.text
+    await call(hass, "switch.turn_on", "switch.desk_doorbell")
+    await until(lambda: lit(chip) == [2])
+
+
+async def test_what_a_notification_uses_goes_only_with_it(hass, expected_complaints):
+    expected_complaints.append("No light has the colours")
+    entry, _, dialog = await with_doorbell(hass)
+    await dialog.pick("remove")
+    for key, name in (("lights/ring", "Ring"), ("effects/police", "Police")):
+        await dialog.submit(members=[key])
+        assert dialog.errors["base"].startswith(f"The notification 'Doorbell' uses '{name}'; tick")
+    await dialog.submit(members=["lights/ring", "notifications/doorbell"])
+    assert (hass.states.get("switch.desk_doorbell"), len(entry.options["effects"])) == (None, 1)
+    assert "**Warning:** No light has the colours of the effect 'Police'" in dialog.text
+
+
+async def test_a_new_type_that_a_notification_cannot_use_is_refused(hass):
+    entry, _, dialog = await with_doorbell(hass)
+    await edit(dialog, "lights/ring", type="mono")
+    assert dialog.errors["base"].startswith("The notification 'Doorbell', Effect: ")
+    assert dialog.errors["base"].endswith(". Edit that notification first.")
+    assert entry.options["lights"][0]["type"] == "rgb"
+    await dialog.submit(type="rgbw", channels="5-8")
+    await state_is(hass, "light.desk_ring", "off", supported_color_modes=["rgbw"])
+
+
+async def test_an_automatic_light_with_a_notification_does_not_give_way(hass):
+    entry, _ = await add_chip(hass)
+    dialog = await Dialog.configure(hass, entry, "notification")
+    await dialog.submit(name="Mail", light="channel_2", color="blue")
+    assert "has no colour" in dialog.errors["color"]
+    await (await dialog.submit(color=None)).pick("add_light", "add_rgb")
+    await dialog.submit(name="Ring", channels="1-3")
+    assert "'Channel 2' has OUT2" in dialog.errors["channels"]
+
+
+async def test_a_wrong_effect_says_which_step(hass):
+    entry, _ = await set_up(hass, lights=LIGHTS)
+    dialog = await Dialog.configure(hass, entry, "effect")
+    assert "an effect 'Blink' already" in (await dialog.submit(name="blink")).errors["name"]
+    for steps, message in (
+        ([], "List at least one step"),
+        (
+            [{"duration": 1}, {"duration": "0"}],
+            "Step 2, Duration: '0' is not a number from 0.02 to 3600",
+        ),
+        ([{"color": "red"}], "Step 1, Duration: is missing; fill it in, as in 0.5"),
+    ):
+        assert (await dialog.submit(name="Mine", steps=steps)).errors == {"steps": message}
