@@ -3,10 +3,10 @@
 from homeassistant.config_entries import ConfigFlowResult
 
 from .core.chips.features import gpio_channels
+from .core.config.labels import names_label, outputs_label
 from .flows import fields
 from .flows.draft import Draft
 from .flows.editor import Input
-from .flows.labels import names_label, outputs_label
 from .flows.members import MemberSteps
 from .flows.wizard import WizardSteps
 from .flows.wording import async_field_labels, async_sentence, reword

@@ -14,9 +14,9 @@ from ..core import values
 from ..core.chips import MODELS
 from ..core.chips.driver import Driver
 from ..core.config.boards import BOARDS
+from ..core.config.labels import outputs_label, type_label
 from ..core.config.lights import TYPES, layout_entries, read_channels
 from ..core.spec import COLORS
-from .labels import outputs_label, type_label
 
 KINDS = {
     "lights": "light",

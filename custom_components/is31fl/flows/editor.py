@@ -7,6 +7,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
 
 from ..core.config import clashes
+from ..core.config.labels import names_label
 from ..core.errors import ConfigError, KeyPath, Problem
 from ..core.spec import ChipSpec
 from ..pins import async_try_pins
@@ -14,7 +15,6 @@ from ..runtime import Runtime
 from ..shared import async_other_specs, entry_spec
 from .draft import KINDS, Draft
 from .form import Form, Values
-from .labels import names_label
 from .wording import async_field_labels, async_sentence, reword
 
 Input = dict[str, Any] | None

@@ -9,13 +9,13 @@ from ..core.chips.driver import Driver
 from ..core.chips.features import gpio_channels
 from ..core.config import MILLIAMP_LIMITS, ON_EXIT, POLL_LIMITS, declared_settings
 from ..core.config.gpio import DEBOUNCE_LIMITS, DEVICE_CLASSES
+from ..core.config.labels import order_label
 from ..core.config.lights import GAMMA_LIMITS, POWER_ON, SPEED_LIMITS, TYPES
 from ..core.entities import Platform
 from ..core.light.colors import KELVIN_LIMITS
 from ..core.light.command import TRANSITION_LIMITS
 from ..core.spec import COLORS
 from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, number, optional
-from .labels import order_label
 
 # The light keys that only some types have.
 _TYPES_WITH = {

@@ -7,6 +7,7 @@ from functools import partialmethod
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult
 
+from ..core.config.labels import outputs_label
 from ..core.config.lights import TYPES
 from ..core.config.wiring import format_channels
 from ..core.errors import Problem
@@ -16,7 +17,6 @@ from . import fields, status_fields
 from .draft import KINDS, Draft
 from .editor import Editor, Input
 from .form import Form, Values, labelled
-from .labels import outputs_label
 
 AUTOMATIC = "automatic"  # Stands for all automatic lights in the list of what to remove.
 

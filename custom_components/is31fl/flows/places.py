@@ -7,8 +7,8 @@ from typing import NamedTuple
 import voluptuous as vol
 from homeassistant.config_entries import ConfigEntry
 
-from ..core.bus.survey import Adapter, describe, survey
-from ..core.chips import MODELS
+from ..core.bus.survey import Adapter, describe
+from ..core.engine.addresses import look_for
 from ..core.errors import BusError
 from ..core.model import Model
 from .form import Fields, labelled
@@ -77,10 +77,9 @@ def look_at(bus: str, model: type[Model], entries: Iterable[ConfigEntry]) -> dic
     used = {at: Finding(4, f"in use by {e.title}") for at, e in chips_on(bus, entries).items()}
     findings = {}
     if bus != SIMULATED:
-        write_only = {a for m in MODELS.values() if not m.readable for a in m.addresses.values()}
         asked = [address for address in model.addresses.values() if address not in used]
         with suppress(BusError):  # Trying the chip reports that.
-            found = survey(bus_path(bus), write_only, asked)
+            found = look_for(model, bus, used)
             findings = {address: SILENT for address in asked if address not in found.unprobed}
             findings |= dict.fromkeys(found.answering, ANSWERS)
             findings |= dict.fromkeys(found.held_by_kernel, KERNEL)

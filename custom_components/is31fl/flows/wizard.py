@@ -8,6 +8,7 @@ from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
+from ..core.config.labels import proposal_label, sights_label
 from ..core.config.lights import TYPES, read_channels
 from ..core.config.wiring import SIGHTS, Choose, Look, Wizard
 from ..core.entities import OUTPUTS
@@ -15,7 +16,6 @@ from ..core.errors import Problem
 from .draft import Draft
 from .editor import Editor, Input
 from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, optional
-from .labels import proposal_label, sights_label
 from .wording import async_sentence
 
 LIT_SECONDS = 900  # A dialog can be left open, and the lights must come back.
