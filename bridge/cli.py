@@ -4,19 +4,28 @@ import argparse
 import importlib
 import io
 import logging
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from is31fl import Is31flError, __version__
 from is31fl.errors import ConfigError
 
+from .commands import LOCAL_FILE, SERVICE_FILE, default_file
 from .errors import UsageError
 from .logs import set_up_logging
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Refuse a call. A stray argument is quoted back, and may be a URL with a password."""
+        super().error(re.sub(r"(?s)://.*@", "://***@", message))
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="is31fl2mqtt", description="Put IS31FL LED drivers into Home Assistant over MQTT."
     )
     parser.add_argument("--version", action="version", version=f"is31fl2mqtt {__version__}")
@@ -28,16 +37,21 @@ def _parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
         sub.add_argument("-v", "--verbose", default=argparse.SUPPRESS, **verbose)  # type: ignore[arg-type]
         if needs_file:
-            add_file(sub, "the configuration file", required=True)
+            add_file(sub, f"the configuration file (default: {LOCAL_FILE}, then {SERVICE_FILE})")
+        sub.set_defaults(needs_file=needs_file)
         return sub
 
-    def add_file(sub: argparse.ArgumentParser, text: str, *, required: bool = False) -> None:
-        sub.add_argument("-c", "--config", type=Path, metavar="FILE", required=required, help=text)
+    def add_file(sub: argparse.ArgumentParser, text: str) -> None:
+        sub.add_argument("-c", "--config", type=Path, metavar="FILE", help=text)
 
-    def add_chip(sub: argparse.ArgumentParser) -> None:
-        sub.add_argument("--model", help="the chip, such as IS31FL3236A")
+    def add_chip(sub: argparse.ArgumentParser, usual_address: str) -> None:
+        what = sub.add_mutually_exclusive_group()
+        what.add_argument("--board", help="a board, such as piglow")
+        what.add_argument("--model", help="a chip, such as IS31FL3236A")
         sub.add_argument("--bus", help="a number, a /dev/i2c-N path or sim (default: 1)")
-        sub.add_argument("--address", help="such as 0x3C, or the AD pin's wiring (default: gnd)")
+        sub.add_argument(
+            "--address", help=f"such as 0x3C, or the AD pin's wiring (default: {usual_address})"
+        )
 
     command("run", "drive the chips and serve them over MQTT", needs_file=True)
 
@@ -48,20 +62,24 @@ def _parser() -> argparse.ArgumentParser:
     scan.add_argument("--bus", help="scan only this bus")
 
     init = command("init", "write a first configuration file")
-    add_file(init, "the file to write (default: is31fl.yaml)")
-    init.add_argument("--name", help="the name of the chip's device (default: LEDs)")
-    add_chip(init)
+    add_file(init, f"the file to write (default: {LOCAL_FILE})")
+    init.add_argument(
+        "--name", help="the name of the chip's device (default: LEDs, or the board's)"
+    )
+    add_chip(init, "the one that answers")
     init.add_argument("--layout", help="mono (default), cct, rgb, rgbw or rgbww")
-    init.add_argument("--host", help="the MQTT broker")
+    init.add_argument("--host", help="the MQTT broker, or its URL, such as mqtts://me@broker.lan")
     init.add_argument("--port", help="its port (default: 1883, or 8883 with --tls)")
     init.add_argument("--tls", action="store_true", help="connect with TLS")
     init.add_argument("--username", help="the password is asked for, or is IS31FL_MQTT_PASSWORD")
 
-    identify = command("identify", "light one output after another, to map the wiring")
-    add_file(identify, "take the chips from this file, instead of --model")
+    identify = command("identify", "light one output after another, and work out the lights")
+    add_file(identify, "take the chips from this file, not from the usual one")
     identify.add_argument("--chip", help="only this chip of the file")
-    add_chip(identify)
-    identify.add_argument("--seconds", default="2", help="the time for each output (default: 2)")
+    add_chip(identify, "gnd")
+    identify.add_argument(
+        "--seconds", help="ask nothing, and light each output this long (with no terminal: 2)"
+    )
 
     command("forget", "remove this bridge from Home Assistant", needs_file=True)
 
@@ -80,11 +98,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     set_up_logging(logging.DEBUG if arguments.verbose else usual)
     module = importlib.import_module(f".commands.{arguments.command}", __package__)
     try:
+        if arguments.needs_file and arguments.config is None:
+            arguments.config = default_file(
+                "Name a file with -c/--config, or write one with 'is31fl2mqtt init'."
+            )
         return int(module.main(arguments))
     except Is31flError as error:
         print(error, file=sys.stderr)
         return 2 if isinstance(error, UsageError | ConfigError) else 1
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, EOFError):  # Ctrl-C and Ctrl-D.
         return 130
     except BrokenPipeError:  # As under '| head'. Closing keeps Python from flushing again.
         sys.stderr.close()

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from is31fl.bus.survey import Adapter, describe, find_adapters, survey
 from is31fl.chips import MODELS
+from is31fl.config.boards import BOARDS
 from is31fl.config.place import read_bus
+from is31fl.engine.addresses import WRITE_ONLY
 from is31fl.errors import BusError, BusMissingError
 
 from . import read_flag
@@ -48,14 +50,16 @@ def main(arguments: Namespace) -> int:
 
 
 def _findings(adapter: Adapter) -> Iterator[str]:
-    write_only = {a for m in MODELS.values() if not m.readable for a in m.addresses.values()}
-    found = survey(adapter.path, write_only)
+    found = survey(adapter.path, WRITE_ONLY)
     if len(found.answering) > 64:
         yield "Nearly every address answers, so no answer means anything. Is SDA held low?"
         return
     for address in sorted(found.answering + found.held_by_kernel):
         held = "held by a kernel driver; " * (address in found.held_by_kernel)
         yield f"0x{address:02X}  {held}{_candidates(address)}"
+        for board in BOARDS.values():
+            if board.address == address:
+                yield f"      if it is a {board.title}: is31fl2mqtt init --board {board.key}"
     if not found.answering and not found.held_by_kernel:
         yield "Nothing answers." + " Check power, SDA and SCL." * (not found.unprobed)
     if found.unprobed:

@@ -1,7 +1,5 @@
 """The command line."""
 
-import errno
-import io
 import os
 import pty
 import re
@@ -13,16 +11,11 @@ from contextlib import suppress
 import pytest
 
 import is31fl
-from is31fl2mqtt.cli import main
-from is31fl2mqtt.config import load_config
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.datasheets import FULL
 from tests.support.kernel import SMBUS_BYTES
 from tests.support.mosquitto import free_port
-
-
-def call(*arguments):
-    return main([str(each) for each in arguments])
+from tests.support.terminal import call
 
 
 def test_version():
@@ -39,7 +32,15 @@ def test_version():
         ("scan --bus 1.5", "not a bus"),
         ("init", "--model is needed"),
         ("init --model 3207 --address 0x3C --host a", "can have: 0x34"),
+        ("init --board piglo --host a", "did you mean 'piglow'"),
+        ("init --board piglow --model 3207", "not allowed with"),
+        ("init --board piglow --host a -c no/folder.yaml", "Cannot write in"),
+        ("init --board piglow --host a --name !!", "no letter or digit"),
+        ("init --board piglow --host mqtt://a --tls", "the URL has no TLS"),
+        ("init --board piglow --host mqtt://a:1 --port 2", "in the URL too"),
         ("identify", "either a file"),
+        ("identify --bus 1", "either a file"),
+        ("identify --board piglow -c a.yaml", "either a file"),
         ("identify --model 9999", "not a supported model"),
         ("demo --duration soon", "--duration"),
         ("demo --broker a:99999", "--broker"),
@@ -109,7 +110,11 @@ def test_scan_names_candidates_and_touches_nothing(kernel, capsys):
         kernel.bus.attach(model, address)
     kernel.strangers, kernel.held = {0x20}, {0x76}
     assert call("scan") == 0
-    assert capsys.readouterr().out.splitlines()[:-1] == [
+    lines = capsys.readouterr().out.splitlines()[:-1]
+    boards = [line for line in lines if "--board" in line]
+    assert lines[5:12] == boards
+    assert boards[0].strip() == "if it is a Pimoroni PiGlow: is31fl2mqtt init --board piglow"
+    assert [line for line in lines if line not in boards] == [
         f"{kernel.path}: bcm2835 (i2c@7e804000), 400 kHz",
         "  0x20  no supported chip has this address",
         "  0x35  could be IS31FL3207 (AD to SCL)",
@@ -138,60 +143,39 @@ def test_scan_with_no_bus(kernel, capsys):
     assert (call("scan"), "Turn I2C on" in capsys.readouterr().err) == (1, True)
 
 
-def test_init_from_flags_writes_a_private_file_once(broker, tmp_path, monkeypatch):
-    path, password, name = tmp_path / "new.yaml", '0123 "#\\ {x}', "No: {1} #2"
-    monkeypatch.setenv("IS31FL_MQTT_PASSWORD", password)
-    flags = ["init", "-c", path, "--model", "3207", "--address", "vcc", "--layout", "rgb"]
-    flags += ["--name", name, "--host", "127.0.0.1", "--port", broker.port, "--username", "me"]
-    done = cli(*flags)
-    monkeypatch.delenv("IS31FL_MQTT_PASSWORD")
-    assert (done.returncode, "answers" in done.stdout, path.stat().st_mode & 0o777) == (
-        0,
-        True,
-        0o600,
-    )
-    config, written = load_config(path), path.read_text()
-    assert (config.mqtt.password, config.chips[0].name, config.chips[0].address) == (
-        password,
-        name,
-        0x37,
-    )
-    assert (cli(*flags).returncode, path.read_text()) == (2, written)
-
-
-def test_init_asks_again_after_a_mistake_and_keeps_answers_if_the_broker_fails(
-    tmp_path, monkeypatch, capsys, socket_enabled
+@pytest.mark.parametrize("command", ["check", "forget", "identify --seconds 0.01"])
+def test_without_c_the_local_file_comes_before_the_services(
+    command, broker, tmp_path, monkeypatch, capsys
 ):
-    class Terminal(io.StringIO):
-        def isatty(self):
-            return True
-
-    answers = ["3263a", "3236a", "", "", "RGB", "Desk", "127.0.0.1", str(free_port()), "me"]
-    monkeypatch.setattr(sys, "stdin", Terminal("\n".join(answers) + "\n"))
-    monkeypatch.setattr("getpass.getpass", lambda prompt: "hunter2")
-    assert call("init", "-c", tmp_path / "new.yaml") == 0
-    printed, config = capsys.readouterr().out, load_config(tmp_path / "new.yaml")
-    assert "not a supported model" in printed
-    assert "Cannot reach the broker" in printed
-    assert (len(config.chips[0].lights), config.mqtt.password) == (12, "hunter2")
-
-
-def test_identify_lights_each_output_alone_and_dimly_then_restores(kernel, tmp_path, capsys):
-    chip = kernel.bus.attach("IS31FL3216", 0x74)
-    keys = DESK | {"model": "3216", "bus": kernel.path, "power_on": "on"}
-    path = write_config(tmp_path, 1883, [keys | {"inputs": [{"name": "Bell", "channel": 9}]}])
-    assert call("identify", "-c", path, "--chip", "desk", "--seconds", 0.01) == 0
-    dim = [currents for _, currents in chip.history if 0 < max(currents) < 2]
-    lit = [[n for n, current in enumerate(currents, 1) if current] for currents in dim]
-    assert lit == [[n] for n in range(1, 17) if n != 9]
-    assert all(chip.currents()[:4])
-    assert "  OUT2  Left, green\n" in capsys.readouterr().out
+    (tmp_path / "etc").mkdir()
+    service = write_config(tmp_path / "etc", broker.port, [DESK | {"name": "attic"}], "attic")
+    monkeypatch.setattr("is31fl2mqtt.commands.SERVICE_FILE", service)
+    monkeypatch.chdir(tmp_path)
+    assert call(*command.split()) == 0
+    printed = capsys.readouterr()
+    assert ("attic" in printed.out, printed.err) == (True, f"Using {service}\n")
+    local = write_config(tmp_path, broker.port, [DESK | {"name": "hall"}]).rename("is31fl.yaml")
+    assert call(*command.split()) == 0
+    printed = capsys.readouterr()
+    assert ("hall" in printed.out, printed.err) == (True, f"Using {tmp_path / local}\n")
 
 
-def test_identify_without_a_file_says_when_nothing_answers(kernel, capsys):
-    kernel.no_answer = errno.ENXIO
-    assert call("identify", "--model", "3208a", "--bus", kernel.path) == 1
-    assert "No answer from 0x6C" in capsys.readouterr().err
+def test_run_without_c(broker, tmp_path):
+    watcher = broker.watch()
+    write_config(tmp_path, broker.port).rename(tmp_path / "is31fl.yaml")
+    with subprocess.Popen([*COMMAND, "run"], cwd=tmp_path) as process:
+        try:
+            watcher.wait("is31fl/hall/status", "online")
+        finally:
+            process.terminate()
+    assert process.returncode == 0
+
+
+def test_a_service_file_that_cannot_be_read_calls_for_sudo(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("is31fl2mqtt.commands.SERVICE_FILE", write_config(tmp_path, 1883))
+    monkeypatch.setattr(os, "access", lambda path, mode: False)  # Tests may run as root.
+    monkeypatch.chdir(tmp_path)
+    assert (call("check"), "Use sudo" in capsys.readouterr().err) == (2, True)
 
 
 def test_the_demo_prints_plain_lines_without_a_terminal():
