@@ -52,6 +52,7 @@ def test_the_forms_can_say_all_that_the_file_can():
         "settings",
         "lights",
         "effects",
+        "max_total_current",
         "notifications",
         *GPIO_KEYS,
     }

@@ -101,3 +101,13 @@ EFFECT_SPEED = Entity(
     limits=(10, 500),
     unit="%",
 )
+ESTIMATED_CURRENT = Entity(
+    Platform.SENSOR,
+    "estimated_current",
+    "Estimated current",
+    "diagnostic",
+    enabled=False,
+    device_class="current",
+    unit="mA",
+    state_class="measurement",
+)

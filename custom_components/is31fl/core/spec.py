@@ -124,6 +124,7 @@ class ChipSpec(NamedTuple):
     settings: Settings  # Only those that the configuration names.
     poll_interval: float
     max_current: float | None
+    max_total_current: float | None
     r_ext: float | None
     sdb_pin: str | None
     interrupt_pin: str | None

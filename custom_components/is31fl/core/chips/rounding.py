@@ -25,7 +25,8 @@ class Scale:
     def __init__(self, top: int, steps: tuple[float, ...], dim: int) -> None:
         self.top = top
         self.dim = dim
-        levels = _fine_levels(top, (1, *steps), dim)
+        self.steps = (1, *steps)
+        levels = _fine_levels(top, self.steps, dim)
         ordered = sorted(levels)
         self.lowest = ordered[1]
         self._bounds = [(low + high) / 2 - SLACK for low, high in pairwise(ordered)]
@@ -75,6 +76,7 @@ class Rounding:
 
     def __init__(self, spec: ChipSpec, scales: Sequence[Scale]) -> None:
         self.tops = [each.top for each in scales]
+        self._scales = scales
         self._dim = scales[0].dim
         self._pixels = [
             ([c - 1 for c in pixel], [scales[c - 1] for c in pixel], light.has_two_whites)
@@ -97,6 +99,15 @@ class Rounding:
             for output, code in zip(outputs, rounded, strict=True):
                 codes[output] = code
         return codes
+
+    def levels(self, codes: list[int]) -> Sequence[float]:
+        """Give what codes show, in PWM codes at each output's ceiling."""
+        if not max(codes) >> STEP_SHIFT:
+            return codes
+        return [
+            code * each.steps[step]
+            for code, step, each in zip(*split(codes), self._scales, strict=True)
+        ]
 
     def _fine(self, levels: list[float], scales: list[Scale], two_whites: bool) -> list[int]:
         """Round a dim pixel."""

@@ -11,6 +11,7 @@ from ..errors import ConfigError, KeyPath, Problem
 from ..fields import Fields
 from ..spec import ChipSpec, GpioSpec, LightSpec
 from .boards import read_model
+from .budget import with_budget
 from .effects import with_own_effects
 from .gpio import read_gpio
 from .lights import DEFAULTS, read_lights
@@ -25,7 +26,7 @@ MILLIAMP_LIMITS = (0.1, 100)
 CHIP_KEYS = (
     *("name", "id", "board", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
     *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
-    *("effects", "notifications"),
+    *("max_total_current", "effects", "notifications"),
     *DEFAULTS,
 )
 _OMEGA = "\N{GREEK SMALL LETTER OMEGA}"
@@ -109,7 +110,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         *declared,
         *(fault_entities(lights) if issubclass(model, FaultDetection) else ()),
     )
-    return ChipSpec(
+    spec = ChipSpec(
         *identity,
         model=model,
         bus=bus,
@@ -121,6 +122,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         settings=settings,
         poll_interval=poll_interval,
         max_current=max_current,
+        max_total_current=None,
         r_ext=r_ext,
         sdb_pin=sdb_pin,
         interrupt_pin=interrupt_pin,
@@ -128,6 +130,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         warnings=tuple(warnings),
         notifications=notifications,
     )
+    return with_budget(fields, model, spec)
 
 
 def _read_limit(fields: Fields, model: type[Driver]) -> tuple[float | None, float | None]:

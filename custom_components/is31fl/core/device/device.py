@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from .. import values
 from ..chips.driver import Picture
-from ..entities import STATUS, Platform, Report
+from ..entities import ESTIMATED_CURRENT, STATUS, Platform, Report
 from ..errors import BusError, CommandError
 from ..light.command import read_command
 from ..light.output_overlays import Beacon
@@ -200,6 +200,13 @@ class Device:
             intent.changed.clear()
             waiters, self._waiters = self._waiters, []
             return Job(picture, intent.painter.due, intent.painter.testing, reports, waiters)
+
+    def estimates(self, picture: Picture) -> dict[str, Report]:
+        """Give the readings that follow from a picture that the chip shows."""
+        if ESTIMATED_CURRENT.key not in self.spec.entities:
+            return {}
+        with self._lock:
+            return {ESTIMATED_CURRENT.key: Report(round(self._intent.painter.estimate(picture), 1))}
 
     def chip_restarted(self) -> None:
         """Note that on-chip breathing began anew."""

@@ -8,6 +8,7 @@ from ..chips import MODELS
 from ..chips.driver import Picture
 from ..chips.features import breath_groups, fit_breath
 from ..entities import OUTPUTS, Settings
+from ..light.budget import Budget
 from ..light.curve import Curve
 from ..light.output_overlays import Beacon, lit_for_test
 from ..light.pipeline import Pipeline
@@ -43,17 +44,25 @@ class Painter:
 
     def adopt(self, settings: Settings) -> None:
         """Follow the settings, which can change what an output can show."""
-        self._rounding = MODELS[self.spec.model.name].rounding(self.spec, settings)
+        spec, driver = self.spec, MODELS[self.spec.model.name]
+        rounding = driver.rounding(spec, settings)
+        currents = driver.full_currents(spec, settings) or [0.0] * driver.channels
+        self._budget = Budget(spec.max_total_current, currents, rounding)
         for light in self.lights.values():
-            light.resolution = max(255, *self._rounding.tops)
+            light.resolution = max(255, *rounding.tops)
             light.invalidate()
         self.load_frames(self._frames)
 
     def load_frames(self, frames: Sequence[Frame]) -> None:
         """Work out the codes of stored frames."""
-        codes = tuple(self._rounding.codes(self._frame_shares(frame)) for frame in frames)
+        codes = tuple(self._budget.codes(self._frame_shares(frame)) for frame in frames)
         if frames is not self._frames or codes != self._frame_codes:  # A new tuple rewinds them.
             self._frames, self._frame_codes = frames, codes
+
+    def estimate(self, picture: Picture) -> float:
+        """Give the mA of a picture: the mean of stored frames, and the peak of a chip's breath."""
+        frames = picture.frames or (picture.codes,)
+        return sum(map(self._budget.drawn, frames)) / len(frames)
 
     def chip_restarted(self, now: float) -> None:
         """Note that the chip began its breaths anew."""
@@ -79,7 +88,7 @@ class Painter:
             shares = self.beacon.cover(shares, now)
             due = min(due, tick - tick % EFFECT_PACE + EFFECT_PACE)
         self.due = max(due, tick + 1) * TICK
-        codes = self._rounding.codes(shares)
+        codes = self._budget.codes(shares)
         if self.beacon is not None or not settings[OUTPUTS.key]:
             return Picture(codes, settings, {}, None)
         breaths = {

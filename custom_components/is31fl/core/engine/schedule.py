@@ -124,6 +124,7 @@ class Schedule:
         if self._breath_starts() != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
+            self._publish_changes(device.estimates(job.picture))
             self._after_full_write()
         if job.testing and not self._testing:
             self._testing = True
