@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..bus import Bus, OutputLine, Watch
@@ -11,6 +12,7 @@ from ..chips import driver_for
 from ..device.device import Clock, Device
 from ..errors import BusError, BusStuckError, ChipTakenError
 from ..spec import ChipSpec
+from .addresses import add_address_hint
 from .buses import AbsentBus, Buses
 from .hardware import Hardware
 from .monitor import Monitor
@@ -48,7 +50,10 @@ class _Chip:
 
     def start(self, connection: _Connection) -> None:
         self.connection = connection
-        self.schedule = Schedule(self.device, connection.bus, self._clock)
+        hint = partial(
+            add_address_hint, spec=self.spec, bus=connection.bus.name, others=self.others
+        )
+        self.schedule = Schedule(self.device, connection.bus, self._clock, hint)
         connection.worker.schedules += (self.schedule,)
         self._started = True
         self._wake()
@@ -148,7 +153,7 @@ class Controller:
         for device in list(self._chips):
             self.remove(device)
 
-    def probe(self, spec: ChipSpec, others: Iterable[ChipSpec] = ()) -> None:
+    def probe(self, spec: ChipSpec, others: Sequence[ChipSpec] = ()) -> None:
         """Raise `BusError` unless something answers at a chip's address. No register changes.
 
         It also raises if one of `others` is at that address, under another spelling of the bus.
@@ -160,7 +165,11 @@ class Controller:
                     rival = other.id != spec.id and other.address == spec.address
                     if rival and self._bus_name(other) == bus.name:
                         raise ChipTakenError(bus.name, spec.address, other.name)
-                driver_for(spec, bus).image.send(0, ())
+                try:
+                    driver_for(spec, bus).image.send(0, ())
+                except BusError as error:
+                    add_address_hint(error, spec, bus.name, others)
+                    raise
 
     def reconnect(self) -> bool:
         """Let go of unplugged adapters, and retry the chips that have no bus.

@@ -30,12 +30,15 @@ _LOGGER = logging.getLogger(__name__)
 class Schedule:
     """Does one short piece of bus work at a time, so that a command never waits long."""
 
-    def __init__(self, device: Device, bus: Bus, clock: Clock) -> None:
+    def __init__(
+        self, device: Device, bus: Bus, clock: Clock, add_hint: Callable[[BusError], None]
+    ) -> None:
         self.device = device
         self.driver = driver_for(device.spec, bus)
         self.interrupted = False  # Set from any thread: INTB fell, or the bus was found stuck.
         self.served = -math.inf
         self._clock = clock
+        self._add_hint = add_hint
         self._faults = FaultLog(device.spec.lights)
         self._inputs = Debouncer(device.spec.inputs)
         self._measuring: Generator[float, None, Measurement] | None = None
@@ -94,6 +97,8 @@ class Schedule:
             self._lose(BusError(f"unexpected {error!r}; please report this"), now)
 
     def _lose(self, error: BusError, started: float) -> None:
+        if self.device.error is None and not self.device.available:  # It has never answered.
+            self._add_hint(error)
         self.driver.lose()
         self._measuring = None
         self._frame_due = self._measure_due = self._inputs_due = math.inf
