@@ -80,6 +80,7 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
         "on_exit": chip.on_exit,
         "r_ext": chip.r_ext and f"{chip.r_ext:g} ohms",
         "max_current": chip.max_current and f"{chip.max_current:g} mA",
+        "max_total_current": chip.max_total_current and f"{chip.max_total_current:g} mA",
         "sdb_pin": chip.sdb_pin,
         "interrupt_pin": chip.interrupt_pin,
     }
@@ -93,6 +94,7 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
             names = f"{len(run)} lights {first.name} to {last.name} [{first.id} to {last.id}]"
             outputs = f"{min(first.channels)}-{max(last.channels)}"
         yield f"  {names}: {'; '.join(_describe_light(first, outputs))}"
+    yield from (f"  {line}" for line in _describe_extras(chip))
     for pin in chip.inputs + chip.outputs:
         kind, details = "output", f"power_on {pin.power_on}"
         if pin in chip.inputs:
@@ -102,6 +104,24 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
             )
         inverted = "; inverted" * pin.invert
         yield f"  {kind} {pin.name} [{pin.key}]: OUT{pin.channel}; {details}{inverted}"
+
+
+def _describe_extras(chip: ChipSpec) -> Iterator[str]:
+    for name in dict.fromkeys(name for light in chip.lights for name in light.own_effects):
+        suited = [light.own_effects[name] for light in chip.lights if name in light.own_effects]
+        yield f"effect {name}: {len(suited[0])} step(s), on {len(suited)} light(s)"
+    for each in chip.notifications.values():
+        details = (
+            f"on {chip.light(each.light).name}",
+            f"colour {_listed(each.color)}" if each.color else None,
+            each.effect,
+            f"{each.duration:g} s" if each.duration else "until dismissed",
+            f"priority {each.priority}",
+        )
+        yield f"notification {each.name} [{each.key}]: {'; '.join(filter(None, details))}"
+    if stream := chip.stream:
+        senders = ", ".join(stream.senders) or "anyone"
+        yield f"stream: DDP on port {stream.port} of {stream.listen}, from {senders}"
 
 
 def _runs(lights: Iterable[LightSpec]) -> list[list[LightSpec]]:

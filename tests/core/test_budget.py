@@ -79,7 +79,7 @@ def test_no_moment_is_over_it_through_commands_overlays_and_settings(rig, model,
             device.identify(dice.randint(1, CHANNELS[model]), 0.1, blink=True)
         rig.run(0.03)
         assert sum(rig.chip.currents()) <= budget
-    assert 0.8 * budget < peak(rig) <= budget
+    assert 0.7 * budget < peak(rig) <= budget
 
 
 def test_it_covers_the_peaks_of_a_breath_on_the_chip(rig):

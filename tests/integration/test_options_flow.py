@@ -53,6 +53,7 @@ def test_the_forms_can_say_all_that_the_file_can():
         "lights",
         "effects",
         "max_total_current",
+        *("ddp_port", "ddp_listen", "ddp_from"),
         "notifications",
         *GPIO_KEYS,
     }

@@ -120,3 +120,7 @@ class BusStuckError(BusError):
 
 class PinError(BusError):
     """A GPIO line of the host cannot be used."""
+
+
+class PortError(BusError):
+    """The port for a chip's stream cannot be listened on."""

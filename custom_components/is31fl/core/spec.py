@@ -109,6 +109,14 @@ class GpioSpec(NamedTuple):
         return f"gpio_{self.id}"
 
 
+class StreamSpec(NamedTuple):
+    """Where a chip listens for DDP."""
+
+    port: int
+    listen: str  # A local address.
+    senders: tuple[str, ...]  # Networks. If there are none, anyone may send.
+
+
 class ChipSpec(NamedTuple):
     """One chip."""
 
@@ -130,6 +138,7 @@ class ChipSpec(NamedTuple):
     interrupt_pin: str | None
     on_exit: str
     notifications: Mapping[str, Notification]  # By key.
+    stream: StreamSpec | None
     warnings: tuple[str, ...] = ()  # About keys that load, but cannot be followed as written.
 
     @property

@@ -18,6 +18,7 @@ from .lights import DEFAULTS, read_lights
 from .notifications import read_notifications
 from .place import read_address, read_bus, read_pin
 from .roster import Roster, id_clash, read_identity
+from .stream import STREAM_KEYS, read_stream, same_port, with_stream_effect
 
 ON_EXIT = ("keep", "off")
 DEFAULT_POLL_INTERVAL = 10.0
@@ -26,7 +27,7 @@ MILLIAMP_LIMITS = (0.1, 100)
 CHIP_KEYS = (
     *("name", "id", "board", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
     *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
-    *("max_total_current", "effects", "notifications"),
+    *("max_total_current", "effects", "notifications", *STREAM_KEYS),
     *DEFAULTS,
 )
 _OMEGA = "\N{GREEK SMALL LETTER OMEGA}"
@@ -68,6 +69,8 @@ def clashes(spec: ChipSpec, others: Iterable[ChipSpec]) -> Iterator[tuple[str, s
             yield "interrupt_pin", f"{other.name!r} uses {spec.interrupt_pin}; choose another pin"
         if spec.sdb_pin and spec.sdb_pin == other.interrupt_pin:
             yield "sdb_pin", f"{other.name!r} uses {spec.sdb_pin} for INTB; choose another pin"
+        if spec.stream and other.stream and same_port(spec.stream, other.stream):
+            yield "ddp_port", f"{other.name!r} listens on {spec.stream.port}; choose another port"
 
 
 def declared_settings(model: type[Driver], max_current: float | None) -> tuple[Entity, ...]:
@@ -95,6 +98,8 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     inputs = read_gpio(fields, "inputs", model, roster)
     outputs = read_gpio(fields, "outputs", model, roster)
     lights = with_own_effects(fields, read_lights(fields, model, roster), warnings)
+    if stream := read_stream(fields):
+        lights = with_stream_effect(lights)
     notifications = read_notifications(fields, lights, roster)
     if interrupt_pin and not gpio_channels(model):
         fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")
@@ -129,6 +134,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         on_exit=on_exit,
         warnings=tuple(warnings),
         notifications=notifications,
+        stream=stream,
     )
     return with_budget(fields, model, spec)
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from .. import values
 from ..fields import Fields
 from ..light.colors import read_color_of, read_level
-from ..light.effects import EFFECTS, NO_EFFECT, STREAM
+from ..light.effects import EFFECTS, NO_EFFECT
 from ..spec import COLORS, LightSpec, Step
 
 EFFECT_KEYS = ("name", "id", "steps")  # Only the forms have a use for the id.
@@ -21,7 +21,7 @@ def with_own_effects(
     chip: Fields, lights: Iterable[LightSpec], warnings: list[str]
 ) -> tuple[LightSpec, ...]:
     """Read `effects`. Give the lights, each with those that suit it."""
-    taken = {values.fold(name): name for name in (*EFFECTS, STREAM, NO_EFFECT, "none", "false")}
+    taken = {values.fold(name): name for name in (*EFFECTS, NO_EFFECT, "none", "false")}
     effects: dict[str, _Steps] = {}
     for fields in chip.entries("effects", EFFECT_KEYS):
         name = fields.need("name", values.name, "Police")

@@ -20,6 +20,7 @@ from ..light.output_overlays import Beacon
 from ..spec import ChipSpec, LightSpec
 from . import saved
 from .actions import Result, run_action
+from .ddp import StreamFrame
 from .intent import Intent
 
 Clock = Callable[[], float]
@@ -182,6 +183,17 @@ class Device:
         """Give the state to store, as JSON data."""
         with self._lock:
             return self._final or saved.save(self._intent, self._stored)
+
+    def stream(self, frame: StreamFrame) -> None:
+        """Show a live frame on the lights whose effect is Stream. It replaces one that waits."""
+        with self._lock:
+            now, at, followed = self._clock(), 0, False
+            for light in self._intent.lights.values():
+                end = at + len(light.spec.pixels) * frame.width
+                followed |= light.feed(frame.data[at:end], frame.width, now)
+                at = end
+        if followed:
+            self._ask()
 
     def _ask(self) -> None:
         with self._lock:

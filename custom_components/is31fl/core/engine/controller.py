@@ -45,6 +45,7 @@ class _Chip:
         self.others = tuple(others)
         self.device = Device(spec, stored, clock, self._wake, resume=resume)
         self.logged: set[str] = set()  # The causes that were logged since it last had its bus.
+        self.stream_counters: Mapping[str, int] = {}
         self._clock = clock
         self._started = False
 
@@ -209,6 +210,8 @@ class Controller:
             "registers": {f"{key:02X}h": f"{held:02X}" for key, held in image.known().items()},
             "counters": dict(image.counters),
         }
+        if spec.stream is not None:
+            details["stream"] = dict(self._chips[device].stream_counters)
         if spec.simulated:
             details["simulated_milliamps"] = list(self.hardware.simulate(spec).currents())
         return details
@@ -227,11 +230,17 @@ class Controller:
         return chip.device
 
     def _connect(self, chip: _Chip) -> _Connection:
-        """Take a chip's address and pins. SDB comes last, so that a failure changes no LED."""
+        """Take a chip's address, port and pins. SDB comes last, so a failure changes no LED."""
         spec = chip.spec
         with ExitStack() as held:
             worker = held.enter_context(self._buses.claimed(spec))
             lines: list[OutputLine | Watch] = []
+            if spec.stream is not None:
+                from .stream import StreamListener
+
+                listener = StreamListener(spec.stream, chip.device, self.hardware.clock)
+                held.callback(listener.close)
+                chip.stream_counters = listener.counters
             if spec.interrupt_pin is not None:
                 lines.append(self.hardware.pins(spec).watch(spec.interrupt_pin, chip.interrupt))
                 held.callback(lines[0].close)

@@ -100,6 +100,7 @@ EFFECTS = {
     ),
     "Chase": Effect(_chase, needs_pixels=True),
     "Spinner": Effect(_spinner, needs_pixels=True),
+    STREAM: Effect(lambda light, own: lambda time: [own], picks_colors=True),  # In its silences.
 }
 
 
@@ -119,4 +120,5 @@ def effects_for(*, has_color: bool, pixels: int, chip_breathes: bool) -> tuple[s
         if (has_color or not effect.picks_colors)
         and (pixels > 1 or not effect.needs_pixels)
         and (chip_breathes or name != COLOR_BREATHE)
+        and name != STREAM  # Only a chip that listens has it.
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..spec import LightSpec, Notification
 from .breath import ONCE, Breath
 from .curve import Curve
+from .effects import STREAM
 from .fade import Fade
 from .overlays import Flash, Overlays
 from .pixels import Look, differences, is_lit
@@ -140,6 +141,17 @@ class Pipeline:
         self._overlays.dismiss(ids, now)
         self.invalidate()
 
+    def feed(self, data: bytes, width: int, now: float) -> bool:
+        """Take the light's part of a stream's frame. Tell whether the light follows the stream."""
+        if self.state.effect != STREAM:
+            return False
+        silent = self._playback.live_until == math.inf
+        self._playback.feed(data, width, now)
+        self.due = -math.inf
+        if silent:
+            self.invalidate()
+        return True
+
     def uncover(self, now: float) -> None:
         """Fade in from dark, as the chip has been showing something else in the light's place."""
         left = self._fade.end - now if self._fade.end < math.inf else 0
@@ -206,6 +218,10 @@ class Pipeline:
         overlays.finish(now)
         if now >= playback.end:
             self._finish_breath(now)
+        if now >= playback.live_until:
+            shown = self._displayed(now)
+            playback.end_stream()
+            self._fade.start(shown, now, self.spec.transition, level=False)
         self._covered = overlays.active
         paces = [EFFECT_PACE * playback.moves, overlays.pace]
         if (length := self._fade.shortest) < math.inf:
@@ -214,7 +230,9 @@ class Pipeline:
             paces.append(min(pace, SLOWEST_PACE))
         self._pace = min(filter(None, paces), default=0)
         starts = playback.epoch if playback.epoch > now else math.inf
-        self._review_at = min(self._fade.end - TICK / 2, overlays.end, playback.end, starts)
+        self._review_at = min(
+            self._fade.end - TICK / 2, overlays.end, playback.end, playback.live_until, starts
+        )
         self._review_tick = tick_from(self._review_at)
 
     def _finish_breath(self, now: float) -> None:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from ..spec import LightSpec
 from .breath import CLOCK_TOLERANCE, Breath, effect_breath
-from .effects import BREATHE, COLOR_BREATHE, Draw, effect_of
+from .effects import BREATHE, COLOR_BREATHE, STREAM, Draw, effect_of
 from .pixels import Pixel, Pixels, pixel_of
 from .state import LightState, first_state
+from .stream import SILENCE, stream_pixels
 from .whites import white_pixel
 
 
@@ -27,6 +28,8 @@ class Playback:
         self._speed = spec.effect_speed
         self._still: Pixels = ()
         self._draw: Draw | None = None
+        self._live: Pixels | None = None  # A stream's newest frame.
+        self.live_until = math.inf
         self._state = first_state(spec)
 
     @property
@@ -56,7 +59,18 @@ class Playback:
             self._draw = effect_of(self.spec, state.effect).prepare(self.spec, self._still[0])
         if self.breath is not None and self._draw is not None:
             self._still, self._draw = self._draw(0), None
-        self.moves = state.effect is not None and not (self.breath and self.on_chip)
+        self.moves = state.effect not in (None, STREAM) and not (self.breath and self.on_chip)
+        if state.effect != STREAM:
+            self.end_stream()
+
+    def feed(self, data: bytes, width: int, now: float) -> None:
+        """Show a stream's frame, until the next or until the stream has gone silent."""
+        self._live = stream_pixels(self.spec, self._still[0], data, width)
+        self.live_until = now + SILENCE
+
+    def end_stream(self) -> None:
+        """Go back to the light's own colour."""
+        self._live, self.live_until = None, math.inf
 
     def set_speed(self, factor: float, now: float) -> None:
         """Run effects at `factor` times the light's own speed, going on from where they are."""
@@ -71,7 +85,7 @@ class Playback:
     def pixels(self, now: float) -> Pixels:
         """Give the pixels now. For a breath on the chip, that is its peak."""
         if self._draw is not None:
-            return self._draw((now - self.epoch) * self._speed)
+            return self._live or self._draw((now - self.epoch) * self._speed)
         if self.breath is None or (self.on_chip and now >= self.epoch):
             return self._still
         shares = self.breath.envelope(now - self.epoch)
