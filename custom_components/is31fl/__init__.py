@@ -14,6 +14,7 @@ from .core.errors import BusError, ConfigError, Is31flError
 from .core.spec import ChipSpec
 from .entity import unique_id
 from .errors import async_clear_issue, async_raise_issue, translated
+from .flows.wording import async_field_labels, reword
 from .pins import async_install_gpiod
 from .runtime import Is31flEntry, Runtime, state_store
 from .services import async_register_actions
@@ -43,6 +44,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     try:
         entry.runtime_data = await _async_start(hass, entry, spec)
     except BusError as error:
+        error.args = (reword(str(error), await async_field_labels(hass, "chip")),)
         async_raise_issue(hass, entry, error, spec)
         raise translated(ConfigEntryNotReady, error, spec) from error
     async_clear_issue(hass, entry)

@@ -18,6 +18,7 @@ KEYS: dict[type[errors.Is31flError], str] = {
     errors.NoAnswerError: "no_answer",
     errors.BusStuckError: "bus_stuck",
     errors.AdapterError: "adapter",
+    errors.PortError: "port_failure",
     errors.PinError: "pin_failure",
     errors.CommandError: "refused",
 }
@@ -28,6 +29,7 @@ REPAIRABLE = (
     "chip_taken",
     "adapter",
     "pin_failure",
+    "port_failure",
 )
 
 

@@ -28,6 +28,8 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
             await async_sentence(self.hass, "warning", reason=reword(warning, labels))
             for warning in (spec.warnings if spec else ())
         ]
+        if reason := self.config_entry.reason:
+            warnings.append(await async_sentence(self.hass, "not_running", reason=reason))
         placeholders = {
             "notice": "\n\n".join([notice, *warnings]),
             "members": _overview(draft),

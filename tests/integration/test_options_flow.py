@@ -14,6 +14,7 @@ from custom_components.is31fl.core.config import CHIP_KEYS
 from custom_components.is31fl.core.config.gpio import GPIO_KEYS
 from custom_components.is31fl.core.config.lights import LIGHT_KEYS, TYPES
 from custom_components.is31fl.flows import fields
+from custom_components.is31fl.flows.draft import KINDS
 from custom_components.is31fl.flows.wording import reword
 from custom_components.is31fl.shared import async_get_controller, entry_spec
 from tests.support.datasheets import FULL
@@ -41,22 +42,7 @@ def keys_of(*forms):
 
 
 def test_the_forms_can_say_all_that_the_file_can():
-    elsewhere = {
-        "name",
-        "id",
-        "board",
-        "model",
-        "bus",
-        "address",
-        "layout",
-        "settings",
-        "lights",
-        "effects",
-        "max_total_current",
-        *("ddp_port", "ddp_listen", "ddp_from"),
-        "notifications",
-        *GPIO_KEYS,
-    }
+    elsewhere = {"name", "id", "board", "model", "bus", "address", "layout", "settings", *KINDS}
     assert (
         keys_of(*(fields.chip_form(m, {}) for m in MODELS.values())) == set(CHIP_KEYS) - elsewhere
     )

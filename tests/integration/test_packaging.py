@@ -37,7 +37,8 @@ def assert_selector_texts(config):
 def test_every_step_and_error_has_its_text_and_no_text_is_left_over():
     for section, flow in (("config", Is31flConfigFlow), ("options", Is31flOptionsFlow)):
         assert all(hasattr(flow, f"async_step_{step}") for step in TEXTS[section]["step"])
-    assert {*errors.KEYS.values(), "bus_failure"} - {"refused"} <= set(TEXTS["config"]["error"])
+    on_adding = {*errors.KEYS.values(), "bus_failure"} - {"refused", "pin_failure", "port_failure"}
+    assert on_adding <= set(TEXTS["config"]["error"])
     named = re.findall(r'(?:translation_key=|async_sentence\(\s*self.hass,\s*)"(\w+)"', SOURCE)
     assert {*named, *errors.KEYS.values()} <= set(TEXTS["exceptions"])
     assert set(TEXTS["issues"]) == set(errors.REPAIRABLE)

@@ -1,8 +1,22 @@
-"""The forms of own effects and notifications."""
+"""The forms of own effects, notifications, the current budget and the live stream."""
+
+import socket
+
+import pytest
+from homeassistant.helpers import issue_registry as ir
 
 from custom_components.is31fl.core.config.effects import EFFECT_KEYS
 from custom_components.is31fl.core.config.notifications import NOTIFICATION_KEYS
-from tests.support.home_assistant import add_chip, call, lit, set_up, state_is, until
+from tests.support.home_assistant import (
+    add_chip,
+    call,
+    chip_of,
+    lit,
+    make_entry,
+    set_up,
+    state_is,
+    until,
+)
 from tests.support.home_assistant_dialog import Dialog
 
 LIGHTS = [{"name": "Ring", "type": "rgb", "channels": "1-3"}, {"name": "Shelf", "channels": "4"}]
@@ -88,3 +102,49 @@ async def test_a_wrong_effect_says_which_step(hass):
         ([{"color": "red"}], "Step 1, Duration: is missing; fill it in, as in 0.5"),
     ):
         assert (await dialog.submit(name="Mine", steps=steps)).errors == {"steps": message}
+
+
+async def test_a_budget_asks_for_the_resistor_and_then_holds(hass):
+    entry, _ = await add_chip(hass)
+    dialog = await (await Dialog.configure(hass, entry, "chip")).submit(max_total_current=100)
+    assert dialog.errors["limits"].startswith("Current budget: needs “Current resistor”")
+    await dialog.submit(r_ext="3.3k")
+    await call(hass, "light.turn_on", "all", transition=0)
+    assert 95 < sum(chip_of(hass, entry).currents()) <= 100
+
+
+@pytest.fixture
+def rival(socket_enabled):
+    """Another program, with a UDP port on the loopback interface."""
+    with socket.socket(type=socket.SOCK_DGRAM) as held:
+        held.bind(("127.0.0.1", 0))
+        yield held
+
+
+async def test_a_port_is_tried_before_it_is_saved(hass, rival):
+    entry, chip = await set_up(hass, lights=LIGHTS)
+    port, dialog = rival.getsockname()[1], await Dialog.configure(hass, entry, "chip")
+    await dialog.submit(ddp_listen="127.0.0.1")
+    assert dialog.errors["stream"].startswith("Listen on: does nothing without “UDP port”")
+    await dialog.submit(ddp_port=port)
+    assert dialog.errors["stream"].startswith("UDP port: Cannot listen")
+    assert "ddp_" not in dialog.errors["stream"] + str(entry.options)
+    await dialog.submit(ddp_listen="127.0.0.2")
+    await call(hass, "light.turn_on", "light.desk_ring", effect="Stream")
+
+    await (await dialog.pick("chip")).submit(ddp_from="127.0.0.0/8")  # Its own port is no clash.
+    await (await dialog.pick("chip")).submit(ddp_listen="127.0.0.1")
+    assert "Cannot listen" in dialog.errors["stream"]
+    rival.sendto(bytes([0x41, 0, 0x0B, 1, 0, 0, 0, 0, 0, 3, 0, 255, 0]), ("127.0.0.2", port))
+    await until(lambda: lit(chip) == [2])
+
+
+async def test_a_port_that_is_taken_at_start_is_a_repair_and_can_be_changed(hass, rival):
+    entry = make_entry(hass, ddp_port=rival.getsockname()[1], ddp_listen="127.0.0.1")
+    await hass.config_entries.async_setup(entry.entry_id)
+    (issue,) = ir.async_get(hass).issues.values()
+    assert (issue.translation_key, "ddp_" in entry.reason) == ("port_failure", False)
+    dialog = await Dialog.configure(hass, entry)
+    assert "**The chip is not running:** Cannot listen" in dialog.text
+    await (await dialog.pick("chip")).submit(ddp_port=None, ddp_listen=None)
+    assert ("not running" in dialog.text, ir.async_get(hass).issues) == (False, {})

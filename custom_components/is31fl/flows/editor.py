@@ -10,11 +10,11 @@ from ..core.config import clashes
 from ..core.config.labels import names_label
 from ..core.errors import ConfigError, KeyPath, Problem
 from ..core.spec import ChipSpec
-from ..pins import async_try_pins
 from ..runtime import Runtime
 from ..shared import async_other_specs, entry_spec
 from .draft import KINDS, Draft
 from .form import Form, Values
+from .trials import async_try_pins, async_try_port
 from .wording import async_field_labels, async_sentence, reword
 
 Input = dict[str, Any] | None
@@ -65,8 +65,11 @@ class Editor(OptionsFlow):
             return error.problems
         others = async_other_specs(self.hass, entry)
         problems = [Problem((key,), why) for key, why in clashes(spec, others)]
-        if any(options.get(key) != entry.options.get(key) for key in ("sdb_pin", "interrupt_pin")):
+        changed = {k for k in {*options, *entry.options} if options.get(k) != entry.options.get(k)}
+        if changed & {"sdb_pin", "interrupt_pin"}:
             problems = problems or await async_try_pins(self.hass, spec)
+        if spec.stream and changed & {"ddp_port", "ddp_listen"}:
+            problems = problems or await async_try_port(self.hass, entry, spec.stream)
         if not problems and self.hass.config_entries.async_update_entry(entry, options=options):
             await self.hass.config_entries.async_reload(entry.entry_id)
         return problems

@@ -8,9 +8,11 @@ import voluptuous as vol
 from ..core.chips.driver import Driver
 from ..core.chips.features import gpio_channels
 from ..core.config import MILLIAMP_LIMITS, ON_EXIT, POLL_LIMITS, declared_settings
+from ..core.config.budget import BUDGET_LIMITS
 from ..core.config.gpio import DEBOUNCE_LIMITS, DEVICE_CLASSES
 from ..core.config.labels import order_label
 from ..core.config.lights import GAMMA_LIMITS, POWER_ON, SPEED_LIMITS, TYPES
+from ..core.config.stream import PORT_LIMITS
 from ..core.entities import Platform
 from ..core.light.colors import KELVIN_LIMITS
 from ..core.light.command import TRANSITION_LIMITS
@@ -67,9 +69,12 @@ def chip_form(model: type[Driver], options: Values) -> Form:
     limits: dict[str, Any] = {"r_ext": TEXT} if model.milliamp_ohms is not None else {}
     if limits or _has_limit_of_its_own(model):
         limits["max_current"] = number(*MILLIAMP_LIMITS, "mA")
+    if limits:  # Without a known current, there is nothing to hold a budget against.
+        limits["max_total_current"] = number(*BUDGET_LIMITS, "mA")
     folds = {
         "limits": limits,
         "pins": {"sdb_pin": TEXT} | ({"interrupt_pin": TEXT} if gpio_channels(model) else {}),
+        "stream": {"ddp_port": number(*PORT_LIMITS), "ddp_listen": TEXT, "ddp_from": TEXT},
         "defaults": _light_options(model, options, one_color=False),
     }
     fields = {"on_exit": choose(ON_EXIT, "on_exit"), "poll_interval": number(*POLL_LIMITS, "s")}
