@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from is31fl.device.device import Device
+from is31fl.device.saved import OLDER_VERSIONS, VERSION
 
-VERSION = 1
 DELAY = 3.0  # Changes within this time of the first share one write.
 
 _LOGGER = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ class Store:
             version = data["version"]
             if version > VERSION:
                 self._leave_alone(f"is from a newer release (version {version}). Upgrade again")
-            elif version == VERSION and isinstance(data["chips"], dict):
+            elif version in (VERSION, *OLDER_VERSIONS) and isinstance(data["chips"], dict):
                 self.chips = data["chips"]
             else:
                 self._set_aside(path)

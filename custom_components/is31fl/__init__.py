@@ -87,7 +87,7 @@ async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) 
     try:
         await runtime.async_shown()
     except BaseException:
-        await hass.async_add_executor_job(lambda: controller.remove(device, exiting=False))
+        await runtime.async_abandon(stored)
         raise
     hass.data[RELOADING].discard(entry.entry_id)
     return runtime

@@ -13,13 +13,14 @@ from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.storage import Store
 
 from .const import DOMAIN
+from .core.chips.fault_entities import RESULT_KEYS
 from .core.device.device import Device
+from .core.device.saved import OLDER_VERSIONS, VERSION
 from .core.entities import STATUS, Report
 from .core.errors import BusError, BusStuckError, CommandError
 from .errors import translated
 from .shared import async_get_controller
 
-STORAGE_VERSION = 1
 SAVE_DELAY = 3
 TIMEOUT = 10
 CHECK_INTERVAL = timedelta(seconds=30)
@@ -27,9 +28,18 @@ CHECK_INTERVAL = timedelta(seconds=30)
 type Is31flEntry = ConfigEntry[Runtime]
 
 
+class _StateStore(Store[dict[str, Any]]):
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: dict[str, Any]
+    ) -> dict[str, Any]:
+        if old_major_version not in OLDER_VERSIONS:
+            raise NotImplementedError  # Home Assistant then leaves the file as it is.
+        return old_data
+
+
 def state_store(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:
     """Give an entry's stored state. Restore data would come only after the first paint."""
-    return Store(hass, STORAGE_VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True)
+    return _StateStore(hass, VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True)
 
 
 class Runtime:
@@ -74,6 +84,14 @@ class Runtime:
         )
         await self._store.async_save(self.device.snapshot())
 
+    async def async_abandon(self, stored: Mapping[str, Any] | None) -> None:
+        """Let go of a chip that failed to start. If that cost it its fault results, save that."""
+        await self._hass.async_add_executor_job(
+            lambda: self._controller.remove(self.device, exiting=False)
+        )
+        if stored and "faults" in stored and "faults" not in self.device.snapshot():
+            await self._store.async_save({k: v for k, v in stored.items() if k != "faults"})
+
     async def async_shown(self) -> None:
         """Wait until every command so far is on the chip, or raise `BusError`."""
         loop = self._hass.loop
@@ -111,7 +129,8 @@ class Runtime:
         for key in self.watchers if STATUS in reports else reports:
             if watcher := self.watchers.get(key):
                 watcher(reports.get(key))
-        if any(key != STATUS and self.device.spec.entities[key].is_stored for key in reports):
+        entities = self.device.spec.entities
+        if any(k in RESULT_KEYS or (k != STATUS and entities[k].is_stored) for k in reports):
             self._save_soon()
 
     @callback

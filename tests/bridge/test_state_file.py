@@ -70,7 +70,8 @@ def test_version_1_opens_whole(session, state):
     )
     assert (chips["desk"].register(0x4B), chips["badge"].register(0x1A)) == (0, 0x81)
     assert chips["keys"].currents()[:2] == approx(milliamps("IS31FL3216", 255, 0))
-    assert json.loads(state.read_text()) == json.loads(VERSION_1)
+    grown = {k: v | {"notifications": []} for k, v in json.loads(VERSION_1)["chips"].items()}
+    assert json.loads(state.read_text()) == {"version": 2, "chips": grown}
 
 
 def test_a_chip_that_is_commented_out_keeps_its_state(session):
@@ -101,9 +102,9 @@ def test_a_damaged_file_is_kept_aside_with_one_warning(session, state, caplog, c
 
 
 def test_a_newer_file_is_never_overwritten(session, state, caplog):
-    state.write_text('{"version": 2, "lamps": []}')
+    state.write_text('{"version": 3, "lamps": []}')
     assert session(brightness=200)["desk"].currents()[3] > 0
-    assert state.read_text() == '{"version": 2, "lamps": []}'
+    assert state.read_text() == '{"version": 3, "lamps": []}'
     assert ["newer release" in line for line in warnings(caplog)] == [True]
 
 
@@ -154,7 +155,7 @@ def test_kill_at_any_moment_leaves_a_file_that_opens(broker, tmp_path, state):
                 for _ in range(dice.randrange(20, 60)):
                     watcher.send(f"{SHELF}/set", {"brightness": dice.randrange(1, 256)})
                     time.sleep(0.002)
-                    assert json.loads(state.read_text())["version"] == 1
+                    assert json.loads(state.read_text())["version"] == 2
             finally:
                 process.kill()
         watcher.wait("is31fl/hall/status", "offline")

@@ -1,5 +1,7 @@
 """The IS31FL3207's open, short and temperature detection."""
 
+import logging
+
 import pytest
 
 from tests.support.datasheets import FULL
@@ -19,7 +21,7 @@ def test_a_fault_is_reported_and_clears(rig, mode, inject, key, other):
     rig.run(10.2)
     details = {"channels": [18], "lights": ["Far"], "untested": [1, 2, 3]}
     assert rig.device.report(key) == (True, details)
-    assert [rig.value(k) for k in (other, "far_fault", "left_fault")] == [False, True, False]
+    assert [rig.value(k) for k in (other, "far_fault", "left_fault")] == [False, True, None]
     setattr(rig.chip, inject, set())
     rig.run(10)
     assert [rig.value(key), rig.value("far_fault")] == [False, False]
@@ -89,3 +91,150 @@ def test_test_leds_lights_dark_channels_briefly_and_puts_all_back(rig, mode, lit
     assert set(rig.seen(10)) == {0}
     assert not lit or set(rig.seen(1)) == {before[0]}
     assert (rig.chip.currents(), rig.chip.awake) == (before, lit)
+
+
+RING = {"name": "Ring", "type": "rgb", "channels": "1-6"}
+SENSORS = ("open_led", "shorted_led", "faulty_leds", "ring_fault")
+UNKNOWN = [None] * 4
+BROKEN = [True, False, "Ring, pixel 2, green (OUT5): open", True]
+
+
+def readings(rig):
+    return [rig.value(key) for key in SENSORS]
+
+
+def run_test(rig):
+    rig.set("test_leds", "PRESS")
+    rig.run(0.5)
+
+
+@pytest.fixture
+def broken(rig):
+    """A dark ring, whose open LED has been found."""
+    rig = rig("IS31FL3207", lights=[RING])
+    rig.chip.open_outputs = {5}
+    rig.send("ring", state="ON")
+    rig.run(10)
+    rig.send("ring", state="OFF")
+    assert readings(rig) == BROKEN
+    return rig
+
+
+def test_a_sensor_is_unknown_until_one_of_its_outputs_has_a_result(rig):
+    rig = rig("IS31FL3207", lights=[RING, LIGHTS[1]])
+    rig.run(30)
+    assert (readings(rig), rig.value("over_temperature")) == (UNKNOWN, False)
+    assert rig.device.report("open_led").attributes["untested"] == [1, 2, 3, 4, 5, 6, 17, 18]
+    rig.send("far", state="ON")
+    rig.run(10)
+    assert (readings(rig), rig.value("far_fault")) == ([False, False, "OK", None], False)
+
+
+@pytest.mark.parametrize("keys", [{}, {"lights": [RING], "gamma": 1, "max_power": 0.5}])
+def test_a_result_outlasts_restarts_and_edits_until_the_next_test(broken, keys):
+    for _ in range(2):
+        broken.chip.power_cycle()
+        broken.restart(**keys)
+        broken.run(30)
+        assert readings(broken) == BROKEN
+    broken.chip.open_outputs = set()
+    run_test(broken)
+    broken.restart()
+    assert readings(broken) == [False, False, "OK", False]
+
+
+def test_a_result_stays_with_its_output_when_the_lights_change(broken):
+    broken.restart(lights=[RING | {"channels": "1-3"}])
+    assert readings(broken) == [False, False, "OK", False]
+    broken.restart(lights=[{"name": "Dot", "channels": 5}])
+    assert broken.value("faulty_leds") == "Dot (OUT5): open"
+
+
+@pytest.mark.parametrize("place", [{"address": "vcc"}, {"bus": "sim2"}])
+def test_a_chip_at_another_place_has_no_results(broken, place):
+    broken.restart(lights=[RING], **place)
+    assert readings(broken) == UNKNOWN
+
+
+@pytest.mark.parametrize("restart", ["never", "while away", "before it goes"])
+def test_results_from_before_a_loss_are_dropped(broken, restart):
+    broken.chip.connected = False
+    if restart == "before it goes":
+        broken.restart()
+    broken.run(11)
+    if restart == "while away":
+        broken.stop()
+    broken.chip.open_outputs, broken.chip.connected = set(), True
+    if restart == "while away":
+        broken.start()
+    broken.run(11)
+    assert (broken.device.available, readings(broken)) == (True, UNKNOWN)
+    assert "faults" not in broken.device.snapshot()
+
+
+def test_results_outlast_the_wait_for_a_bus(rig):
+    rig = rig(chips=[{"model": "3207", "lights": [RING]}, {"model": "3236A"}])
+    rig.chip.open_outputs = {5}
+    run_test(rig)
+    rig.stop()
+    rig.bus.claim(0x34)
+    rig.start()
+    rig.run(5)
+    assert not rig.device.available
+    rig.bus.release(0x34)
+    rig.controller.reconnect()
+    rig.run(1)
+    assert (rig.device.available, readings(rig)) == (True, BROKEN)
+
+
+@pytest.mark.parametrize(
+    "outputs", [7, [], {"5": ["open"], "0": "open", "99": "open", "x": "good", "4": "odd"}]
+)
+def test_nonsense_among_the_saved_results_is_passed_over(broken, outputs):
+    broken.stop()
+    broken.stored["chip_0"]["faults"]["outputs"] = outputs
+    broken.start()
+    assert readings(broken) == UNKNOWN
+
+
+@pytest.mark.parametrize(
+    ("light", "text"),
+    [
+        ({"channels": 2}, "A (OUT2)"),
+        ({"channels": "3-1"}, "A, pixel 2 (OUT2)"),
+        ({"type": "rgb", "channels": "1-3", "order": "rbg"}, "A, blue (OUT2)"),
+        ({"type": "rgbw", "channels": "5-2"}, "A, white (OUT2)"),
+        ({"type": "cct", "channels": "1-4"}, "A, pixel 1, warm white (OUT2)"),
+        ({"type": "rgbww", "channels": "5-1"}, "A, cold white (OUT2)"),
+    ],
+)
+def test_faulty_leds_names_the_led(rig, light, text):
+    rig = rig("IS31FL3207", lights=[{"name": "A", **light}])
+    rig.chip.shorted_outputs = {2}
+    run_test(rig)
+    assert rig.value("faulty_leds") == f"{text}: shorted"
+
+
+@pytest.mark.parametrize("name", ["Ring", "N" * 100])
+@pytest.mark.parametrize("count", [2, 7, 8, 18])
+def test_faulty_leds_fits_in_a_state_and_counts_the_rest(rig, name, count):
+    rig = rig("IS31FL3207", lights=[{"name": name, "type": "rgb", "channels": "1-18"}])
+    rig.chip.open_outputs = set(range(1, count + 1))
+    run_test(rig)
+    text = rig.value("faulty_leds")
+    rest = int(text.split()[-2]) if text.endswith(" more") else 0
+    assert text.startswith(f"{name}, pixel 1, red (OUT1): open; ")
+    assert (len(text) <= 255, text.count(": open") + rest) == (True, count)
+
+
+def test_a_fault_is_logged_once_each_way(broken, caplog):
+    caplog.set_level(logging.INFO, "is31fl")
+    broken.restart()
+    broken.send("ring", state="ON")
+    for faulty in ({5}, set(), {1}):
+        broken.chip.open_outputs = faulty
+        broken.run(30)
+    assert [(record.levelname, record.getMessage()) for record in caplog.records] == [
+        ("INFO", "'Chip 0': Ring, pixel 2, green (OUT5) works again"),
+        ("WARNING", "'Chip 0': Ring, pixel 1, red (OUT1) is open"),
+    ]

@@ -64,7 +64,9 @@ def action(dice, device, light):
 
 def setting(dice, device, light):
     entities = device.spec.entities.values()
-    entity = dice.choice([e for e in entities if e.platform not in ("light", "binary_sensor")])
+    entity = dice.choice(
+        [e for e in entities if e.platform not in ("light", "binary_sensor", "sensor")]
+    )
     choices = {Platform.NUMBER: [dice.randint(*entity.limits)], Platform.BUTTON: ["PRESS"]}
     device.set(entity.key, dice.choice(entity.options or choices.get(entity.platform, [0, 1, 1])))
 

@@ -41,7 +41,8 @@ async def test_lights_and_selects(hass, bridged, mqtt_entry, model):
             await call(hass, "select.select_option", f"select.desk_{key}", option="Standalone")
 
 
-async def test_each_fault_turns_its_sensor_on_and_off(hass, bridged):
+async def test_each_fault_turns_its_sensor_on_and_off(hass, bridged, expected_complaints):
+    expected_complaints.extend([") is open", ") is shorted"])
     chip = (await bridged("light.desk_left", DESK | {"model": "3207", "poll_interval": 0.1})).chip
     await call(hass, "light.turn_on", "light.desk_left")
     for sensor, fault, bad, good, details in [

@@ -44,13 +44,12 @@ async def test_the_automations(hass, bridged):
     await call(hass, "automation.turn_off", "all")
 
 
-async def test_the_blueprint_names_the_fault(hass, bridged, tmp_path):
+async def test_the_blueprint_names_the_fault(hass, bridged, tmp_path, expected_complaints):
+    expected_complaints.append("(OUT5) is open")
     folder = tmp_path / "blueprints/automation"
     folder.mkdir(parents=True)
     shutil.copy(EXAMPLES / "home-assistant/fault-blueprint.yaml", folder)
-    chip = (
-        await bridged("binary_sensor.panel_open_led", CHIPS["3207"] | {"poll_interval": 0.1})
-    ).chip
+    chip = (await bridged("light.panel_rgb_2", CHIPS["3207"] | {"poll_interval": 0.1})).chip
     sensors = ["binary_sensor.panel_open_led", "binary_sensor.panel_over_temperature"]
     blueprint = {"path": "fault-blueprint.yaml", "input": {"sensors": sensors}}
     assert await async_setup_component(

@@ -100,6 +100,7 @@ async def test_stored_version_1_opens_and_a_change_is_saved_within_five_seconds(
         await call(hass, "light.turn_on", ONE, brightness=brightness)
         await skip(hass, 4)
         assert hass_storage[key]["data"]["lights"]["channel_1"]["brightness"] == brightness
+    assert hass_storage[key]["version"] == 2
     await hass.config_entries.async_remove(entry.entry_id)
     assert key not in hass_storage
 
@@ -107,7 +108,7 @@ async def test_stored_version_1_opens_and_a_change_is_saved_within_five_seconds(
 async def test_a_newer_store_is_left_alone(hass, hass_storage, expected_complaints):
     expected_complaints.append("Error setting up entry")
     entry = make_entry(hass)
-    hass_storage[f"is31fl.{entry.entry_id}"] = stored = {"version": 2, "data": {"new": 1}}
+    hass_storage[f"is31fl.{entry.entry_id}"] = stored = {"version": 3, "data": {"new": 1}}
     assert not await hass.config_entries.async_setup(entry.entry_id)
     assert hass_storage[f"is31fl.{entry.entry_id}"] is stored
 
@@ -177,7 +178,22 @@ async def test_a_chip_that_lost_power_is_relit(hass):
     assert await until(lambda: chip.currents()[0]) == approx(FULL[CHIP])
 
 
-async def test_faults_reach_their_sensors(hass):
+async def test_a_chip_that_is_missing_at_start_loses_its_fault_results(hass, expected_complaints):
+    expected_complaints.extend(["is unavailable", "is open"])
+    entry, chip = await set_up(hass, "IS31FL3207")
+    chip.open_outputs = {1}
+    await call(hass, "button.press", "button.desk_test_leds")
+    await state_is(hass, "binary_sensor.desk_open_led", "on")
+    await hass.config_entries.async_unload(entry.entry_id)
+    chip.connected = False
+    await hass.config_entries.async_setup(entry.entry_id)
+    chip.open_outputs, chip.connected = set(), True
+    await skip(hass, 11)
+    await state_is(hass, "binary_sensor.desk_open_led", "unknown")
+
+
+async def test_faults_reach_their_sensors(hass, expected_complaints):
+    expected_complaints.append("(OUT5) is shorted")
     _, chip = await set_up(hass, "IS31FL3207", "Panel", layout="rgb", poll_interval=0.1)
     for broken, temperature, state in (({5}, 145, "on"), (set(), 25, "off")):
         chip.shorted_outputs, chip.temperature = broken, temperature
@@ -258,7 +274,8 @@ async def test_a_dead_worker_is_replaced(hass, monkeypatch, expected_complaints)
     assert chip.currents()[0] == approx(FULL[CHIP])
 
 
-async def test_diagnostics(hass):
+async def test_diagnostics(hass, expected_complaints):
+    expected_complaints.append("(OUT2) is open")
     entry, chip = await set_up(hass, "IS31FL3207", "Panel", poll_interval=0.1)
     chip.open_outputs = {2}
     chip.nack(1)

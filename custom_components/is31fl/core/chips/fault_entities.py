@@ -14,6 +14,10 @@ def _problem(key: str, name: str) -> Entity:
 
 OPEN_LED = _problem("open_led", "Open LED")
 SHORTED_LED = _problem("shorted_led", "Shorted LED")
+FAULTY_LEDS = Entity(
+    Platform.SENSOR, "faulty_leds", "Faulty LEDs", "diagnostic", icon="mdi:led-variant-off"
+)
+RESULT_KEYS = (OPEN_LED.key, SHORTED_LED.key)  # A change of the saved results changes one.
 OVER_TEMPERATURE = Entity(
     Platform.BINARY_SENSOR,
     "over_temperature",
@@ -31,7 +35,7 @@ def fault_key(light: LightSpec) -> str:
 
 def fault_entities(lights: Iterable[LightSpec]) -> Iterator[Entity]:
     """Declare the entities of a chip that detects faults."""
-    yield from (OPEN_LED, SHORTED_LED, OVER_TEMPERATURE, TEST_LEDS)
+    yield from (OPEN_LED, SHORTED_LED, FAULTY_LEDS, OVER_TEMPERATURE, TEST_LEDS)
     for light in lights:
         entity = _problem(fault_key(light), f"{light.name} fault")
         yield entity._replace(enabled=False, light=light.id)

@@ -13,14 +13,16 @@ from typing import NamedTuple
 
 from .. import values
 from ..chips.driver import Picture
+from ..chips.features import Measurement
 from ..entities import ESTIMATED_CURRENT, STATUS, Platform, Report
-from ..errors import BusError, CommandError
+from ..errors import BusError, CommandError, NoAnswerError
 from ..light.command import read_command
 from ..light.output_overlays import Beacon
 from ..spec import ChipSpec, LightSpec
 from . import saved
 from .actions import Result, run_action
 from .ddp import StreamFrame
+from .faults import FaultLog
 from .intent import Intent
 
 Clock = Callable[[], float]
@@ -62,6 +64,7 @@ class Device:
         self._lock = threading.Lock()
         self._intent = Intent(spec)
         self._stored = stored
+        self._faults = FaultLog(spec, stored)
         self._final: saved.Saved | None = None
         self._listeners: tuple[Listener, ...] = ()
         self._waiters: list[Waiter] = []
@@ -71,6 +74,7 @@ class Device:
         for warning in spec.warnings:
             _LOGGER.warning("%r: %s", spec.name, warning)
         self._reports = {key: Report(None) for key in (STATUS, *spec.entities)}
+        self._reports |= self._faults.readings()
         for key, entity in spec.entities.items():
             if entity.is_stored:
                 self._reports[key] = self._intent.report(key)
@@ -182,7 +186,10 @@ class Device:
     def snapshot(self) -> saved.Saved:
         """Give the state to store, as JSON data."""
         with self._lock:
-            return self._final or saved.save(self._intent, self._stored)
+            return self._final or self._save()
+
+    def _save(self) -> saved.Saved:
+        return saved.save(self._intent, self._stored) | self._faults.saved()
 
     def stream(self, frame: StreamFrame) -> None:
         """Show a live frame on the lights whose effect is Stream. It replaces one that waits."""
@@ -231,10 +238,20 @@ class Device:
             self._intent.painter.testing = False
         self._ask()
 
+    def measured(self, measurement: Measurement) -> None:
+        """Take in a round of fault detection."""
+        self._faults.update(measurement)
+        self.publish_changes(self._faults.readings())
+
+    def forget_faults(self) -> None:
+        """Drop the results of fault detection, as the chip has been away."""
+        self._faults.forget()
+        self.publish_changes(self._faults.readings())
+
     def settle(self, *, dark: bool) -> None:
         """Freeze the stored state, then stop all movement for the last picture."""
         with self._lock:
-            self._final = saved.save(self._intent, self._stored)
+            self._final = self._save()
             self._intent.settle(self._clock(), dark=dark)
             self._listeners = ()
 
@@ -247,6 +264,11 @@ class Device:
             except Exception:
                 _LOGGER.exception("A listener of %r failed", self.spec.name)
 
+    def publish_changes(self, readings: Mapping[str, Report]) -> None:
+        """Publish those readings that differ from their last report."""
+        if changed := {key: new for key, new in readings.items() if new != self._reports[key]}:
+            self.publish(changed)
+
     def set_error(self, error: BusError | None) -> None:
         """Note whether the chip can be reached. Only a change is logged and reported."""
         before, self.error = self._reports[STATUS].value, error
@@ -256,3 +278,6 @@ class Device:
             elif before is not None:
                 _LOGGER.info("%r is available again", self.spec.name)
             self.publish({STATUS: Report(error is None)})
+        # A bus or a pin that cannot be had at start says nothing about the chip.
+        if error is not None and (before or isinstance(error, NoAnswerError)):
+            self.forget_faults()

@@ -29,6 +29,9 @@ from .painter import Frame
 
 Saved = dict[str, Any]
 
+VERSION = 2
+OLDER_VERSIONS = (1,)  # Version 2 only added keys, and a state that lacks them has none to restore.
+
 
 def save(intent: Intent, previous: object) -> Saved:
     """Give the state to store. What `previous` holds for lights and pins now absent is kept."""

@@ -13,9 +13,7 @@ from ..chips.features import (
     Measurement,
 )
 from ..device.device import Clock, Device, Job
-from ..device.faults import FaultLog
 from ..device.inputs import Debouncer
-from ..entities import Report
 from ..errors import BusError
 from ..light.timing import TICK, next_multiple
 
@@ -39,7 +37,6 @@ class Schedule:
         self.served = -math.inf
         self._clock = clock
         self._add_hint = add_hint
-        self._faults = FaultLog(device.spec.lights)
         self._inputs = Debouncer(device.spec.inputs)
         self._measuring: Generator[float, None, Measurement] | None = None
         self._testing = False
@@ -129,7 +126,7 @@ class Schedule:
         if self._breath_starts() != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
-            self._publish_changes(device.estimates(job.picture))
+            device.publish_changes(device.estimates(job.picture))
             self._after_full_write()
         if job.testing and not self._testing:
             self._testing = True
@@ -176,7 +173,7 @@ class Schedule:
         except StopIteration as done:
             self._measuring, self._measure_due = None, math.inf
             self._end_test()
-            self._publish_changes(self._faults.update(done.value))
+            self.device.measured(done.value)
 
     def _end_test(self) -> None:
         if self._testing:
@@ -186,11 +183,6 @@ class Schedule:
     def _read_inputs(self, now: float) -> None:
         self.interrupted = False
         if self.device.spec.inputs and isinstance(self.driver, Gpio):
-            self._publish_changes(self._inputs.update(self.driver.read_inputs(), now))
+            self.device.publish_changes(self._inputs.update(self.driver.read_inputs(), now))
             polled = math.inf if self.device.spec.interrupt_pin else next_multiple(now, INPUT_POLL)
             self._inputs_due = min(polled, self._inputs.due)
-
-    def _publish_changes(self, readings: dict[str, Report]) -> None:
-        changed = {key: new for key, new in readings.items() if new != self.device.report(key)}
-        if changed:
-            self.device.publish(changed)
