@@ -75,10 +75,12 @@ class Dialog:
 
     def _repeat(self, look: Look) -> Wizard:
         print("more pixels")
-        pattern = look.patterns[0]
-        if len(look.patterns) > 1:
-            key = self._pick([sights_label(each.sights) for each in look.patterns], "Pattern")
-            pattern = look.patterns[int(key) - 1]
+        # The last LED of a colour pixel is hardly ever the start of a bar: that saves a question.
+        patterns = [each for each in look.patterns if each.type != "mono"] or [*look.patterns]
+        pattern = patterns[0]
+        if len(patterns) > 1:
+            key = self._pick([sights_label(each.sights) for each in patterns], "Pattern")
+            pattern = patterns[int(key) - 1]
         repeated = self._line(
             f"How many pixels in all, up to {pattern.most} (empty to go back)",
             lambda pixels: self.wizard.repeat(pattern, pixels),

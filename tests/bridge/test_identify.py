@@ -54,6 +54,12 @@ def test_without_a_file_it_says_when_nothing_answers(kernel, capsys):
     assert "No answer from 0x6C" in capsys.readouterr().err
 
 
+def test_no_answer_names_the_address_that_does(kernel, capsys):
+    kernel.bus.attach("IS31FL3208A", 0x6D)
+    assert call("identify", "--model", "3208a", "--bus", kernel.path) == 1
+    assert "0x6D (AD to SCL) answers" in capsys.readouterr().err
+
+
 def test_a_board_names_its_outputs(capsys):
     assert call("identify", "--board", "gfx-hat", "--bus", "sim", "--seconds", 0.01) == 0
     assert "  OUT9  Backlight, red\n" in capsys.readouterr().out
@@ -72,10 +78,10 @@ def test_the_wizard_finds_a_ring_a_strip_and_single_leds(tmp_path):
         user.answer("OUT2: ", "b")
         user.answer("OUT3: ", "u")
         user.answer("OUT2: ", "rb")
-        user.answer("OUT4 ([p] repeats green, red, blue): ", "p\n")
+        user.answer("OUT4 ([p] repeats green, red, blue): ", "p")
         user.answer("How many pixels", "99\n12\n")
         user.answer("OUT36, the pattern's last, should be blue: ", "n")
-        user.answer("does not hold", "p\n10\n")
+        user.answer("does not hold", "p10\n")
         user.answer("OUT30", "b")
         user.answer("OUT31", "wa oo")
         user.answer("OUT36", "q")

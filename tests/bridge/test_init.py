@@ -95,6 +95,15 @@ def test_it_takes_the_address_that_answers_and_changes_no_register(init, kernel,
     assert (chip.written, kernel.bare_reads) == ({}, [])
 
 
+def test_a_given_address_stays_and_the_one_that_answers_is_named(init, kernel, broker, capsys):
+    kernel.bus.attach("IS31FL3196A", 0x66)
+    flags = ["--bus", kernel.path, "--address", "gnd", "--host", f"127.0.0.1:{broker.port}"]
+    assert load_config(init("--model", "3196a", *flags)).chips[0].address == 0x64
+    printed = capsys.readouterr().out
+    assert re.search(r"No answer from 0x64 .* 0x66 \(AD to SDA\) answers", printed)
+    assert printed.endswith("then: is31fl2mqtt check --connect\n")
+
+
 def test_a_missing_bus_loses_no_answer(init, tmp_path, capsys):
     assert init("--model", "3207", "--bus", tmp_path / "i2c-1").exists()
     assert "Turn I2C on" in capsys.readouterr().out
