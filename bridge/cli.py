@@ -85,7 +85,11 @@ def _parser() -> argparse.ArgumentParser:
 
     demo = command("demo", "play a tour on five simulated chips, over real MQTT")
     demo.add_argument("--duration", metavar="S", help="run for about this many seconds")
-    demo.add_argument("--broker", metavar="HOST[:PORT]", help="use this broker, not a built-in one")
+    demo.add_argument(
+        "--broker",
+        metavar="HOST[:PORT]",
+        help="a broker or its URL, in place of a built-in one",
+    )
     return parser
 
 
