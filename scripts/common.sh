@@ -75,5 +75,6 @@ print("0.13.375" if v >= (3, 14, 2) else "0.13.316" if v >= (3, 13, 2) else "0.1
   [ "$("$1/bin/python" -V 2>/dev/null)" = "$("$2" -V)" ] || uv venv -q --clear --python "$2" "$1"
   uv pip install -q --python "$1/bin/python" "${TEST_PACKAGES[@]}" \
     "pytest-homeassistant-custom-component==${3:-$plugin}"
+  uv pip install -q --python "$1/bin/python" --no-deps -r tests/boards/requirements.txt
   install_checkout "$1"
 }
