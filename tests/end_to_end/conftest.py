@@ -6,7 +6,7 @@ from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31fl import PLATFORMS
-from tests.support.home_assistant import until
+from tests.support.home_assistant import set_up, state_is, until
 from tests.support.home_assistant_fixtures import (  # noqa: F401 - pytest finds fixtures here.
     _strict_home_assistant,
     expected_complaints,
@@ -50,5 +50,21 @@ def bridged(hass, broker, bridge, mqtt_entry):
         await until(lambda: hass.states.get(entity_id))
         await until(lambda: hass.states.get(entity_id).state in ("on", "off"))
         return running
+
+    return start
+
+
+@pytest.fixture(params=["bridge", "integration"])
+def either_way(request, hass, bridged):
+    """Start a chip named Desk through one front end and then the other, and give it."""
+
+    async def start(model, **keys):
+        keys = {"transition": 0, "poll_interval": 86400} | keys
+        if request.param == "integration":
+            return (await set_up(hass, model, **keys))[1]
+        running = await bridged("switch.desk_outputs", {"name": "Desk", "model": model, **keys})
+        for light in keys["lights"]:
+            await state_is(hass, f"light.desk_{light['name'].lower()}", "off")
+        return running.chip
 
     return start

@@ -9,7 +9,7 @@ from pytest import approx
 
 from tests.support.datasheets import FULL, milliamps
 from tests.support.dimming import ORANGE, PERCENTS, assert_dims_well
-from tests.support.home_assistant import call, set_up, state_is, until
+from tests.support.home_assistant import call, state_is, until
 
 CHIP = "IS31FL3236A"
 SPOT = {"name": "Spot", "type": "rgb", "channels": "1-3"}
@@ -21,20 +21,9 @@ LIGHTS = [
 ]
 
 
-@pytest.fixture(params=["bridge", "integration"])
-def start(request, hass, bridged):
-    """Start a chip named Desk, and give it."""
-
-    async def start(model=CHIP, lights=LIGHTS):
-        keys = {"lights": lights, "transition": 0, "poll_interval": 86400}
-        if request.param == "integration":
-            return (await set_up(hass, model, **keys))[1]
-        running = await bridged("light.desk_spot", {"name": "Desk", "model": model, **keys})
-        for light in lights:
-            await state_is(hass, f"light.desk_{light['name'].lower()}", "off")
-        return running.chip
-
-    return start
+@pytest.fixture
+def start(either_way):
+    return lambda model=CHIP, lights=LIGHTS: either_way(model, lights=lights)
 
 
 async def turn_on(hass, light, shows=None, **data):
