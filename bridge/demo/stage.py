@@ -19,6 +19,10 @@ CHIPS: list[dict[str, object]] = [
         "name": "Desk",
         "model": "IS31FL3236A",
         "lights": [{"name": "Ring", "type": "rgb", "channels": "1-36"}],
+        "effects": [
+            {"name": "Police", "steps": [{"color": c, "duration": 0.3} for c in ("red", "blue")]}
+        ],
+        "notifications": [{"name": "Mail", "light": "Ring", "color": "lime", "effect": "Spinner"}],
     },
     {"name": "Panel", "model": "IS31FL3207", "layout": "rgb", "poll_interval": 0.3},
     {

@@ -16,7 +16,7 @@ from .stage import Stage
 
 Step = tuple[str, Callable[[], bool]]
 
-STEPS = 11
+STEPS = 14
 PAUSE = 1.6
 PATIENCE = 10.0
 FULL = 22.9  # mA from the datasheets' formulas, with 3.3 kilohms and PWM at 255/256.
@@ -31,6 +31,10 @@ def _steps(stage: Stage) -> Iterator[Step]:
 
         return check
 
+    def ring_has(**colors: bool) -> Callable[[], bool]:
+        desk = stage.chips["desk"]
+        return lambda: [max(desk.currents()[n::3]) > 15 for n in range(3)] == [*colors.values()]
+
     def says(topic: str, payload: str) -> Callable[[], bool]:
         return lambda: stage.heard.get(topic) == payload
 
@@ -41,11 +45,17 @@ def _steps(stage: Stage) -> Iterator[Step]:
     stage.send("desk/light/ring/set", {"color": [255, 0, 0], "transition": 0.8})
     yield "Desk: a ring of twelve pixels fades to red", shows("desk", *(FULL, 0, 0) * 12)
 
+    stage.send("desk/light/ring/set", {"effect": "Police"})
+    yield "Desk: Police, an effect of two steps from the file", shows("desk", *(0, 0, FULL) * 12)
+
     stage.send("desk/light/ring/set", {"effect": "Rainbow"})
-    yield (
-        "Desk: a rainbow",
-        lambda: min(max(stage.chips["desk"].currents()[n::3]) for n in (1, 2)) > 20,
-    )
+    yield "Desk: a rainbow", ring_has(red=True, green=True, blue=True)
+
+    stage.send("desk/notification_mail/set", "ON")
+    yield "Desk: the notification Mail covers it", ring_has(red=False, green=True, blue=False)
+
+    stage.send("desk/notification_mail/set", "OFF")
+    yield "Desk: dismissed, and the rainbow is back", ring_has(red=True, green=True, blue=True)
 
     colors = ((1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 1, 1), (0, 0, 1), (1, 0, 1))
     for number, color in enumerate(colors, 1):
