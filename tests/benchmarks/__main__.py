@@ -6,9 +6,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from tests.benchmarks import measures
 from tests.benchmarks.bench import Bench
-from tests.benchmarks.measures import ALL
+from tests.benchmarks.frames import frames
+from tests.benchmarks.outage import outage
 from tests.support.mosquitto import Mosquitto
+
+ALL = measures.ALL | {each.__name__: each for each in (frames, outage)}
 
 if set(sys.argv[1:]) - set(ALL):
     sys.exit(f"Choose from: {' '.join(ALL)}")
