@@ -27,7 +27,8 @@ sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
 start = time.monotonic()
 for n in range(60 * 120):
     data = bytes((n * 3 + 7 * i) % 256 for i in range(36))
-    sock.sendto(bytes([0x41, 0, 0x0B, 1, 0, 0, 0, 0, 0, 36]) + data, ("127.0.0.1", int(sys.argv[1])))
+    header = bytes([0x41, 0, 0x0B, 1, 0, 0, 0, 0, 0, 36])
+    sock.sendto(header + data, ("127.0.0.1", int(sys.argv[1])))
     time.sleep(max(0, start + (n + 1) / 60 - time.monotonic()))
 """
 

@@ -5,9 +5,10 @@ the bits of a code above `STEP_SHIFT`, numbered from the output's ceiling down.
 """
 
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
+from operator import itemgetter, mul
 
 from ..spec import ChipSpec
 
@@ -33,6 +34,10 @@ class Scale:
         self._codes = [levels[level] for level in ordered]
         self._capped = [bisect(ordered, cap + SLACK) - 1 for cap in range(dim + 1)]
 
+    def held(self, level: float) -> int:
+        """Give the code for a level that must not be dark."""
+        return self._codes[bisect(self._bounds, level) or 1]
+
     def nearest(self, level: float, cap: int) -> int:
         """Give the code for a level. It shows no more than `cap` whole codes would."""
         return self._codes[min(bisect(self._bounds, level), self._capped[min(cap, self.dim)])]
@@ -44,8 +49,10 @@ def scale(top: int = 255, steps: tuple[float, ...] = (), dim: int = 1) -> Scale:
     return Scale(top, steps, dim)
 
 
-def split(codes: Sequence[int]) -> tuple[list[int], list[int]]:
+def split(codes: list[int]) -> tuple[list[int], list[int]]:
     """Give the PWM codes and the numbers of the current steps."""
+    if not max(codes) >> STEP_SHIFT:
+        return codes, [0] * len(codes)
     mask = (1 << STEP_SHIFT) - 1
     return [code & mask for code in codes], [code >> STEP_SHIFT for code in codes]
 
@@ -71,6 +78,9 @@ def _fine_levels(top: int, steps: tuple[float, ...], dim: int) -> dict[float, in
     return levels
 
 
+_Kind = tuple[list[Scale], bool]  # A pixel's scales, and whether it has two whites.
+
+
 class Rounding:
     """Rounds a chip's outputs, each on its own scale, a pixel at a time."""
 
@@ -78,26 +88,35 @@ class Rounding:
         self.tops = [each.top for each in scales]
         self._scales = scales
         self._dim = scales[0].dim
-        self._pixels = [
-            ([c - 1 for c in pixel], [scales[c - 1] for c in pixel], light.has_two_whites)
-            for light in spec.lights
-            for pixel in light.pixels
-        ]
+        self._singles: list[tuple[int, Scale]] = []  # Pixels of one colour.
+        self._pixels: list[tuple[list[int], Callable[[list[float]], Sequence[float]], _Kind]] = []
+        for light in spec.lights:
+            # A light's pixels have the same current for each colour, and so the same scales.
+            kind = [scales[channel - 1] for channel in light.pixels[0]], light.has_two_whites
+            for pixel in light.pixels:
+                outputs = [channel - 1 for channel in pixel]
+                if len(outputs) == 1:
+                    self._singles.append((outputs[0], kind[0][0]))
+                else:
+                    self._pixels.append((outputs, itemgetter(*outputs), kind))
 
     def codes(self, shares: Sequence[float]) -> list[int]:
         """Give the codes from OUT1 on."""
-        exact = [share * top for share, top in zip(shares, self.tops, strict=True)]
-        codes = [int(level + 0.5) for level in exact]
-        for outputs, scales, two_whites in self._pixels:
-            levels = [exact[output] for output in outputs]
-            if 0 < max(levels) < self._dim:
-                rounded = self._fine(levels, scales, two_whites)
-            elif two_whites:
-                rounded = _whole(levels, two_whites)
-            else:
-                continue
-            for output, code in zip(outputs, rounded, strict=True):
-                codes[output] = code
+        exact: list[float] = list(map(mul, shares, self.tops))
+        codes, dim = [int(level + 0.5) for level in exact], self._dim
+        for output, each in self._singles:
+            if 0 < exact[output] < dim:
+                codes[output] = each.held(exact[output])
+        last, rounded = None, codes
+        for outputs, levels_of, kind in self._pixels:
+            levels = levels_of(exact)
+            is_dim = 0 < max(levels) < dim
+            if is_dim or kind[1]:
+                if last != (levels, kind):  # Neighbours are mostly alike.
+                    last = levels, kind
+                    rounded = self._fine(levels, *kind) if is_dim else _whole(levels, kind[1])
+                for output, code in zip(outputs, rounded, strict=True):
+                    codes[output] = code
         return codes
 
     def levels(self, codes: list[int]) -> Sequence[float]:
@@ -109,7 +128,7 @@ class Rounding:
             for code, step, each in zip(*split(codes), self._scales, strict=True)
         ]
 
-    def _fine(self, levels: list[float], scales: list[Scale], two_whites: bool) -> list[int]:
+    def _fine(self, levels: Sequence[float], scales: list[Scale], two_whites: bool) -> list[int]:
         """Round a dim pixel."""
         top = max(levels)
         # Lifting the whole pixel holds its strongest colour above dark, and keeps the ratios.
@@ -125,7 +144,7 @@ class Rounding:
         ]
 
 
-def _whole(levels: list[float], two_whites: bool) -> list[int]:
+def _whole(levels: Sequence[float], two_whites: bool) -> list[int]:
     """Round a pixel to whole codes."""
     codes = [int(level + 0.5) for level in levels]
     if two_whites and levels[-2] and levels[-1] and not any(levels[:-2]):

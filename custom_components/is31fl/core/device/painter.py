@@ -14,7 +14,7 @@ from ..light.output_overlays import Beacon, lit_for_test
 from ..light.pipeline import Pipeline
 from ..light.pixels import pixel_of
 from ..light.state import Color
-from ..light.timing import EFFECT_PACE, TICK, tick_at
+from ..light.timing import EFFECT_PACE, NEVER, TICK, tick_at
 from ..spec import ChipSpec
 
 Frame = dict[str, tuple[Color, ...]]
@@ -87,7 +87,7 @@ class Painter:
         if self.beacon is not None:
             shares = self.beacon.cover(shares, now)
             due = min(due, tick - tick % EFFECT_PACE + EFFECT_PACE)
-        self.due = max(due, tick + 1) * TICK
+        self.due = max(due, tick + 1) * TICK if due < NEVER else math.inf
         codes = self._budget.codes(shares)
         if self.beacon is not None or not settings[OUTPUTS.key]:
             return Picture(codes, settings, {}, None)

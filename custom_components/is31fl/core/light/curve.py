@@ -11,25 +11,33 @@ class Curve:
 
     def __init__(self, spec: LightSpec) -> None:
         self._gamma = spec.gamma
-        self._balance = spec.white_balance
         dimmest = DIMMEST**spec.gamma
         self._least = spec.min_power or dimmest * spec.max_power
         self._span = (spec.max_power - self._least) / (1 - dimmest)
         self._base = self._least - self._span * dimmest
-        self._outputs = [[channel - 1 for channel in pixel] for pixel in spec.pixels]
+        self._toe = self._least / DIMMEST
+        self._colors = [
+            (color, balance, [pixel[color] - 1 for pixel in spec.pixels])
+            for color, balance in enumerate(spec.white_balance)
+        ]
+        self._outputs = [
+            [(outputs[index], color, balance) for color, balance, outputs in self._colors]
+            for index in range(len(spec.pixels))
+        ]
         self._tint: Tint = ()
-        self._mix: list[float] = []
+        self._mix: list[tuple[float, list[int]]] = []
 
     def power(self, level: float) -> float:
         """Give the share of full light for a level."""
         if level < DIMMEST:
-            return self._least * level / DIMMEST
-        return float(self._base + self._span * level**self._gamma)
+            return self._toe * level
+        power: float = self._base + self._span * level**self._gamma
+        return power
 
     def level(self, power: float) -> float:
         """Give the lowest level that has a share of full light."""
         if power <= self._least or not self._span:
-            return DIMMEST * power / self._least
+            return power / self._toe
         return float(((power - self._base) / self._span) ** (1 / self._gamma))
 
     def dimmed(self, look: Look, share: float) -> Look:
@@ -45,13 +53,26 @@ class Curve:
     def write(self, look: Look, shares: list[float]) -> None:
         """Put the light's shares among those of its chip, which count from OUT1."""
         level, pixels = look
-        if len(pixels) < len(self._outputs):
-            pixels = [*pixels] * len(self._outputs)
-        for (weight, tint), outputs in zip(pixels, self._outputs, strict=True):
+        gamma = self._gamma
+        if len(pixels) == 1:
+            weight, tint = pixels[0]
             if tint is not self._tint:
-                self._tint = tint
-                parts = zip(tint, self._balance, strict=True)
-                self._mix = [part**self._gamma * balance for part, balance in parts]
+                self._spread(tint)
             power = self.power(level * weight)
-            for output, part in zip(outputs, self._mix, strict=True):
-                shares[output] = power * part
+            for part, outputs in self._mix:
+                share = power * part
+                for output in outputs:
+                    shares[output] = share
+            return
+        for (weight, tint), colors in zip(pixels, self._outputs, strict=True):
+            power = self.power(level * weight)
+            for output, color, balance in colors:
+                shares[output] = power * tint[color] ** gamma * balance
+
+    def _spread(self, tint: Tint) -> None:
+        """Work out each colour's light once, for all the outputs that have that colour."""
+        self._tint = tint
+        self._mix = [
+            (tint[color] ** self._gamma * balance, outputs)
+            for color, balance, outputs in self._colors
+        ]

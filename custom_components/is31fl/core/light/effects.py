@@ -3,7 +3,7 @@
 import colorsys
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from ..spec import LightSpec
@@ -14,6 +14,8 @@ NO_EFFECT = "off"
 BREATHE = "Breathe"
 COLOR_BREATHE = "Colour breathe"
 STREAM = "Stream"
+
+FLAME_RATE, FLAME_SAMPLES = 80, 2048  # Samples a second, and in all.
 
 Draw = Callable[[float], Pixels]
 
@@ -36,16 +38,28 @@ def _blink(light: LightSpec, own: Pixel) -> Draw:
     return lambda time: lit if time % 1 < 0.5 else dark
 
 
-def _flame(time: float) -> float:
-    # Rates with no common beat do not visibly repeat.
-    sway = math.sin(time * 2.3) + math.sin(time * 7.1 + 2 * math.sin(time * 1.3))
-    return 0.78 + 0.08 * sway + 0.06 * math.sin(time * 17.9)
+@cache
+def _flame() -> list[float]:
+    """Give one long flicker, made once. Rates with no short common beat do not visibly repeat."""
+    flicker = []
+    for sample in range(FLAME_SAMPLES):
+        turn = math.tau * sample / FLAME_SAMPLES
+        sway = math.sin(9 * turn) + math.sin(29 * turn + 2 * math.sin(5 * turn))
+        flicker.append(0.78 + 0.08 * sway + 0.06 * math.sin(73 * turn))
+    return flicker
 
 
 def _candle(light: LightSpec, own: Pixel) -> Draw:
-    weight, tint = own
-    offsets = [37.7 * channels[0] for channels in light.pixels]  # They set the flames apart.
-    return lambda time: [(weight * _flame(time + offset), tint) for offset in offsets]
+    (weight, tint), flame = own, _flame()
+    offsets = [1271 * channels[0] for channels in light.pixels]  # They set the flames apart.
+
+    def draw(time: float) -> Pixels:
+        sample, pixels = int(time * FLAME_RATE), []
+        for offset in offsets:  # For one pixel, a comprehension would cost as much again.
+            pixels.append((weight * flame[(sample + offset) % FLAME_SAMPLES], tint))  # noqa: PERF401
+        return pixels
+
+    return draw
 
 
 def _chase(light: LightSpec, own: Pixel) -> Draw:

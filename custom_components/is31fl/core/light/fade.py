@@ -5,16 +5,10 @@ leaves a slow change of brightness alone, and the other way round.
 """
 
 import math
-from typing import NamedTuple
 
 from .pixels import Look, Pixel, Pixels, Tint, blend_tints, color_done, pairs
 
-
-class _Track(NamedTuple):
-    start: float
-    length: float
-    level: float  # The look at the start.
-    pixels: Pixels
+_Track = tuple[float, float, float, Pixels]  # Its start and length, and the look at the start.
 
 
 class Fade:
@@ -25,16 +19,8 @@ class Fade:
         self._level: _Track | None = None
         self._weights: _Track | None = None
         self._tints: _Track | None = None
-
-    @property
-    def end(self) -> float:
-        """When the first of the running fades ends."""
-        return min((track.start + track.length for track in self._tracks()), default=math.inf)
-
-    @property
-    def shortest(self) -> float:
-        """The length of the quickest fade that is running."""
-        return min((track.length for track in self._tracks()), default=math.inf)
+        self.end = math.inf  # When the first of the running fades ends.
+        self.shortest = math.inf  # The length of the quickest.
 
     def start(
         self,
@@ -47,7 +33,7 @@ class Fade:
         tints: bool = True,
     ) -> None:
         """Start the named parts from `shown`. The others keep their clocks."""
-        track = _Track(now, seconds, *shown) if seconds > 0 else None
+        track = (now, seconds, *shown) if seconds > 0 else None
         if level:
             self._level = track
         # Weights that rose while the level fell on another clock would peak on the way.
@@ -55,13 +41,16 @@ class Fade:
             self._weights = track if shown[0] else None
         if tints or not shown[0]:
             self._tints = track if shown[0] else None
+        self._survey()
 
     def finish(self, by: float) -> None:
         """Drop the fades that end by a time."""
-        self._level, self._weights, self._tints = (
-            track if track and track.start + track.length > by else None
-            for track in (self._level, self._weights, self._tints)
-        )
+        if self.end <= by:
+            self._level, self._weights, self._tints = (
+                track if track and track[0] + track[1] > by else None
+                for track in (self._level, self._weights, self._tints)
+            )
+            self._survey()
 
     def apply(self, level: float, pixels: Pixels, now: float) -> Look:
         """Give the look on the way to `level` and `pixels`. Call `finish` first."""
@@ -83,16 +72,21 @@ class Fade:
         return level, pixels
 
     def _blend_tints(self, track: _Track, pixels: Pixels, now: float) -> Pixels:
-        done = (now - track.start) / track.length
+        start, length, _, old_pixels = track
+        done = (now - start) / length
         blended: list[Pixel] = []
         last: tuple[Tint, Tint, float] | None = None
         tint: Tint = ()
-        for (old_weight, old), (weight, new) in pairs(track.pixels, pixels):
+        for (old_weight, old), (weight, new) in pairs(old_pixels, pixels):
             own = done if self._weights is None else color_done(old_weight, weight, done)
             if last != (old, new, own):  # Neighbours are mostly alike.
                 last, tint = (old, new, own), blend_tints(old, new, own, self._gamma)
             blended.append((weight, tint))
         return blended
 
-    def _tracks(self) -> list[_Track]:
-        return [track for track in (self._level, self._weights, self._tints) if track]
+    def _survey(self) -> None:
+        self.end = self.shortest = math.inf
+        for track in (self._level, self._weights, self._tints):
+            if track is not None:
+                self.end = min(self.end, track[0] + track[1])
+                self.shortest = min(self.shortest, track[1])

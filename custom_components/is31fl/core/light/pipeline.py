@@ -13,7 +13,7 @@ from .overlays import Flash, Overlays
 from .pixels import Look, differences, is_lit
 from .playback import Playback, still_pixels
 from .state import LightState, first_state
-from .timing import EFFECT_PACE, FADE_PACE, SLOWEST_PACE, TICK, tick_from
+from .timing import EFFECT_PACE, FADE_PACE, NEVER, SLOWEST_PACE, TICK, tick_from
 
 
 class Named(NamedTuple):
@@ -51,9 +51,9 @@ class Pipeline:
         self._speed = 1.0
         self._breath_serial = 0
         self._covered = False
-        # The last frame beneath the overlays, and its time. None once a change has outdated it.
-        self._painted: tuple[Look, float] | None = None
-        self._pace = 0  # Ticks between frames, or 0 while nothing moves.
+        self._covered_at = 0.0  # The time of the last frame that had an overlay.
+        self._painted: Look | None = None  # Beneath the overlays. None once a change outdates it.
+        self._pace = NEVER  # Ticks between frames.
         self._review_at = -math.inf
         self._review_tick: float = -math.inf
         self._playback.play(self.state, 0)
@@ -158,7 +158,7 @@ class Pipeline:
         seconds = max(left, self.spec.transition)
         dark = 0.0, self._playback.pixels(now)
         self._fade.start(dark, now, seconds)
-        self._painted = dark, now
+        self._painted = dark
         self.invalidate()
 
     def set_speed(self, factor: float, now: float) -> None:
@@ -167,7 +167,7 @@ class Pipeline:
         self._playback.set_speed(factor, now)
         self._overlays.set_speed(factor, now)
         if self._playback.breath_of(self.state) != self._playback.breath:
-            self.change(self.state, self.spec.transition, now)
+            self.change(self.state, self.spec.transition, now, Named(False, False))
         self.invalidate()
 
     def settle(self, now: float) -> None:
@@ -201,15 +201,18 @@ class Pipeline:
         """Write the light's shares. A fade due to end within `lag` ends now, not late."""
         if now + lag >= self._review_at:
             self._review(now, lag)
-        look = self._fade.apply(self._playback.level, self._playback.pixels(now), now)
-        self._painted = look, now
+        playback = self._playback
+        look = self._painted = self._fade.apply(
+            playback.level, playback.steady or playback.pixels(now), now
+        )
         if self._covered:
-            if self._playback.on_chip and self._playback.breath:
+            self._covered_at = now
+            if playback.on_chip and playback.breath:
                 look = 0.0, look[1]  # The chip starts it again from dark.
             look = self._overlays.apply(look, now)
         self._curve.write(look, shares)
-        pace = self._pace
-        self.due = min(tick - tick % pace + pace if pace else math.inf, self._review_tick)
+        due = tick - tick % self._pace + self._pace
+        self.due = min(self._review_tick, due)
 
     def _review(self, now: float, lag: float) -> None:
         """End what is over, and see how often frames are needed until something next ends."""
@@ -228,7 +231,7 @@ class Pipeline:
             # A slow fade needs a frame only as often as its steepest part reaches a new step.
             pace = max(FADE_PACE, int(length / (self.resolution * 4) / TICK))
             paces.append(min(pace, SLOWEST_PACE))
-        self._pace = min(filter(None, paces), default=0)
+        self._pace = min(filter(None, paces), default=NEVER)
         starts = playback.epoch if playback.epoch > now else math.inf
         self._review_at = min(
             self._fade.end - TICK / 2, overlays.end, playback.end, playback.live_until, starts
@@ -251,10 +254,9 @@ class Pipeline:
         """
         playback, flash = self._playback, self._overlays.flash
         self._fade.finish(now)
-        look, time = self._painted or (None, now)
         if flash is not None:
-            return flash.look(time)
-        look = look or self._fade.apply(playback.level, playback.pixels(now), now)
+            return flash.look(self._covered_at if self._painted else now)
+        look = self._painted or self._fade.apply(playback.level, playback.pixels(now), now)
         if playback.on_chip and playback.breath and now >= playback.epoch and not at_peak:
             return self._curve.dimmed(look, playback.breath.least(now - playback.epoch))
         return look

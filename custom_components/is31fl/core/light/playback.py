@@ -23,6 +23,7 @@ class Playback:
         self.level = 0.0
         self.breath: Breath | None = None
         self.epoch = 0.0  # When the effect or breath began.
+        self.steady: Pixels = ()  # The pixels, if they do not depend on the time.
         self.moves = False  # Whether the host must draw frames.
         self._fit = fit
         self._speed = spec.effect_speed
@@ -60,6 +61,7 @@ class Playback:
         if self.breath is not None and self._draw is not None:
             self._still, self._draw = self._draw(0), None
         self.moves = state.effect not in (None, STREAM) and not (self.breath and self.on_chip)
+        self.steady = self._still if state.effect is None else ()
         if state.effect != STREAM:
             self.end_stream()
 

@@ -6,6 +6,7 @@ TICK = 0.01
 FADE_PACE = 1  # Ticks between two frames.
 EFFECT_PACE = 2
 SLOWEST_PACE = 100
+NEVER = 2**62  # A pace, and so a tick, that is never reached.
 
 
 def tick_at(time: float) -> int:
