@@ -1,5 +1,6 @@
 """A bus on Linux's /dev/i2c-N, through smbus2."""
 
+import ctypes
 import errno
 import fcntl
 import os
@@ -24,6 +25,7 @@ from ..errors import (
 from .adapters import Adapter
 
 I2C_SLAVE = 0x0703
+I2C_RDWR = 0x0707
 LONGEST_MESSAGE = 60  # USB adapters (CP2112, MCP2221) refuse more.
 LONGEST_BLOCK = 32
 
@@ -63,6 +65,23 @@ def held_by_kernel(path: str, address: int) -> bool:
     return False
 
 
+class _Message:
+    """One I2C_RDWR write, built once: smbus2 takes longer to build one than to send it."""
+
+    def __init__(self) -> None:
+        self._buffer = ctypes.create_string_buffer(LONGEST_MESSAGE)
+        message = i2c_msg(buf=self._buffer)
+        self._request = smbus2.smbus2.i2c_rdwr_ioctl_data.create(message)  # type: ignore[arg-type]
+        self._header = self._request.msgs[0]
+        self._bytes = memoryview(self._buffer).cast("B")
+
+    def send(self, smbus: SMBus, address: int, register: int, data: bytes) -> None:
+        length = 1 + len(data)
+        self._header.addr, self._header.len = address, length
+        self._bytes[0], self._bytes[1:length] = register, data
+        smbus2.smbus2.ioctl(smbus.fd, I2C_RDWR, self._request)  # type: ignore[attr-defined]
+
+
 class LinuxBus:
     """Uses plain I2C messages where the adapter has them, and else what SMBus offers."""
 
@@ -74,6 +93,7 @@ class LinuxBus:
         self._claims: dict[int, ExitStack] = {}
         self._failures: dict[int, int] = {}  # In a row, of each address that has ever answered.
         self._unplugged = False
+        self._message = _Message()
         funcs = self._smbus.funcs
         self._plain = bool(funcs & I2cFunc.I2C)
         self._reads_blocks = bool(funcs & I2cFunc.SMBUS_READ_I2C_BLOCK)
@@ -125,7 +145,7 @@ class LinuxBus:
         smbus = self._open()
         try:
             if self._plain:
-                smbus.i2c_rdwr(i2c_msg.write(address, bytes([register]) + data))
+                self._message.send(smbus, address, register, data)
             elif len(data) > 1:
                 # Not write_block_data: its count byte would land in a register.
                 smbus.write_i2c_block_data(address, register, list(data))
