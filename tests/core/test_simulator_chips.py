@@ -3,6 +3,7 @@
 import pytest
 
 from is31fl.sim import RuleBrokenError, Sim3196A, Sim3207, Sim3216, SimBus, SimChip
+from is31fl.sim.bus import MODELS
 
 EXAMPLE = 0b10110101  # Four datasheets work this PWM value out as 181 / 256.
 
@@ -257,3 +258,92 @@ def test_3216_holds_intb_low_until_08h_is_read(bench: Bench, fl3216: Sim3216) ->
     watch.close()
     fl3216.set_input(9, False)
     assert falls == [True]
+
+
+LIGHT_3207 = [(0x00, 1), (0x6E, 0xFF), (0x4A, 2, 0xFF, 0), (0x01, 64, 0, 8), (0x49, 0)]
+TEST_3207 = [*LIGHT_3207, (0x71, 3), 1.0]
+BREATHE = [(0x00, 1), (0x03, 0x10), (0x07, 128), (0x10, 0), (0x26, 0), 0.1]
+PLAY = [(0x20, 0, 1, *range(1, 17)), (0x00, 0x20)]
+SECOND_FRAME = [*PLAY, 0.04]
+
+
+@pytest.mark.parametrize(
+    ("model", "switch", "value", "script"),
+    [
+        ("IS31FL3236", "latches_asleep", False, [(0x01, 9), (0x26, 1), (0x25, 0), (0x00, 1)]),
+        ("IS31FL3236", "step_error", 0.03, [(0x01, 9), (0x26, 3), (0x25, 0), (0x00, 1)]),
+        ("IS31FL3236", "rewrite_blinks", True, [(0x01, 9), (0x26, 1), (0x25, 0), (0, 1), (0, 1)]),
+        ("IS31FL3236", "only_frequency", 22e3, []),
+        ("SN3218", "enables_are_latched", False, [(0x00, 1), (0x01, 9), (0x16, 0), (0x13, 1)]),
+        ("SN3218", "any_value_latches", False, [(0x00, 1), (0x01, 9), (0x13, 1), (0x16, 0xFF)]),
+        ("IS31FL3207", "scaling_is_latched", True, [*LIGHT_3207, (0x4B, 9)]),
+        ("IS31FL3207", "reads_latched", True, [(0x01, 9), 0x01]),
+        ("IS31FL3207", "test_periods", 3, [*LIGHT_3207, (0x71, 3), 40e-6, 0x72]),
+        ("IS31FL3207", "test_time", 0.008, [*LIGHT_3207, (0x71, 3), 0.005, 0x72]),
+        ("IS31FL3207", "result_is_live", True, [*TEST_3207, {"open_outputs": {1}}, 0x72]),
+        ("IS31FL3207", "result_outlasts_test", True, [*TEST_3207, (0x71, 0), 0x72]),
+        ("IS31FL3207", "dark_result", "clear", [*TEST_3207, 0x72]),
+        ("IS31FL3207", "least_pulse", 1e-6, [*TEST_3207, 0x72]),
+        ("IS31FL3207", "least_current", 0.01, [*TEST_3207, 0x72]),
+        ("IS31FL3207", "least_charge", 1e-7, [*TEST_3207, 0x72]),
+        ("IS31FL3207", "detects_in_dc", False, [(0x78, 0x60), *TEST_3207, 0x72]),
+        ("IS31FL3207", "flag_works_asleep", False, [{"temperature": 145}, (0x77, 0), 0x77]),
+        ("IS31FL3207", "roll_off_span", 20, [*LIGHT_3207, (0x77, 0xC0), {"temperature": 145}]),
+        ("IS31FL3196A", "clock_error", 0.2, BREATHE),
+        ("IS31FL3196A", "ramp_exponent", 2.2, BREATHE),
+        ("IS31FL3196A", "mode_write_restarts", True, [*BREATHE, (0x03, 0x10)]),
+        ("IS31FL3196A", "disabled_level", 0, [(0x1A, 5), *BREATHE]),
+        ("IS31FL3196A", "follower_has_clock", False, [(0x04, 0x80), *BREATHE]),
+        ("IS31FL3196A", "audio_exponent", 0.5, [*BREATHE, (0x03, 0x04), {"audio_level": 0.5}]),
+        ("IS31FL3216", "follower_has_clock", False, [(0x03, 0x80), *SECOND_FRAME]),
+        ("IS31FL3216", "frame_ram_default", 0xA5, SECOND_FRAME),
+        ("IS31FL3216", "frames_are_latched", True, PLAY),
+        ("IS31FL3216", "frames_run_from_out1", True, PLAY),
+        ("IS31FL3216", "waking_rewinds", False, [*SECOND_FRAME, (0x00, 0xA0), (0x00, 0x20)]),
+        ("IS31FL3216", "delay_rewinds", True, [*SECOND_FRAME, (0xB6, 0x20)]),
+        ("IS31FL3216", "rewrite_rewinds", True, [*SECOND_FRAME, (0x00, 0x20)]),
+        ("IS31FL3216", "other_pins_read", 0xFF, [0x08]),
+    ],
+)
+def test_a_switch_changes_what_a_driver_would_meet(model, switch, value, script):
+    def outcome(**switches):
+        """Run writes (tuples), reads (registers), waits (seconds) and faults (mappings)."""
+        bench, answers = Bench(), []
+        chip = bench.bus.attach(model, MODELS[model].addresses[0])
+        chip.assume(**switches)
+        for step in script:
+            if isinstance(step, tuple):
+                bench.send(step)
+            elif isinstance(step, int):
+                answers.append(bench.read(step))
+            elif isinstance(step, float):
+                bench.now += step
+            else:
+                setattr(chip, *next(iter(step.items())))
+        return answers, chip.currents(), chip.history, chip.pwm_frequency
+
+    assert outcome(**{switch: value}) != outcome() == outcome()
+
+
+def test_3216_switches_for_its_pins(bench: Bench, fl3216: Sim3216) -> None:
+    fl3216.assume(output_port_default=0, zero_enables_interrupt=False, inputs_are_captured=True)
+    bench.send((0x04, 0x83, 0x03), (0x07, 0x02))
+    fl3216.set_input(9, False)
+    assert (fl3216.gpio_level(16), bench.bus.pins.level("GPIO4")) == (False, True)
+    fl3216.set_input(10, False)
+    fl3216.set_input(10, True)
+    assert (bench.read(0x08), bench.read(0x08)) == (b"\x00", b"\x02")
+
+
+def test_3216_cannot_share_an_intb_that_is_not_open_drain(bench: Bench, fl3216: Sim3216) -> None:
+    fl3216.assume(intb_is_open_drain=False)
+    other = bench.bus.attach("IS31FL3216", 0x75, interrupt_pin="GPIO4")
+    bench.bus.write(0x75, 0x04, b"\x01\x01")
+    other.set_input(9, False)
+    with pytest.raises(RuleBrokenError, match="INTB was driven high"):
+        bench.bus.read(0x74, 0x08, 1)
+
+
+def test_a_switch_that_a_model_lacks_is_refused(fl3216: Sim3216) -> None:
+    with pytest.raises(TypeError, match="no switch clock_error"):
+        fl3216.assume(clock_error=0.1)

@@ -2,6 +2,8 @@
 
 The models follow the datasheets and share no constant with the drivers, so that one mistake
 cannot hide in both. They refuse whatever a datasheet forbids or leaves unproven.
+
+Where a datasheet can be read in two ways, a model has a switch: see `SimChip.assume`.
 """
 
 from .bus import SimBus, Transaction

@@ -18,7 +18,7 @@ class Hold(Enum):
 
 
 class Breath(NamedTuple):
-    """One output at one moment: its share of the PWM value, and the level of its mark."""
+    """One output at one moment: its place on the ramp, from 0 to 1, and its mark's level."""
 
     level: float
     mark: bool
@@ -29,12 +29,11 @@ def pause(register: int) -> float:
     return TAU * field_of(register, 3, 0) * (1 << field_of(register, 5, 4))
 
 
-def breath(elapsed: float, t0: int, t1_t3: int, t4: int, hold: Hold) -> Breath:
+def breath(elapsed: float, t0: int, t1_t3: int, t4: int, hold: Hold) -> Breath | None:
     """Work out an output from its three time registers, `elapsed` seconds after the start."""
     a, b = field_of(t1_t3, 2, 0), field_of(t1_t3, 6, 4)
     if a in (5, 6):
-        # "Breathing function disable". Assumed: the output stays at its PWM value.
-        return Breath(1.0, mark=True)
+        return None  # "Breathing function disable"
     rise = 0.0001 if a == 7 else TAU * (1 << a)
     top = TAU * (1 << (b - 1)) if b else 0.0
     fall = 2 * rise if bit_of(t1_t3, 7) else rise
@@ -47,7 +46,6 @@ def breath(elapsed: float, t0: int, t1_t3: int, t4: int, hold: Hold) -> Breath:
     elif hold is Hold.ON_T2:
         top = math.inf
 
-    # Assumed: the ramps are linear in current.
     if moment < rise:
         return Breath(moment / rise, mark=True)
     if moment < rise + top:

@@ -4,6 +4,7 @@ import random
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import ClassVar, NoReturn
 
 from .registers import Role, Row, bit_of
@@ -25,6 +26,10 @@ class SimChip(ABC):
     _table: ClassVar[Sequence[Row]]
     _auto_increment: ClassVar[bool] = True
 
+    # Switches. Each model has more.
+    latches_asleep = True  # Whether a latch works during either shutdown.
+    rewrite_blinks = False  # Whether writing 00h's own value again blanks the outputs for a moment.
+
     def __init__(
         self, address: int, *, clock: Callable[[], float], r_ext: float, record: bool
     ) -> None:
@@ -39,15 +44,26 @@ class SimChip(ABC):
         self._r_ext = r_ext
         self._record = record
         self._lock = threading.RLock()
-        self._rows = {number: row for row in self._table for number in row.numbers}
         self._staged = bytearray(256)
         self._live = bytearray(256)
         self._sdb_high = True
         self._nacks = 0
         self._nack_after = 0
+        self._arrange()
         self._build()
         self._reset()
         self._changed()
+
+    def assume(self, **switches: object) -> None:
+        """Read the datasheet in another way. Do this before the chip is first used."""
+        with self._lock:
+            for name, value in switches.items():
+                if not isinstance(getattr(type(self), name, None), int | float | str):
+                    raise TypeError(f"The simulated {self.model} has no switch {name}.")
+                setattr(self, name, value)
+            self._arrange()
+            self._reset()
+            self._changed()
 
     # Inspection
 
@@ -166,18 +182,22 @@ class SimChip(ABC):
     def _settle(self) -> None:  # noqa: B027
         """React to a change of a live register, of SDB or of the surroundings."""
 
+    def _latch_of(self, row: Row) -> int | None:
+        """Give the register that latches a row, as the switches have it."""
+        return row.staged_by
+
     def _store(self, number: int, value: int) -> None:
         """Write a register that needs no latch."""
+        if self.rewrite_blinks and self._record and (number, value) == (0x00, self._live[0x00]):
+            self.history.append((self._clock(), (0.0,) * self.channels))
         self._live[number] = value
 
     def _read(self, number: int) -> int:
-        # Assumed: a staged register reads back as written, latched or not.
-        staged = self._rows[number].staged_by is not None
-        return self._staged[number] if staged else self.register(number)
+        return self.register(number)
 
     def _obeys(self, row: Row) -> bool:
         """Tell whether a latch or a reset has any effect now."""
-        return True
+        return self.latches_asleep or self._running or row.role is not Role.LATCH
 
     def _latch(self, number: int) -> None:
         self._load(number)
@@ -192,6 +212,15 @@ class SimChip(ABC):
         self._live[0x00] = self._live[0x00] & 0xFE | awake
 
     # Shared workings
+
+    def _arrange(self) -> None:
+        self._layout = [
+            row
+            if (latch := self._latch_of(row)) == row.staged_by
+            else replace(row, staged_by=latch)
+            for row in self._table
+        ]
+        self._rows = {number: row for row in self._layout for number in row.numbers}
 
     @property
     def _running(self) -> bool:
@@ -222,7 +251,7 @@ class SimChip(ABC):
                 self._reset()
 
     def _load(self, latch: int) -> None:
-        for row in self._table:
+        for row in self._layout:
             if row.staged_by == latch:
                 span = slice(row.first, row.first + row.count)
                 self._live[span] = self._staged[span]

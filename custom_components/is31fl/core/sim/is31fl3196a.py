@@ -12,8 +12,6 @@ class Sim3196A(AudioChip):
     """The IS31FL3196A.
 
     `restarts` counts the writes to 26h that started the cycle, and `latches` those to 10h.
-    Assumed: only 26h starts the cycle, so a later change of 03h or 05h joins it part-way, and
-    a cascade follower always has a clock.
     """
 
     model = "IS31FL3196A"
@@ -36,9 +34,14 @@ class Sim3196A(AudioChip):
         Row("reset", 0xFF, role=Role.RESET, only=[0]),
     )
 
+    # Switches
+    clock_error = 0.0  # 0.01 breathes 1% too fast.
+    ramp_exponent = 1.0  # 1 ramps linearly in current.
+    mode_write_restarts = False  # If not, a change of 03h or 05h joins the cycle part-way.
+    disabled_level = 1.0  # The share of its PWM value that an output has with T1 codes 5 and 6.
+
     def _build(self) -> None:
         self.restarts = 0
-        self.clock_error = 0.0  # 0.01 breathes 1% too fast.
         self._started: float | None = None
 
     @property
@@ -55,6 +58,8 @@ class Sim3196A(AudioChip):
         mark = value if number == 0x06 else self._live[0x06]
         if bit_of(configuration, 7) and bit_of(mark, 4):
             self.refuse("the breathing mark was enabled on a cascade follower, whose CLK is input")
+        if self.mode_write_restarts and number in (0x03, 0x05) and self._started is not None:
+            self._started = self._clock()
         super()._store(number, value)
 
     def _latch(self, number: int) -> None:
@@ -101,4 +106,7 @@ class Sim3196A(AudioChip):
         if bit_of(live[0x05], 4 + group):
             hold = Hold.ON_T4 if bit_of(live[0x05], group) else Hold.ON_T2
         times = live[0x11 + index], live[0x1A + group], live[0x1D + index]
-        return breath((now - self._started) * (1 + self.clock_error), *times, hold)
+        pace = self._pace(follower=bit_of(live[0x04], 7)) * (1 + self.clock_error)
+        if (found := breath((now - self._started) * pace, *times, hold)) is None:
+            return Breath(self.disabled_level, mark=True)
+        return found._replace(level=found.level**self.ramp_exponent)

@@ -1,5 +1,6 @@
 """IS31FL3207: 18 channels, up to 16-bit PWM, open and short detection, a temperature flag."""
 
+import math
 from dataclasses import dataclass
 
 from .channel_set import ChannelSet
@@ -24,19 +25,13 @@ class Detection:
     """One open or short test: the truth at arming, and the channels driven ever since."""
 
     armed_at: float
+    kind: int
     faulty: frozenset[int]
     driven: set[int]
 
-    def reports(self, channel: int) -> bool:
-        """Give a channel's result bit. Nothing is known of dark channels, so theirs is wrong."""
-        return (channel in self.faulty) == (channel in self.driven)
-
 
 class Sim3207(SimChip):
-    """The IS31FL3207.
-
-    Assumed: 72h-74h hold the faults present at arming, and read 0 while detection is off.
-    """
+    """The IS31FL3207."""
 
     model = "IS31FL3207"
     addresses = range(0x34, 0x38)
@@ -55,12 +50,28 @@ class Sim3207(SimChip):
         Row("reset", 0x7F, role=Role.RESET, only=[0]),
     )
 
+    # Switches
+    scaling_is_latched = False  # Table 2 says that it is, and Table 7 that it is not.
+    reads_latched = False  # If not, a staged register reads back as written.
+    test_periods = 2  # A result takes this many PWM periods,
+    test_time = 0.0  # and at least these seconds. Until then, 72h-74h are as they were.
+    result_is_live = False  # If not, it has the faults that were present at arming.
+    result_outlasts_test = False  # If not, 72h-74h read 0 while detection is off.
+    dark_result = "wrong"  # Or "right", "clear" or "set". An output is also dark to the test
+    least_pulse = 0.0  # if its pulse has fewer seconds,
+    least_current = 0.0  # or a smaller share of I_OUT(MAX),
+    least_charge = 0.0  # or less of the product of the two.
+    detects_in_dc = True
+    flag_works_asleep = True
+    roll_off_span = 0.0  # The degrees over which the current falls to TROF. 0 is one step.
+
     def _build(self) -> None:
         self._open = ChannelSet((), self._changed)
         self._shorted = ChannelSet((), self._changed)
         self._temperature = 25.0
         self._overheated = False
         self._detection: Detection | None = None
+        self._last_result = 0
         self._flag_is_fresh = False
         # From a power cycle until 00h is written, a driver cannot know the chip's state.
         self._reset_unseen = False
@@ -123,8 +134,8 @@ class Sim3207(SimChip):
         return super()._running and not self._overheated
 
     @property
-    def _past_temperature_point(self) -> bool:
-        return self._temperature > CELSIUS_BY_TS[field_of(self._live[0x77], 1, 0)]
+    def _excess_heat(self) -> float:
+        return self._temperature - CELSIUS_BY_TS[field_of(self._live[0x77], 1, 0)]
 
     def _duty(self, channel: int) -> float:
         if bit_of(self._live[0x78], 5 if channel <= 12 else 6):
@@ -133,19 +144,37 @@ class Sim3207(SimChip):
         pwm = self._live[2 * channel] << 8 | self._live[2 * channel - 1]
         return pwm % steps / steps
 
+    def _share(self, channel: int) -> float:
+        return self._live[0x6E] / 256 * self._live[0x49 + channel] / 256
+
     def _i_out(self, channel: int) -> float:
-        i_max = 76.5 * 1.0 / self._r_ext * 1000
-        return i_max * self._live[0x6E] / 256 * self._live[0x49 + channel] / 256
+        return 76.5 * 1.0 / self._r_ext * 1000 * self._share(channel)
+
+    def _can_test(self, channel: int) -> bool:
+        share, duty, frequency = self._share(channel), self._duty(channel), self.pwm_frequency
+        pulse = duty / frequency if frequency and duty < 1 else math.inf
+        return (
+            share * duty > 0
+            and (duty < 1 or self.detects_in_dc)
+            and pulse >= self.least_pulse
+            and share >= self.least_current
+            and pulse * share >= self.least_charge
+        )
 
     def _drive(self) -> list[Drive]:
-        # Assumed: the roll-off is one step at the temperature point.
-        trof = field_of(self._live[0x77], 7, 6) if self._past_temperature_point else 0
+        share = 1.0
+        if (excess := self._excess_heat) > 0:
+            lowest = SHARE_BY_TROF[field_of(self._live[0x77], 7, 6)]
+            share -= (1 - lowest) * excess / max(excess, self.roll_off_span)
         return [
-            (0.0 if c in self._open else self._i_out(c) * SHARE_BY_TROF[trof], self._duty(c))
+            (0.0 if c in self._open else self._i_out(c) * share, self._duty(c))
             for c in range(1, self.channels + 1)
         ]
 
     # Writes
+
+    def _latch_of(self, row: Row) -> int | None:
+        return 0x49 if row.first == 0x4A and self.scaling_is_latched else row.staged_by
 
     def _obeys(self, row: Row) -> bool:
         if not self._sdb_high or self._reset_unseen:
@@ -160,32 +189,45 @@ class Sim3207(SimChip):
         elif number == 0x77:
             self._flag_is_fresh = True
         elif number == 0x71 and value < DETECT_SHORT:
+            self._last_result = self._result() if self.result_outlasts_test else 0
             self._detection = None
         elif number == 0x71 and self._live[0x71] < DETECT_SHORT:
-            faulty = frozenset(self._open if value == DETECT_OPEN else self._shorted)
-            self._detection = Detection(self._clock(), faulty, set(range(1, self.channels + 1)))
+            every = set(range(1, self.channels + 1))
+            self._detection = Detection(self._clock(), value, self._faulty(value), every)
         super()._store(number, value)
 
     def _settle(self) -> None:
         if test := self._detection:
             driven = test.driven if self._running else ()
-            test.driven = {c for c in driven if self._i_out(c) and self._duty(c)}
+            test.driven = {c for c in driven if self._can_test(c)}
 
     def _reset(self) -> None:
         super()._reset()
-        self._detection = None
+        self._detection, self._last_result = None, 0
         self._flag_is_fresh = False
 
     # Reads
 
+    def _faulty(self, kind: int) -> frozenset[int]:
+        return frozenset(self._open if kind == DETECT_OPEN else self._shorted)
+
+    def _result(self) -> int:
+        """Give 72h-74h, with OUT1 in the lowest bit."""
+        test, needed = self._detection, self.test_periods / (self.pwm_frequency or math.inf)
+        if test is None or self._clock() - test.armed_at < max(needed, self.test_time) - 0.3e-6:
+            return self._last_result
+        faulty = self._faulty(test.kind) if self.result_is_live else test.faulty
+        dark = set(range(1, self.channels + 1)) - test.driven
+        extra = {"wrong": dark - faulty, "right": dark & faulty, "clear": set(), "set": dark}
+        return sum(1 << (c - 1) for c in faulty & test.driven | extra[self.dark_result])
+
     def register(self, number: int) -> int:
         with self._lock:
             if number == 0x77:
-                return self._live[0x77] | self._past_temperature_point << 4
-            if number in RESULTS and self._detection and not self._reset_unseen:
-                channels = range(1, self.channels + 1)
-                bits = sum(self._detection.reports(c) << (c - 1) for c in channels)
-                return bits.to_bytes(3, "little")[number - RESULTS.start]
+                hot = self._excess_heat > 0 and (self.awake or self.flag_works_asleep)
+                return self._live[0x77] | hot << 4
+            if number in RESULTS and not self._reset_unseen:
+                return self._result().to_bytes(3, "little")[number - RESULTS.start]
             return self._live[number]
 
     def _read(self, number: int) -> int:
@@ -200,4 +242,6 @@ class Sim3207(SimChip):
             waited = self._clock() - self._detection.armed_at
             if frequency and waited < 2 / frequency - 0.3e-6:
                 self.refuse(f"{number:02X}h was read less than two PWM periods after arming")
+        elif self._rows[number].staged_by is not None and not self.reads_latched:
+            return self._staged[number]
         return super()._read(number)

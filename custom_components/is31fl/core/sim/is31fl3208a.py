@@ -31,4 +31,4 @@ class Sim3208A(PlainChip):
         if self._live[0x26]:
             return 0.0
         i_max = 58.5 * 1.3 / self._r_ext * 1000
-        return i_max * SHARE_OF_I_MAX[self._live[0x14 + index]]
+        return i_max * self._step(SHARE_OF_I_MAX[self._live[0x14 + index]])

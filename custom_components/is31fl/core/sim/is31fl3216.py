@@ -12,11 +12,7 @@ GPIO_CHANNELS = range(9, 17)
 
 
 class Sim3216(AudioChip):
-    """The IS31FL3216. `restarts` counts the times that auto frame play began.
-
-    Assumed: frame RAM starts at 0, needs no latch and has the order of the live registers, and
-    a cascade follower always has a clock.
-    """
+    """The IS31FL3216. `restarts` counts the times that auto frame play began."""
 
     model = "IS31FL3216"
     addresses = range(0x74, 0x78)
@@ -27,7 +23,7 @@ class Sim3216(AudioChip):
         Row("lighting effect", 0x03),
         Row("channel configuration", 0x04),
         Row("GPIO configuration", 0x05),
-        Row("output port", 0x06, default=0xFF),  # As in Table 9; Table 2 has 00h.
+        Row("output port", 0x06),
         Row("interrupt control", 0x07),
         Row("state", 0x08, role=Role.READ_ONLY, readable=True),
         Row("ADC sample rate", 0x09, only=range(1, 256)),  # Formula 1 divides by it.
@@ -38,6 +34,19 @@ class Sim3216(AudioChip):
         Row("frame start", 0xB7, bits=0xE0),
     )
 
+    # Switches
+    frame_ram_default = 0x00
+    frames_are_latched = False
+    frames_run_from_out1 = False  # If not, a frame has the order of the live registers.
+    waking_rewinds = True  # If not, frames go on from where the shutdown stopped them.
+    delay_rewinds = False  # If not, a new delay changes the pace and keeps the place.
+    rewrite_rewinds = False  # Whether writing 00h, B6h or B7h rewinds, even with its own value.
+    output_port_default = 0xFF  # As in Table 9; Table 2 has 00h.
+    other_pins_read = 0x00  # What 08h has for pins that are not inputs.
+    inputs_are_captured = False  # Whether 08h holds the levels at an interrupt until it is read.
+    zero_enables_interrupt = True
+    intb_is_open_drain = True
+
     def _build(self) -> None:
         self.restarts = 0
         self.gpio_history: list[tuple[float, int, bool | None]] = []
@@ -46,6 +55,8 @@ class Sim3216(AudioChip):
         self._intb: tuple[SimPins, str] | None = None
         # While frames play: a time, and the position in frames at that time.
         self._playhead: tuple[float, float] | None = None
+        self._paused_at: float | None = None
+        self._captured: int | None = None
 
     @property
     def awake(self) -> bool:
@@ -57,8 +68,14 @@ class Sim3216(AudioChip):
 
     def _reset(self) -> None:
         super()._reset()
-        self._playhead = None
+        self._live[0x06] = self.output_port_default
+        for registers in (self._live, self._staged):
+            registers[0x20:0xB0] = [self.frame_ram_default] * FRAMES * FRAME_SIZE
+        self._playhead = self._paused_at = self._captured = None
         self._pull_intb(low=False)
+
+    def _latch_of(self, row: Row) -> int | None:
+        return 0xB0 if row.first == 0x20 and self.frames_are_latched else row.staged_by
 
     # LEDs
 
@@ -75,10 +92,12 @@ class Sim3216(AudioChip):
         audio = 1.0
         if bit_of(live[0x00], 4):
             audio = self._modulation(agc_off=bit_of(live[0x03], 3), ags=field_of(live[0x03], 2, 0))
-        # The PWM registers run from OUT16 down to OUT1.
+        codes = live[pwm_at : pwm_at + 16]
+        if frame is None or not self.frames_run_from_out1:
+            codes.reverse()  # The PWM registers run from OUT16 down to OUT1.
         return [
-            (i_max, live[pwm_at + 15 - index] / 256 * audio if bit_of(enabled, index) else 0.0)
-            for index in range(self.channels)
+            (i_max, code / 256 * audio if bit_of(enabled, index) else 0.0)
+            for index, code in enumerate(codes)
         ]
 
     # Frames
@@ -91,29 +110,36 @@ class Sim3216(AudioChip):
         if self._playhead:
             return int(self._position(self._playhead) + 1e-9) % FRAMES
         if self._mode == AUDIO_FRAME_MODE:
-            # Assumed: eight equal bands, followed at once and without gain.
-            return min(int(self._audio_level * FRAMES), FRAMES - 1)
+            return min(int(self._heard * FRAMES), FRAMES - 1)
         return None
 
     def _position(self, playhead: tuple[float, float]) -> float:
         since, position = playhead
         delay = 0.032 * (1 << field_of(self._live[0xB6], 7, 5))
-        return position + (self._clock() - since) / delay
+        return position + (self._clock() - since) / delay * self._pace(
+            follower=bit_of(self._live[0x03], 7)
+        )
 
     def _store(self, number: int, value: int) -> None:
-        if self._playhead and value != self._live[number]:
-            if number == 0xB6:
-                # Assumed: a new delay changes the pace and keeps the place.
-                self._playhead = self._clock(), self._position(self._playhead)
-            elif number == 0xB7:
-                self._playhead = None
+        changed = value != self._live[number]
+        if (self.rewrite_rewinds and number in (0x00, 0xB6, 0xB7)) or (
+            changed and (number == 0xB7 or (number == 0xB6 and self.delay_rewinds))
+        ):
+            self._playhead = self._paused_at = None
+        elif changed and self._playhead and number in (0x03, 0xB6):  # These set the pace.
+            self._playhead = self._clock(), self._position(self._playhead)
         super()._store(number, value)
 
     def _settle(self) -> None:
-        if not (self._running and self._mode == AUTO_FRAME_MODE):
+        if self._mode != AUTO_FRAME_MODE:
+            self._playhead = self._paused_at = None
+        elif not self._running:
+            if self._playhead and not self.waking_rewinds:
+                self._paused_at = self._position(self._playhead)
             self._playhead = None
         elif self._playhead is None:
-            self._playhead = self._clock(), field_of(self._live[0xB7], 7, 5)
+            start = field_of(self._live[0xB7], 7, 5) if self._paused_at is None else self._paused_at
+            self._playhead, self._paused_at = (self._clock(), start), None
             self.restarts += 1
 
     # GPIO, which works in either shutdown
@@ -135,27 +161,34 @@ class Sim3216(AudioChip):
             if bit_of(self._inputs, position) == high:
                 return
             self._inputs ^= 1 << position
-            interrupting = self._live[0x04] & self._live[0x05] & ~self._live[0x07]
+            enabled = ~self._live[0x07] if self.zero_enables_interrupt else self._live[0x07]
+            interrupting = self._live[0x04] & self._live[0x05] & enabled
+            if self.inputs_are_captured and self._captured is None:
+                self._captured = self._inputs if bit_of(interrupting, position) else None
             fell = bit_of(interrupting, position) and self._pull_intb(low=True)
         if fell and self._intb:
             pins, pin = self._intb
             pins.report_fall(pin)
 
     def wire_interrupt(self, pins: SimPins, pin: str) -> None:
-        """Connect INTB to a host pin. Assumed: it is open-drain, so chips can share one."""
+        """Connect INTB to a host pin."""
         self._intb = pins, pin
         self._pull_intb(low=False)
 
     def register(self, number: int) -> int:
         if number != 0x08:
             return super().register(number)
-        # Assumed: 08h follows the pins, and a pin that is no input reads 0.
         with self._lock:
-            return self._inputs & self._live[0x04] & self._live[0x05]
+            inputs = self._live[0x04] & self._live[0x05]
+            levels = self._inputs if self._captured is None else self._captured
+            return levels & inputs | self.other_pins_read & ~inputs
 
     def _read(self, number: int) -> int:
+        levels, self._captured = super()._read(number), None
         self._pull_intb(low=False)
-        return super()._read(number)
+        if self._intb and not self.intb_is_open_drain and not self._intb[0].level(self._intb[1]):
+            self.refuse("INTB was driven high while another chip held the same pin low")
+        return levels
 
     def _pull_intb(self, *, low: bool) -> bool:
         if self._intb is None:

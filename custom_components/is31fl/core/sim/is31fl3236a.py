@@ -8,7 +8,7 @@ from .registers import Role, Row, bit_of, field_of
 
 
 class Sim3236(PlainChip):
-    """The IS31FL3236. Assumed: its one frequency is the 3236A's default."""
+    """The IS31FL3236."""
 
     model = "IS31FL3236"
     addresses = range(0x3C, 0x40)
@@ -22,16 +22,18 @@ class Sim3236(PlainChip):
         Row("reset", 0x4F, role=Role.RESET, only=[0]),
     )
 
+    only_frequency = 3000.0  # A switch: it is taken to be the 3236A's default.
+
     @property
     def pwm_frequency(self) -> float:
-        return 3000.0
+        return self.only_frequency
 
     def _i_out(self, index: int) -> float:
         control = self._live[0x26 + index]
         if self._live[0x4A] or not bit_of(control, 0):
             return 0.0
         i_max = 58.5 * 1.3 / self._r_ext * 1000
-        return i_max / (1, 2, 3, 4)[field_of(control, 2, 1)]
+        return i_max * self._step(1 / (1, 2, 3, 4)[field_of(control, 2, 1)])
 
 
 class Sim3236A(Sim3236):

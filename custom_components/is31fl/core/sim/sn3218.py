@@ -7,7 +7,7 @@ ASSUMED_FULL_SCALE = 20.0  # mA, whatever the resistor
 
 
 class Sim3218(PlainChip):
-    """The SN3218. Assumed: the enable bits are staged, and any value latches or resets."""
+    """The SN3218."""
 
     model = "SN3218"
     addresses = range(0x54, 0x55)
@@ -19,6 +19,17 @@ class Sim3218(PlainChip):
         Row("update", 0x16, role=Role.LATCH),
         Row("reset", 0x17, role=Role.RESET),
     )
+
+    # Switches
+    enables_are_latched = True
+    any_value_latches = True  # If not, only 00h latches or resets.
+
+    def _latch_of(self, row: Row) -> int | None:
+        return None if row.first == 0x13 and not self.enables_are_latched else row.staged_by
+
+    def _act(self, row: Row, number: int, value: int, burst: bool) -> None:
+        if self.any_value_latches or row.role is Role.DATA or value == 0:
+            super()._act(row, number, value, burst)
 
     def _i_out(self, index: int) -> float:
         bank, position = divmod(index, 6)
