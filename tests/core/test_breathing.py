@@ -7,14 +7,16 @@ from pytest import approx
 
 from is31fl import CommandError
 from tests.support.datasheets import FULL, milliamps
+from tests.support.readings import rig_under_each_reading  # noqa: F401 - a fixture.
 
 CHIP = "IS31FL3196A"
 TOP = FULL[CHIP]
+TIMING = ("clock_error", "ramp_exponent")
 
 
 @pytest.fixture
 def badge(rig):
-    return rig(CHIP, layout="rgb", transition=0, poll_interval=3600)
+    return rig(CHIP, layout="rgb", transition=0, poll_interval=3600, keep=TIMING)
 
 
 def test_the_effect_breathes_in_colour_with_no_bus_traffic(badge):
@@ -74,22 +76,24 @@ def test_a_light_that_shares_or_spans_groups_breathes_in_software(rig, channels,
         assert rig.chip.register(0x03) & 0x30 == 0
 
 
-def test_starting_and_dimming_a_breath_makes_no_jump(badge):
+def test_a_breath_starts_with_no_jump_and_a_command_starts_it_again_from_dark(badge):
     badge.send("rgb_1", state="ON")
     badge.send("rgb_1", effect="Breathe", transition=1)
     currents = badge.sample(2, 1, step=0.01)
-    badge.send("rgb_1", brightness=200, transition=1)
-    currents += badge.sample(1.5, 1, step=0.01)
-    assert badge.chip.restarts == 1
     assert max(abs(a - b) for a, b in pairwise(currents)) < 0.6
+    badge.send("rgb_1", brightness=200, transition=1)
+    currents = [0, *badge.sample(4, 1, step=0.01)]
+    assert max(abs(a - b) for a, b in pairwise(currents)) < 0.6
+    assert (badge.chip.restarts, max(currents)) == approx((2, *milliamps(CHIP, 200)), abs=0.1)
 
 
 @pytest.mark.parametrize("error", [-0.2, -0.01, 0.01, 0.2])
 @pytest.mark.parametrize("seconds", [0.5, 1.9, 3, 600, 601, 602, 603])
 @pytest.mark.parametrize(("leave", "level"), [({"state": "OFF"}, 0), ({"effect": "off"}, 60)])
 def test_leaving_a_breath_is_never_brighter_whatever_the_chips_clock(
-    badge, error, seconds, leave, level
+    rig, error, seconds, leave, level
 ):
+    badge = rig(CHIP, layout="rgb", transition=0, poll_interval=3600)
     badge.chip.clock_error = error
     badge.send("rgb_1", effect="Breathe")
     badge.run(seconds)
@@ -114,14 +118,14 @@ def test_the_periodic_rewrite_does_not_restart_it(rig):
     rig = rig(CHIP, layout="rgb", poll_interval=1)
     rig.send("rgb_1", effect="Breathe")
     rig.watch()
-    rig.run(30)
-    assert sum(write.register == 0x10 for write in rig.bus.log) == 30
+    assert max(rig.sample(30, 1)) > 19  # It rises for two polls.
+    assert sum(write.register == 0x00 for write in rig.bus.log) == 30
     assert rig.chip.restarts == 1
 
 
 @pytest.mark.parametrize("pause", ["outputs", "absence", "restart"])
 def test_it_breathes_again_after_a_pause(rig, pause):
-    rig = rig(CHIP, layout="rgb")
+    rig = rig(CHIP, layout="rgb", keep=TIMING)
     rig.action("breathe", light="rgb_1", rise=0.5)
     if pause == "outputs":
         rig.set("outputs", "off")

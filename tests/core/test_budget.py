@@ -47,6 +47,7 @@ def test_no_moment_is_over_it_through_commands_overlays_and_settings(rig, model,
     spec, device = rig.specs[0], rig.device
     names = {
         "global_current",
+        "output_current",
         "pwm_frequency",
         "test_leds",
         "effect_speed",

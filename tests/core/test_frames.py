@@ -5,6 +5,7 @@ from pytest import approx
 
 from is31fl import CommandError
 from tests.support.datasheets import milliamps
+from tests.support.readings import rig_under_each_reading  # noqa: F401 - a fixture.
 
 CHIP = "IS31FL3216"
 LIGHTS = [{"name": "Eye", "type": "rgb", "channels": "1-3"}, {"name": "Tail", "channels": "15-16"}]
@@ -42,7 +43,7 @@ def test_loading_again_rewinds(keys):
 
 def test_audio_picks_the_frame(keys):
     keys.action("play_frames", frames=FRAMES, mode="audio")
-    keys.chip.audio_level = 0.3
+    keys.chip.audio_level = 0.3 ** (1 / keys.chip.audio_exponent)
     assert keys.out(1, 3, 15, 16) == SHOWN[2]
     for hertz, divisor in ((87, 180), (61, 255), (15625, 1)):
         keys.set("audio_sample_rate", hertz)

@@ -6,12 +6,14 @@ IS31FL_WALK_STEPS sets the total number of steps.
 import os
 import random
 from contextlib import suppress
+from functools import partial
 
 import pytest
 from pytest import approx
 
 from is31fl import CommandError
 from is31fl.entities import Platform
+from tests.support.readings import draw
 
 SEEDS = 4
 STEPS = int(os.environ.get("IS31FL_WALK_STEPS", "3000")) // SEEDS
@@ -136,7 +138,7 @@ def test_outputs_equal_the_reported_state(rig, seed):
     # The periodic rewrite would hide a wrong register image, so half of the walks go without it.
     power_losses = seed % 2
     chips = [chip | {"poll_interval": 2 if power_losses else 86400} for chip in CHIPS]
-    rig = rig(chips=chips, speed=400_000, record=False)
+    rig = rig(chips=chips, speed=400_000, record=False, prepare=partial(draw, seed=seed))
     for count in range(1, STEPS + 1):
         step(dice, rig, power_losses)
         if count % 50:

@@ -134,6 +134,7 @@ def exercise(rig):
             {"delay": 31.2, "hold": 17, "fall": 9, "off": 31.2},
         ):
             rig.action("breathe", light=light.id, mode="once", **times)
+        rig.action("breathe", light=light.id, mode="repeat")
     if frame_slots(spec.model):
         for level in (0, 255):
             rig.action("play_frames", frames=[{light.id: level for light in spec.lights}])

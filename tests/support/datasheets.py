@@ -10,6 +10,8 @@ CHANNELS = {
     "SN3218": 18,
 }
 MODELS = list(CHANNELS)
+READABLE = ["IS31FL3207"]
+BLANKS = ["IS31FL3208A", "IS31FL3216", "IS31FL3236", "IS31FL3236A"]  # They can, with no latch.
 
 # mA while an output's PWM is on.
 PEAK = {

@@ -10,8 +10,12 @@ from is31fl.engine.hardware import Hardware
 class Rig:
     """One chip from a model and its keys, or several from `chips`."""
 
-    def __init__(self, model=None, *, chips=None, speed=None, start=True, record=True, **keys):
+    def __init__(
+        self, model=None, *, chips=None, speed=None, start=True, record=True, prepare=None, **keys
+    ):
         self.now = 1000.003
+        self._prepare = prepare or (lambda _chip: None)  # Called once with each new chip.
+        self.chips = []
         self.hardware = Hardware(lambda: self.now, self._sleep, speed=speed, record=record)
         self.controller = Controller(self.hardware, threaded=False)
         self.stored = {}
@@ -27,7 +31,10 @@ class Rig:
     def configure(self, chips):
         named = [{"name": f"Chip {n}", "bus": "sim", **chip} for n, chip in enumerate(chips)]
         self.specs = read_chips(named)
-        self.chips = [self.hardware.simulate(spec) for spec in self.specs]
+        known, self.chips = self.chips, [self.hardware.simulate(spec) for spec in self.specs]
+        for chip in self.chips:
+            if chip not in known:
+                self._prepare(chip)
         self.chip = self.chips[0]
         self.bus = self.hardware.sim_buses[self.specs[0].bus]
 

@@ -6,19 +6,18 @@ from typing import ClassVar
 from ..bus import Bus
 from ..entities import OUTPUTS, Settings
 from ..spec import ChipSpec
-from .driver import Driver, Picture
+from .driver import Picture
+from .latched import SHUTDOWN, Latched
 from .rounding import Rounding, scale, split
+from .shared import PWM_FREQUENCY
 
-SHUTDOWN = 0x00
-ASLEEP, AWAKE = 0, 1
-PWM = 0x01
 FINE_BELOW = 12  # From this code on, one percent of brightness is at least one code.
 
 
-class Dimmer(Driver):
+class Dimmer(Latched):
     """A chip with staged 8-bit PWM and LED control registers, and one latch for both."""
 
-    UPDATE: ClassVar[int]
+    PWM: ClassVar[int] = 0x01
     LED_CONTROL: ClassVar[int]
     GLOBAL_CONTROL: ClassVar[int | None] = None
     FREQUENCY: ClassVar[int | None] = None
@@ -29,7 +28,6 @@ class Dimmer(Driver):
         super().__init__(spec, bus)
         self._ceilings = self.ceilings(spec)
         self._steps: list[int] = []
-        self._settings: Settings | None = None
 
     @classmethod
     def ceilings(cls, spec: ChipSpec) -> list[int]:
@@ -65,7 +63,7 @@ class Dimmer(Driver):
     def register_names(self) -> Mapping[int, str]:
         names = {
             SHUTDOWN: "Shutdown",
-            PWM: "PWM",
+            self.PWM: "PWM",
             self.UPDATE: "Update",
             self.LED_CONTROL: "LED Control",
             self.GLOBAL_CONTROL: "Global Control",
@@ -73,27 +71,27 @@ class Dimmer(Driver):
         }
         return {register: name for register, name in names.items() if register is not None}
 
-    def show(self, picture: Picture) -> None:
-        image = self.image
+    def _put_codes(self, picture: Picture) -> None:
         codes, steps = split(picture.codes)
-        lit = any(codes)
-        staged = image.put_all(PWM, codes)
-        usual = picture.settings is self._settings and steps == self._steps
-        if lit and usual and image[SHUTDOWN] == AWAKE:
-            if staged:  # The usual frame, in which nothing else can have changed.
-                image.send(self.UPDATE)
-            return
-        self._settings, self._steps = picture.settings, steps
-        staged |= image.put_all(self.LED_CONTROL, self.controls(steps))
-        if lit and image[SHUTDOWN] == ASLEEP:
-            image.put(SHUTDOWN, AWAKE)  # It went to sleep with zeros latched.
+        staged = self.image.put_all(self.PWM, codes)
+        if steps != self._steps:
+            self._steps = steps
+            staged |= self.image.put_all(self.LED_CONTROL, self.controls(steps))
         if staged:
-            image.send(self.UPDATE)
-        if self.FREQUENCY is not None:
-            image.put(self.FREQUENCY, self.FREQUENCY_CODES[str(picture.settings["pwm_frequency"])])
-        if self.GLOBAL_CONTROL is not None:
-            image.put(self.GLOBAL_CONTROL, int(not lit and not picture.settings[OUTPUTS.key]))
-        image.put(SHUTDOWN, AWAKE if lit else ASLEEP)
+            self.image.send(self.UPDATE)
 
-    def shut_down(self) -> None:
-        self.image.send(SHUTDOWN, (ASLEEP,))
+    def _rest(self, picture: Picture) -> None:
+        self.image.put(SHUTDOWN, self.ASLEEP)
+
+    def _rewrite(self, picture: Picture, *, lit: bool) -> None:
+        image, settings, asleep = self.image, picture.settings, self._start_afresh()
+        codes, self._steps = split(picture.codes)
+        image.put_all(self.PWM, codes)
+        image.put_all(self.LED_CONTROL, self.controls(self._steps))
+        if self.FREQUENCY is not None:
+            image.put(self.FREQUENCY, self.FREQUENCY_CODES[str(settings[PWM_FREQUENCY])])
+        if self.GLOBAL_CONTROL is not None and lit and asleep:
+            image.put(self.GLOBAL_CONTROL, 1)  # Hides whatever a sleeping chip would not unlatch.
+        self._latch_and_run(awake=lit, was_asleep=asleep)
+        if self.GLOBAL_CONTROL is not None:
+            image.put(self.GLOBAL_CONTROL, int(not lit and not settings[OUTPUTS.key]))

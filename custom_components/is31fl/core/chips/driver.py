@@ -35,6 +35,9 @@ class Driver(Model, ABC):
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         self.spec = spec
         self.image = RegisterImage(bus, spec.address, self.register_names(), bursts=self.bursts)
+        self.trusted = False  # Whether the chip is taken to hold what was last written.
+        self._last: Picture | None = None  # The last one that was written whole.
+        self._lit = False
 
     @classmethod
     def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:
@@ -50,9 +53,41 @@ class Driver(Model, ABC):
     def register_names(self) -> Mapping[int, str]:
         """Name the first register of each block, for the debug log."""
 
-    @abstractmethod
     def show(self, picture: Picture) -> None:
-        """Bring the chip to `picture` from whatever the image says, with no flash on the way."""
+        """Bring the chip to `picture`, with no flash on the way.
+
+        A chip can lose power unseen. So only a change of codes relies on what it should hold:
+        lighting a dark chip, and any other change, writes every register.
+        """
+        last, lit = self._last, any(picture.codes)
+        if (
+            self.trusted
+            and last is not None
+            and (self._lit or not lit)
+            and picture.settings is last.settings
+            and picture.frames is last.frames
+            and picture.breaths == last.breaths
+        ):
+            if self._lit:
+                self._put_codes(picture)
+                if not lit:
+                    self._rest(picture)
+        else:
+            self._rewrite(picture, lit=lit)
+            self.trusted, self._last = True, picture
+        self._lit = lit
+
+    @abstractmethod
+    def _put_codes(self, picture: Picture) -> None:
+        """Show a lit chip's next frame, in which only the codes have changed."""
+
+    @abstractmethod
+    def _rest(self, picture: Picture) -> None:
+        """Shut a chip down that has just gone dark, unless it has other work."""
+
+    @abstractmethod
+    def _rewrite(self, picture: Picture, *, lit: bool) -> None:
+        """Write every register, in an order that is right whatever the chip holds."""
 
     @abstractmethod
     def shut_down(self) -> None:
@@ -64,3 +99,4 @@ class Driver(Model, ABC):
     def lose(self) -> None:
         """Note that the chip may have lost power: its animations need starting again."""
         self.image.forget()
+        self.trusted, self._lit = False, False

@@ -36,6 +36,10 @@ class Gpio(Driver):
     def read_inputs(self) -> set[int]:
         """Give the GPIO channels that are high."""
 
+    @abstractmethod
+    def leave_inputs(self) -> None:
+        """Leave the inputs so that the next run can make outputs of them with no glitch."""
+
 
 class Measurement(NamedTuple):
     """One round of fault detection. Sets hold channels, counted from 1."""

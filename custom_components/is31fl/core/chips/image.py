@@ -32,33 +32,40 @@ class RegisterImage:
     def __getitem__(self, register: int) -> int:
         return self._held[register]
 
-    def block(self, first: int, length: int) -> list[int]:
-        """Give what a block of a readable chip holds. It is read if that is not known."""
-        held = self._held[first : first + length]
-        if UNKNOWN in held:
-            held = list(self.read(first, length).to_bytes(length, "little"))
-            self._held[first : first + length] = held
-        return held
+    def learn(self, register: int) -> int:
+        """Read what a register holds."""
+        self._held[register] = self.read(register)
+        return self._held[register]
+
+    def read_block(self, first: int, length: int) -> list[int]:
+        """Read registers, in pieces that any adapter can carry."""
+        block: list[int] = []
+        for start in range(0, length, self._longest):
+            size = min(self._longest, length - start)
+            block += self.read(first + start, size).to_bytes(size, "little")
+        return block
 
     def known(self) -> dict[int, int]:
         """Give every register whose value is known."""
         return {register: held for register, held in enumerate(self._held) if held != UNKNOWN}
 
-    def forget(self) -> None:
-        """Trust nothing, so that the next picture writes every register."""
-        self._held = [UNKNOWN] * 256
-
-    def doubt(self, register: int) -> None:
-        """Have one register written again, whatever it was thought to hold."""
-        self._held[register] = UNKNOWN
+    def forget(self, *keep: int) -> None:
+        """Have every register written again, except those to `keep`."""
+        held, self._held = self._held, [UNKNOWN] * 256
+        for register in keep:
+            self._held[register] = held[register]
 
     def put(self, register: int, value: int) -> bool:
         """Make one register hold a value. Tell whether that took a write."""
         if self._held[register] == value:
             return False
+        self.put_anyway(register, value)
+        return True
+
+    def put_anyway(self, register: int, value: int) -> None:
+        """Write one register, whatever it is thought to hold."""
         self.send(register, (value,))
         self._held[register] = value
-        return True
 
     def put_all(self, first: int, wanted: list[int]) -> bool:
         """Make a block hold `wanted`, in the fewest bytes. Tell whether that took a write."""

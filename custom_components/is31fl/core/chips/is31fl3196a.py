@@ -3,30 +3,25 @@
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
-from ..bus import Bus
 from ..entities import Entity, Settings, select
 from ..light.breath import ONCE, REPEAT, Breath
-from ..spec import ChipSpec
 from .driver import Picture, ad_addresses
 from .features import Breathing
+from .latched import SHUTDOWN
 from .shared import AGC, AUDIO_MODULATION, AudioDriver
 
-SHUTDOWN = 0x00
 LED_CONTROL = 0x01
 CONFIG_1 = 0x03  # RGB2:1 in D5:D4, AE in D2, AGCE in D1 (0 enables), AGCM in D0
 CONFIG_2 = 0x04
 RAMPING = 0x05  # RM in D5:D4, HT in D1:D0
 MARK = 0x06  # BME in D4, CSS in D2:D0
 PWM = 0x07
-UPDATE = 0x10
 T0 = 0x11
 T1_TO_T3 = 0x1A  # DT in D7, T2 in D6:D4, T1 in D2:D0
 T4 = 0x1D
 TIME_UPDATE = 0x26
 
-ASLEEP, AWAKE = 0, 1
 ALL_ON = 0x77
-GROUP_BITS = 0x30
 MARK_ON = 0x10
 
 # Seconds to register code. Table 10 (T0 and T4), then Table 11 (T1 and T2).
@@ -52,9 +47,7 @@ class IS31FL3196A(AudioDriver, Breathing):
     breath_groups = (range(1, 4), range(4, 7))
     settings: ClassVar[tuple[Entity, ...]] = (*AudioDriver.settings, AGC_SPEED, BREATHING_MARK)
 
-    def __init__(self, spec: ChipSpec, bus: Bus) -> None:
-        super().__init__(spec, bus)
-        self._running: Mapping[int, tuple[Breath, int]] = {}
+    UPDATE = 0x10
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
@@ -84,56 +77,59 @@ class IS31FL3196A(AudioDriver, Breathing):
             RAMPING: "Ramping Mode",
             MARK: "Breathing Mark",
             PWM: "PWM",
-            UPDATE: "Data Update",
+            self.UPDATE: "Data Update",
             T0: "T0",
             T1_TO_T3: "T1-T3",
             T4: "T4",
             TIME_UPDATE: "Time Update",
         }
 
-    def show(self, picture: Picture) -> None:
+    def _put_codes(self, picture: Picture) -> None:
+        if self.image.put_all(PWM, picture.codes):
+            self.image.send(self.UPDATE)
+
+    def _rest(self, picture: Picture) -> None:
+        if not self.leads(picture.settings):
+            self.image.put(SHUTDOWN, self.ASLEEP)
+
+    def _rewrite(self, picture: Picture, *, lit: bool) -> None:
+        """End a group's breath once its steady level is latched, and start one from dark."""
         image, settings = self.image, picture.settings
-        awake = any(picture.codes) or self.leads(settings)
-        breaths = picture.breaths if awake else {}
-        restart = any(self._running.get(group) != breath for group, breath in breaths.items())
+        breaths = picture.breaths if lit else {}
+        running = self._last.breaths if self._last and self._lit else {}
+        restart = any(running.get(group) != breath for group, breath in breaths.items())
         config = (
             sum(0x10 << group for group in breaths)
             | bool(settings[AUDIO_MODULATION.key]) << 2
             | (not settings[AGC.key]) << 1
             | AGC_SPEED.code(settings)
         )
-
-        staged = image.put_all(PWM, picture.codes)
-        staged |= image.put(LED_CONTROL, ALL_ON)
-        if awake and image[SHUTDOWN] != AWAKE:
-            image.doubt(CONFIG_2)  # A power loss would have reset the current to 20 mA.
-        self._put_clock_pin(settings)
-        if breaths:
-            self._put_times(breaths)
-            # A group starts breathing before its peak level is latched, and stops only after.
-            image.put(CONFIG_1, config | max(image[CONFIG_1], 0) & GROUP_BITS)
-        if awake and image[SHUTDOWN] == ASLEEP:
-            image.put(SHUTDOWN, AWAKE)  # It went to sleep with zeros latched.
-        restart_first = restart and image[SHUTDOWN] == AWAKE
-        if restart_first:
-            image.send(TIME_UPDATE)
-        if staged:
-            image.send(UPDATE)
+        # Writing the mode again might restart a breath, so one that goes on is left alone.
+        asleep = self._start_afresh(*[CONFIG_1] if breaths and not restart else [])
+        # 26h restarts every group that breathes.
+        starting = {c for group in breaths for c in self.breath_groups[group]} if restart else ()
+        image.put_all(PWM, [0 if c in starting else v for c, v in enumerate(picture.codes, 1)])
+        image.put(LED_CONTROL, ALL_ON)
+        before, after = self._current_and_gain(settings)
+        self._put_clock_pin(before, BREATHING_MARK.code(settings))
+        if asleep:
+            image.put(CONFIG_1, config)
+        self._latch_and_run(awake=lit or self.leads(settings), was_asleep=asleep)
         image.put(CONFIG_1, config)
-        image.put(SHUTDOWN, AWAKE if awake else ASLEEP)
-        if restart and not restart_first:
+        if restart:
+            self._put_times(breaths)
             image.send(TIME_UPDATE)  # It counts only once the chip is out of shutdown.
-        self.breath_starts += restart
-        self._running = breaths
+            self._put_codes(picture)
+            self.breath_starts += 1
+        image.put_anyway(CONFIG_2, after)
 
-    def _put_clock_pin(self, settings: Settings) -> None:
+    def _put_clock_pin(self, config_2: int, mark: int) -> None:
         """Write the cascade role and the mark, never with both claiming the pin at once."""
-        option = BREATHING_MARK.code(settings)
-        if not option:
+        if not mark:
             self.image.put(MARK, 0)
-        self.image.put(CONFIG_2, self.current_and_gain(settings))
-        if option:
-            self.image.put(MARK, MARK_ON | option - 1)
+        self.image.put(CONFIG_2, config_2)
+        if mark:
+            self.image.put(MARK, MARK_ON | mark - 1)
 
     def _put_times(self, breaths: Mapping[int, tuple[Breath, int]]) -> None:
         delays, offs, ramps, ramping = [0] * 6, [0] * 6, [0, 0], 0
@@ -151,13 +147,6 @@ class IS31FL3196A(AudioDriver, Breathing):
         self.image.put_all(T1_TO_T3, ramps)
         self.image.put_all(T4, offs)
         self.image.put(RAMPING, ramping)
-
-    def shut_down(self) -> None:
-        self.image.send(SHUTDOWN, (ASLEEP,))
-
-    def lose(self) -> None:
-        super().lose()
-        self._running = {}
 
 
 def _nearest(times: Iterable[float], wanted: float) -> float:

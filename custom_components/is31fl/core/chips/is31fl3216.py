@@ -21,11 +21,9 @@ INPUT_LEVEL = 0x08  # Reading it releases INTB.
 SAMPLE_RATE = 0x09
 PWM = 0x10  # OUT16 first
 FRAMES = 0x20  # Each is laid out as LED_CONTROL, then PWM.
-UPDATE = 0xB0
 DELAY = 0xB6  # D7:D5
 START = 0xB7  # D7:D5
 
-ASLEEP = 0x80  # The datasheet has SSD backwards: drivers that run on boards shut down with 1.
 ADC_HERTZ = 15625  # Formula 1
 
 AUDIO_SAMPLE_RATE = Entity(
@@ -57,11 +55,13 @@ class IS31FL3216(AudioDriver, Frames, Gpio):
         *AudioDriver.settings,
     )
 
+    UPDATE = 0xB0
+    ASLEEP = 0x80  # The datasheet has SSD backwards: drivers that run on boards shut down with 1.
+
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
         self._gpio = _mask(spec.inputs + spec.outputs)
         self._enables = [0xFF ^ self._gpio, 0xFF]
-        self._playing: tuple[list[int], ...] | None = None
 
     def register_names(self) -> Mapping[int, str]:
         return {
@@ -76,44 +76,60 @@ class IS31FL3216(AudioDriver, Frames, Gpio):
             SAMPLE_RATE: "ADC Sample Rate",
             PWM: "PWM",
             FRAMES: "Frames",
-            UPDATE: "Update",
+            self.UPDATE: "Update",
             DELAY: "Frame Delay",
             START: "Frame Start",
         }
 
-    def show(self, picture: Picture) -> None:
-        image, settings, frames = self.image, picture.settings, picture.frames
-        config = bool(settings[AUDIO_MODULATION.key]) << 4
-        if frames is not None:
-            config |= FRAME_MODE.code(settings) << 5
-        elif not any(picture.codes) and not self.leads(settings):
-            config |= ASLEEP
-
-        staged = image.put_all(PWM, picture.codes[::-1])
-        if config != image[CONFIG] or frames is not self._playing:
-            image.doubt(EFFECT)  # A power loss would have reset the current to 20 mA.
-        image.put(EFFECT, self.current_and_gain(settings) | (not settings[AGC.key]) << 3)
-        if frames is None and image[CONFIG] >= ASLEEP:
-            image.put(CONFIG, config)  # It went to sleep with zeros latched.
+    def _put_codes(self, picture: Picture) -> None:
+        staged = self.image.put_all(PWM, picture.codes[::-1])
+        if picture.frames == ():
+            self._put_frames((picture.codes,))
         if staged:
-            image.send(UPDATE)
-        image.put_all(LED_CONTROL, self._enables)
-        self._put_gpio(settings)
+            self.image.send(self.UPDATE)
+
+    def _rest(self, picture: Picture) -> None:
+        if picture.frames is None and not self.leads(picture.settings):
+            self.image.put(CONFIG, self.image[CONFIG] | self.ASLEEP)
+
+    def _rewrite(self, picture: Picture, *, lit: bool) -> None:
+        image, settings, frames = self.image, picture.settings, picture.frames
+        awake = lit or frames is not None or self.leads(settings)
+        steady = bool(settings[AUDIO_MODULATION.key]) << 4 | (0 if awake else self.ASLEEP)
+        config = steady if frames is None else steady | FRAME_MODE.code(settings) << 5
+        played = self._last and self._last.frames
+        replaced = frames is not None and played is not None and frames is not played
+        hide = awake and (image[CONFIG] >= self.ASLEEP or replaced)
+        before, after = (
+            each | (not settings[AGC.key]) << 3 for each in self._current_and_gain(settings)
+        )
+
+        image.forget()
+        image.put_all(PWM, picture.codes[::-1])
+        image.put(EFFECT, before)
+        if hide:  # Running dark in PWM mode hides old values and the loading, and rewinds.
+            image.put_all(LED_CONTROL, [0, 0])
+            image.put(CONFIG, steady)
         image.put(SAMPLE_RATE, min(255, round(ADC_HERTZ / int(settings[AUDIO_SAMPLE_RATE.key]))))
         image.put(DELAY, FRAME_DELAY.code(settings) << 5)
         image.put(START, START_FRAME.code(settings) << 5)
         if frames is not None:
-            if self._playing is not None and frames is not self._playing:
-                image.put(CONFIG, config | ASLEEP)  # Hides the loading, and rewinds.
             self._put_frames(frames or (picture.codes,))
-        self._playing = frames
-        image.put(CONFIG, config)
+        image.send(self.UPDATE)
+        if image.put(CONFIG, config) and awake and not hide:
+            image.send(self.UPDATE)  # The first may have come during shutdown, and done nothing.
+        image.put_all(LED_CONTROL, self._enables)
+        image.put_anyway(EFFECT, after)
+        self._put_gpio(settings)
 
     def _put_gpio(self, settings: Settings) -> None:
-        """Write level, then direction, then function: a pin drives nothing but its final level."""
+        """Write direction, level, then function: a pin drives nothing but its final level.
+
+        A former output is let go first. A new one is no GPIO until last: see `leave_inputs`.
+        """
         outputs = self.spec.outputs
-        self.image.put(OUTPUT_LEVEL, _mask(o for o in outputs if settings[o.key] != o.invert))
         self.image.put(IS_INPUT, 0xFF ^ _mask(outputs))
+        self.image.put(OUTPUT_LEVEL, _mask(o for o in outputs if settings[o.key] != o.invert))
         self.image.put(IS_GPIO, self._gpio)
         self.image.put(INTERRUPT_OFF, 0xFF ^ _mask(self.spec.inputs))
 
@@ -124,8 +140,8 @@ class IS31FL3216(AudioDriver, Frames, Gpio):
             block += self._enables + frames[slot % len(frames)][::-1]
         self.image.put_all(FRAMES, block)
 
-    def shut_down(self) -> None:
-        self.image.send(CONFIG, (ASLEEP,))
+    def leave_inputs(self) -> None:
+        self.image.put(IS_GPIO, _mask(self.spec.outputs))  # As LED outputs, they are disabled.
 
     def confirm(self) -> None:
         if self.spec.inputs:

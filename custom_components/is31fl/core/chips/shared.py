@@ -2,9 +2,9 @@
 
 from typing import ClassVar
 
-from ..entities import Entity, Platform, Settings, select, switch
-from ..spec import ChipSpec
-from .driver import Driver
+from ..entities import Entity, Settings, select, switch
+from .latched import Latched
+from .selected_current import SelectedCurrent
 
 AUDIO_MODULATION = switch("audio_modulation", "Audio modulation", "mdi:music")
 AUDIO_GAIN = select(
@@ -32,46 +32,19 @@ FRAME_DELAY = select(
 )._replace(default="256 ms")
 START_FRAME = select("start_frame", "Start frame", tuple("12345678"), "mdi:skip-next")
 
-MILLIAMPS_BY_CODE = (20, 15, 10, 5, 40, 35, 30, 25)
-DEFAULT_MILLIAMPS = 20
+PWM_FREQUENCY = "pwm_frequency"
 
 
 def pwm_frequency(*options: str) -> Entity:
     """Declare a model's PWM frequencies. The first is the default."""
-    return select("pwm_frequency", "PWM frequency", options, "mdi:square-wave", enabled=True)
+    return select(PWM_FREQUENCY, "PWM frequency", options, "mdi:square-wave", enabled=True)
 
 
-def _milliamps(settings: Settings) -> int:
-    return int(str(settings["output_current"]).split()[0])
-
-
-class AudioDriver(Driver):
+class AudioDriver(SelectedCurrent, Latched):
     """What the IS31FL3196A and IS31FL3216 share: eight currents, audio input and a cascade."""
 
+    MILLIAMPS = (20, 15, 10, 5, 40, 35, 30, 25)
     settings: ClassVar[tuple[Entity, ...]] = (AUDIO_MODULATION, AUDIO_GAIN, AGC, CASCADE_ROLE)
-
-    @classmethod
-    def declare(cls, max_current: float | None) -> tuple[Entity, ...]:
-        limit = max_current or DEFAULT_MILLIAMPS
-        allowed = sorted(milliamps for milliamps in MILLIAMPS_BY_CODE if milliamps <= limit)
-        output_current = Entity(
-            Platform.SELECT,
-            "output_current",
-            "Output current",
-            icon="mdi:current-dc",
-            default=f"{min(allowed[-1], DEFAULT_MILLIAMPS)} mA",
-            options=tuple(f"{milliamps} mA" for milliamps in allowed),
-        )
-        return (output_current, *cls.settings)
-
-    @classmethod
-    def check_limit(cls, max_current: float, r_ext: float | None) -> None:
-        if max_current < min(MILLIAMPS_BY_CODE):
-            raise ValueError(f"the {cls.name} cannot go below 5 mA; allow at least that")
-
-    @classmethod
-    def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float]:
-        return [_milliamps(settings) * 255 / 256] * cls.channels
 
     @staticmethod
     def follows(settings: Settings) -> bool:
@@ -83,8 +56,8 @@ class AudioDriver(Driver):
         """Tell whether another chip needs this one's clock, so that it must stay awake."""
         return settings[CASCADE_ROLE.key] == "Leader"
 
-    @classmethod
-    def current_and_gain(cls, settings: Settings) -> int:
-        """Give the byte that both chips lay out as CM (D7), CS (D6:D4) and AGS (D2:D0)."""
-        current = MILLIAMPS_BY_CODE.index(_milliamps(settings))
-        return cls.follows(settings) << 7 | current << 4 | AUDIO_GAIN.code(settings)
+    def _current_and_gain(self, settings: Settings) -> tuple[int, int]:
+        """Give CM (D7), CS (D6:D4) and AGS (D2:D0), for before the latch and for after it."""
+        rest = self.follows(settings) << 7 | AUDIO_GAIN.code(settings)
+        before, after = self._current_codes(settings)
+        return rest | before << 4, rest | after << 4

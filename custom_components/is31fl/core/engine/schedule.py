@@ -81,7 +81,12 @@ class Schedule:
     def finish(self, *, dark: bool) -> None:
         """Paint the picture that stays when nothing drives the chip any more."""
         self.device.settle(dark=dark)
-        self._guarded(self._paint, self._clock())
+        self._guarded(self._paint_last, self._clock())
+
+    def _paint_last(self, now: float) -> None:
+        self._paint(now)
+        if isinstance(self.driver, Gpio):
+            self.driver.leave_inputs()
 
     def _guarded(self, work: Callable[[float], None], now: float) -> None:
         try:
@@ -150,7 +155,7 @@ class Schedule:
 
     def _poll(self, now: float) -> None:
         """Write every register again: a write-only chip cannot say that it lost power."""
-        self.driver.image.forget()
+        self.driver.trusted = False
         self._poll_due = -math.inf
         self._paint(now)
 

@@ -9,6 +9,7 @@ REPEAT, RISE_AND_HOLD, ONCE = MODES = ("repeat", "rise_and_hold", "once")
 KEYS = ("delay", "rise", "hold", "fall", "off", "mode")
 LONGEST = 3600
 CLOCK_TOLERANCE = 1.25  # A chip's times are typical values: it may be this much slower or faster.
+STEEPEST_RAMP = 3  # Its ramps may be linear in current, or curved up to this power.
 
 
 class Breath(NamedTuple):
@@ -39,7 +40,7 @@ class Breath(NamedTuple):
         for delay in self.delays:
             if self.mode == REPEAT and (early - delay) // period != (late - delay) // period:
                 return 0
-        return min(*self.envelope(early), *self.envelope(late))
+        return min(*self.envelope(early), *self.envelope(late)) ** STEEPEST_RAMP
 
     def _share(self, time: float) -> float:
         if time <= 0:

@@ -83,12 +83,12 @@ class Pipeline:
         shown = self._displayed(now, at_peak=breathes_on)
         self._overlays.flash = None
 
+        self._breath_serial += 1  # A chip that lost power unseen needs its breath started again.
         epoch = None
         if breath is not None and not breathes_on:
             # A breath starts from dark, so the transition is spent getting there.
             seconds = seconds if is_lit(shown) else 0
             epoch = now + seconds
-            self._breath_serial += 1
         elif breath is None and (state.effect != old.effect or old_breath is not None):
             epoch = now
         before = playback.pixels(now)
