@@ -2,6 +2,7 @@
 
 import os
 import platform
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -10,9 +11,17 @@ from tests.benchmarks import measures
 from tests.benchmarks.bench import Bench
 from tests.benchmarks.frames import frames
 from tests.benchmarks.outage import outage
+from tests.benchmarks.throttled import slow
 from tests.support.mosquitto import Mosquitto
 
-ALL = measures.ALL | {each.__name__: each for each in (frames, outage)}
+
+def integration(bench):
+    """It needs Home Assistant, so it runs in the tests' environment."""
+    command = [".venv/bin/python", "-m", "tests.benchmarks.integration"]
+    yield from subprocess.check_output(command, text=True).splitlines()
+
+
+ALL = measures.ALL | {each.__name__: each for each in (frames, slow, outage, integration)}
 
 if set(sys.argv[1:]) - set(ALL):
     sys.exit(f"Choose from: {' '.join(ALL)}")

@@ -5,7 +5,7 @@ import signal
 import sys
 import time
 
-import smbus2  # noqa: F401 - a real bus would need it.
+import smbus2  # A real bus would need it.
 
 from is31fl.engine import controller
 from is31fl2mqtt import cli
@@ -32,6 +32,21 @@ def report(number, frame):
 
 if "stages" in flags:
     from tests.benchmarks.stages import marks
+if "ioctl" in flags:  # One IS31FL3236A on a bus whose kernel only takes the wire time.
+    first_code = [0]
+
+    def ioctl(descriptor, request, argument):
+        if request == 0x0705:
+            argument.value = 1
+        elif request == 0x0707:
+            data = bytes(argument.msgs[0])
+            time.sleep((1 + len(data)) * 9 / int(speed))
+            if data[0] == 0x01:
+                first_code[0] = data[1]
+            elif data[0] == 0x25:
+                latches.setdefault("c0", []).append((time.monotonic(), first_code[0]))
+
+    smbus2.smbus2.ioctl = ioctl
 if "nagle" in flags:
     import socket
 
