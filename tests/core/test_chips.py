@@ -159,6 +159,56 @@ def test_a_change_of_mode_keeps_the_level_and_never_flashes(rig, old, new):
         assert max(seen) == max(seen[0], seen[-1])
 
 
+@pytest.mark.parametrize("limit", [None, 60])
+@pytest.mark.parametrize(
+    ("model", "ohms", "peak", "outcome"),
+    [
+        ("IS31FL3207", 1000, 38, "held within that"),
+        ("IS31FL3207", 1800, 38, "held within that"),
+        ("IS31FL3236A", 1000, 38, "held within that"),
+        ("IS31FL3236A", 1500, 76.05 / 1.5 / 2, "held within that"),
+        ("IS31FL3208A", 1500, 38, "held within that"),
+        ("IS31FL3208A", 1000, 76.05 * 7 / 12, "cannot go below 44 mA"),
+        *((model, 2000, 38, None) for model in ("IS31FL3207", "IS31FL3208A", "IS31FL3236A")),
+    ],
+)
+def test_a_small_resistor_is_held_to_the_rating_with_a_warning(
+    rig, caplog, model, ohms, limit, peak, outcome
+):
+    rig = rig(model, r_ext=ohms, max_current=limit, power_on="on")
+    rig.run(10)
+    assert rig.chip.peak_currents() == approx([peak] * CHANNELS[model], abs=0.22)
+    assert max(rig.seen(1)) <= max(38, peak)
+    assert rig.value("estimated_current") == approx(sum(rig.chip.currents()), abs=0.051)
+    assert [outcome in line and "at least 2000" in line for line in caplog.messages] == [
+        True
+    ] * bool(outcome)
+
+
+def test_a_small_resistor_under_a_limit_of_the_owners_needs_no_warning(rig):
+    assert rig("IS31FL3236A", r_ext=1000, max_current=20).specs[0].warnings == ()
+
+
+@given(st.sampled_from(["IS31FL3236A", "IS31FL3208A", "IS31FL3207"]), st.data())
+def test_a_limit_keeps_the_ratio_of_a_lights_currents(model, data):
+    steps = (1, 11 / 12, 9 / 12, 7 / 12) if "3208" in model else (1, 1 / 2, 1 / 3, 1 / 4)
+    current = data.draw(st.tuples(*[st.sampled_from(steps)] * 3))
+    limit = data.draw(st.floats(23.1 * steps[-1], 25))
+    lights = [{"name": "A", "type": "rgb", "channels": "1-3", "current": list(current)}]
+    rig = Rig(model, lights=lights, r_ext=3300, max_current=limit, power_on="on", record=False)
+    rig.run(10)
+    shown, peaks = rig.out(1, 2, 3), rig.chip.peak_currents()
+    assert [ma / max(shown) for ma in shown] == approx([c / max(current) for c in current], 0.01)
+    assert all(peak <= min(limit, 23.1 * c) for peak, c in zip(peaks, current, strict=False))
+    assert rig.value("estimated_current") == approx(sum(shown), abs=0.051)
+
+
+def test_a_limit_takes_lower_steps_where_there_are_some(rig):
+    keys = {"layout": "rgb", "current": [1, "1/2", "1/2"], "r_ext": 3300, "max_current": 12}
+    rig = rig("IS31FL3236A", power_on="on", **keys)
+    assert rig.chip.peak_currents()[:3] == approx([PEAK["IS31FL3236A"] / n for n in (2, 4, 4)])
+
+
 def test_global_current_scales_what_the_limit_allows(rig):
     rig = rig("IS31FL3207", r_ext="2k", max_current=20)
     rig.send("channel_1", state="ON")

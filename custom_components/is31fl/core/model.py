@@ -5,6 +5,8 @@ from typing import ClassVar
 
 from .entities import Entity, Settings
 
+LEAST_R_EXT = 2000  # Every datasheet with a formula recommends this, and rates the current there.
+
 
 class Model:
     """A model of chip. The class is the description: `chips.features` adds what only some have."""
@@ -41,6 +43,28 @@ class Model:
     def full_current(cls, r_ext: float | None) -> float | None:
         """Give the mA that the resistor sets, if that is known."""
         return cls.milliamp_ohms / r_ext if cls.milliamp_ohms and r_ext else None
+
+    @classmethod
+    def allowed_share(cls, max_current: float | None, r_ext: float | None) -> float:
+        """Give the share of the resistor's current that the rating and `max_current` allow."""
+        if r_ext is None or (full := cls.full_current(r_ext)) is None:
+            return 1.0
+        return min(1.0, r_ext / LEAST_R_EXT, (max_current or full) / full)
+
+    @classmethod
+    def resistor_warning(cls, max_current: float | None, r_ext: float | None) -> str | None:
+        """Say what becomes of a resistor that sets more current than the chip is rated for."""
+        full, rated = cls.full_current(r_ext), cls.full_current(LEAST_R_EXT)
+        if full is None or rated is None or min(full, max_current or full) <= rated:
+            return None
+        least = full * min(cls.current_steps.values(), default=0)
+        outcome = (
+            f"it cannot go below {least:.0f} mA" if least > rated else "it is held within that"
+        )
+        return (
+            f"r_ext {r_ext:g} sets {full:.0f} mA, but the {cls.name} is rated for {rated:.0f} mA, "
+            f"and {outcome}; fit a resistor of at least {LEAST_R_EXT} ohms"
+        )
 
     @classmethod
     def check_limit(cls, max_current: float, r_ext: float | None) -> None:

@@ -1,17 +1,24 @@
 """The write-only dimmers' common logic. Their files give only registers and values."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from ..bus import Bus
 from ..entities import OUTPUTS, Settings
 from ..spec import ChipSpec
 from .driver import Picture
 from .latched import SHUTDOWN, Latched
-from .rounding import Rounding, scale, split
+from .rounding import SLACK, Rounding, scale, split
 from .shared import PWM_FREQUENCY
 
 FINE_BELOW = 12  # From this code on, one percent of brightness is at least one code.
+
+
+class Ceiling(NamedTuple):
+    """What an output has at full light."""
+
+    step: int  # A position in `current_steps`.
+    code: int
 
 
 class Dimmer(Latched):
@@ -26,33 +33,43 @@ class Dimmer(Latched):
 
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
-        self._ceilings = self.ceilings(spec)
+        self._ceilings = [ceiling.step for ceiling in self.ceilings(spec)]
         self._steps: list[int] = []
 
     @classmethod
-    def ceilings(cls, spec: ChipSpec) -> list[int]:
-        """Give the position in `current_steps` of each channel's largest step within its limits."""
-        limit = 1.0
-        if spec.max_current and spec.r_ext and cls.milliamp_ohms:
-            limit = spec.max_current * spec.r_ext / cls.milliamp_ohms
+    def ceilings(cls, spec: ChipSpec) -> list[Ceiling]:
+        """Give each output's ceiling. A limit lowers all colours of a light by one factor.
+
+        Where no step is low enough for a colour, or none fits exactly, PWM does the rest.
+        """
         steps = list(cls.current_steps.values())
-        return [
-            next(index for index, step in enumerate(steps) if step <= min(share, limit) + 1e-9)
-            for share in spec.current_shares()
-        ]
+        allowed = cls.allowed_share(spec.max_current, spec.r_ext)
+        limit = next((step for step in steps if step <= allowed + SLACK), steps[-1])
+        shares = spec.current_shares()
+        for light in spec.lights:
+            for channel in light.channels:
+                shares[channel - 1] *= min(1, limit / max(light.current))
+        ceilings = []
+        for share in (min(share, limit) for share in shares):
+            step = min(step for step in steps if step >= share - SLACK)
+            ceilings.append(Ceiling(steps.index(step), round(255 * share / step)))
+        return ceilings
 
     @classmethod
     def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:
-        steps = list(cls.current_steps.values())
-        lower = [
-            tuple(step / steps[top] for step in steps[top + 1 :]) for top in cls.ceilings(spec)
-        ]
-        return Rounding(spec, [scale(255, each, FINE_BELOW if any(lower) else 1) for each in lower])
+        steps, ceilings = list(cls.current_steps.values()), cls.ceilings(spec)
+        lower = [tuple(step / steps[top] for step in steps[top + 1 :]) for top, _ in ceilings]
+        dim = FINE_BELOW if any(lower) else 1
+        return Rounding(
+            spec, [scale(top.code, each, dim) for top, each in zip(ceilings, lower, strict=True)]
+        )
 
     @classmethod
     def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float] | None:
-        full, steps = cls.full_current(spec.r_ext), list(cls.current_steps.values())
-        return [full * steps[top] * 255 / 256 for top in cls.ceilings(spec)] if full else None
+        if (full := cls.full_current(spec.r_ext)) is None:
+            return None
+        steps = list(cls.current_steps.values())
+        return [full * steps[step] * code / 256 for step, code in cls.ceilings(spec)]
 
     def controls(self, steps: list[int]) -> list[int]:
         """Give the LED control block, for steps that count down from each channel's ceiling."""
@@ -79,9 +96,6 @@ class Dimmer(Latched):
             staged |= self.image.put_all(self.LED_CONTROL, self.controls(steps))
         if staged:
             self.image.send(self.UPDATE)
-
-    def _rest(self, picture: Picture) -> None:
-        self.image.put(SHUTDOWN, self.ASLEEP)
 
     def _rewrite(self, picture: Picture, *, lit: bool) -> None:
         image, settings, asleep = self.image, picture.settings, self._start_afresh()

@@ -90,7 +90,7 @@ class IS31FL3196A(AudioDriver, Breathing):
 
     def _rest(self, picture: Picture) -> None:
         if not self.leads(picture.settings):
-            self.image.put(SHUTDOWN, self.ASLEEP)
+            super()._rest(picture)
 
     def _rewrite(self, picture: Picture, *, lit: bool) -> None:
         """End a group's breath once its steady level is latched, and start one from dark."""

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from .driver import Driver
+from .driver import Driver, Picture
 
 SHUTDOWN = 0x00
 
@@ -16,6 +16,9 @@ class Latched(Driver):
 
     def shut_down(self) -> None:
         self.image.send(SHUTDOWN, (self.ASLEEP,))
+
+    def _rest(self, picture: Picture) -> None:
+        self.image.put(SHUTDOWN, self.ASLEEP)
 
     def _start_afresh(self, *keep: int) -> bool:
         """Forget all but some registers. Tell whether the chip was put to sleep."""

@@ -108,7 +108,7 @@ class ScalingDriver(Driver):
 
     @classmethod
     def _global_current(cls, spec: ChipSpec, settings: Settings) -> int:
-        top = 255
+        top = int(255 * cls.allowed_share(None, spec.r_ext))
         if spec.max_current and (full := cls.full_current(spec.r_ext)):
             # Formula 1, solved for GCC with the scaling register at its top.
             top = min(top, int(spec.max_current / (full / 256 * 255 / 256)))

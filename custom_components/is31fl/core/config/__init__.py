@@ -94,6 +94,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     default = None if "address" in fields else next(iter(model.addresses.values()))
     address = fields.get("address", lambda value: read_address(model, value), default)
     max_current, r_ext = _read_limit(fields, model)
+    warnings += filter(None, [model.resistor_warning(max_current, r_ext)])
     roster = Roster()
     inputs = read_gpio(fields, "inputs", model, roster)
     outputs = read_gpio(fields, "outputs", model, roster)
