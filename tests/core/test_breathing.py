@@ -140,12 +140,27 @@ def test_it_breathes_again_after_a_pause(rig, pause):
     assert (min(currents), max(currents)) == approx((0, TOP), abs=0.4)
 
 
-def test_a_follower_has_no_breathing_mark(badge):
-    badge.set("cascade_role", "Follower")
-    with pytest.raises(CommandError, match="follower has no breathing mark"):
+@pytest.mark.parametrize(("role", "bits"), [("Leader", 0x00), ("Follower", 0x80)])
+def test_a_cascade_and_a_breathing_mark_refuse_each_other(badge, role, bits):
+    badge.set("cascade_role", role)
+    with pytest.raises(CommandError, match=f"{role.lower()} has no breathing mark"):
         badge.set("breathing_mark", "OUT2")
-    badge.device.set("cascade_role", "Leader")
+    assert (badge.chip.register(0x04), badge.chip.register(0x06)) == (bits, 0x00)
+    badge.device.set("cascade_role", "Standalone")
     badge.set("breathing_mark", "OUT2")
-    with pytest.raises(CommandError, match="follower has no breathing mark"):
-        badge.set("cascade_role", "Follower")
+    with pytest.raises(CommandError, match=f"{role.lower()} has no breathing mark"):
+        badge.set("cascade_role", role)
     assert (badge.chip.register(0x04), badge.chip.register(0x06)) == (0x00, 0x11)
+
+
+@pytest.mark.parametrize(
+    "saved", [[], ["cascade_role"], ["breathing_mark"], ["cascade_role", "breathing_mark"]]
+)
+def test_a_leader_with_a_mark_loads_with_a_warning_and_keeps_its_clock(rig, caplog, saved):
+    both = {"cascade_role": "Leader", "breathing_mark": "OUT2"}
+    rig = rig(CHIP, settings={k: v for k, v in both.items() if k not in saved}, start=False)
+    rig.stored["chip_0"] = {"settings": {k: {"value": both[k], "configured": None} for k in saved}}
+    rig.start()
+    assert [rig.value(key) for key in both] == ["Leader", "Off"]
+    assert (rig.chip.awake, rig.chip.breathing_mark) == (True, None)
+    assert ["the breathing mark is off" in line for line in caplog.messages] == [True]

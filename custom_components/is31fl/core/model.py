@@ -83,3 +83,11 @@ class Model:
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
         """Raise `ValueError` if settings that are valid alone cannot go together."""
+
+    @classmethod
+    def overrule(cls, settings: Settings) -> tuple[Settings, str] | None:
+        """Give the changes that make a file's or a saved state's settings usable, and why.
+
+        This is for combinations that `check_settings` refuses, but an earlier release took.
+        """
+        return None

@@ -8,7 +8,7 @@ from ..light.breath import ONCE, REPEAT, Breath
 from .driver import Picture, ad_addresses
 from .features import Breathing
 from .latched import SHUTDOWN
-from .shared import AGC, AUDIO_MODULATION, AudioDriver
+from .shared import AGC, AUDIO_MODULATION, CASCADE_ROLE, AudioDriver
 
 LED_CONTROL = 0x01
 CONFIG_1 = 0x03  # RGB2:1 in D5:D4, AE in D2, AGCE in D1 (0 enables), AGCM in D0
@@ -51,11 +51,20 @@ class IS31FL3196A(AudioDriver, Breathing):
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
-        if cls.follows(settings) and BREATHING_MARK.code(settings):
+        if CASCADE_ROLE.code(settings) and BREATHING_MARK.code(settings):
             raise ValueError(
-                "a cascade follower has no breathing mark, as both use the CLK pin; "
-                "turn the mark off, or choose another cascade role"
+                f"a cascade {str(settings[CASCADE_ROLE.key]).lower()} has no breathing mark, as "
+                "both use the CLK pin; turn the mark off, or choose the cascade role Standalone"
             )
+
+    @classmethod
+    def overrule(cls, settings: Settings) -> tuple[Settings, str] | None:
+        if cls.leads(settings) and BREATHING_MARK.code(settings):
+            return {BREATHING_MARK.key: "Off"}, (
+                "the breathing mark is off, as it would take the CLK pin from a cascade leader's "
+                "followers; remove breathing_mark, or choose the cascade role Standalone"
+            )
+        return None
 
     @classmethod
     def fit_breath(cls, breath: Breath) -> Breath:

@@ -107,7 +107,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     elif interrupt_pin and interrupt_pin == sdb_pin:
         fields.report("interrupt_pin", f"{sdb_pin} is the sdb_pin too; choose another pin")
     declared = declared_settings(model, max_current)
-    settings = _read_settings(fields, model, declared)
+    settings = _read_settings(fields, model, declared, warnings)
     if identity is None or bus is None or address is None:
         return None
     entities = (
@@ -163,14 +163,18 @@ def _read_limit(fields: Fields, model: type[Driver]) -> tuple[float | None, floa
     return fields.get("max_current", read_limit, None), r_ext
 
 
-def _read_settings(chip: Fields, model: type[Driver], declared: Sequence[Entity]) -> Settings:
+def _read_settings(
+    chip: Fields, model: type[Driver], declared: Sequence[Entity], warnings: list[str]
+) -> Settings:
     fields = chip.section("settings", [entity.key for entity in declared])
     read = {entity.key: fields.get(entity.key, entity.read, None) for entity in declared}
     settings = {key: value for key, value in read.items() if value is not None}
+    defaults = {e.key: e.default for e in declared if e.default is not None}
+    if overruled := model.overrule(defaults | settings):
+        settings |= overruled[0]
+        warnings.append(overruled[1])
     try:
-        model.check_settings(
-            {e.key: e.default for e in declared if e.default is not None} | settings
-        )
+        model.check_settings(defaults | settings)
     except ValueError as error:
         fields.report(None, str(error))
     return settings

@@ -4,6 +4,7 @@ Restoring passes the readers that commands pass. A value that no longer fits, be
 configuration changed, is left out; the rest still applies.
 """
 
+import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -31,6 +32,8 @@ Saved = dict[str, Any]
 
 VERSION = 2
 OLDER_VERSIONS = (1,)  # Version 2 only added keys, and a state that lacks them has none to restore.
+
+_LOGGER = logging.getLogger(__name__)
 
 
 def save(intent: Intent, previous: object) -> Saved:
@@ -101,6 +104,9 @@ def _restore_settings(
         if entry.get("configured") == spec.settings.get(key):
             with suppress(ValueError):
                 changes[key] = spec.entities[key].read(entry.get("value"))
+    if overruled := spec.model.overrule({**intent.settings, **changes}):
+        changes |= overruled[0]
+        _LOGGER.warning("%r: %s", spec.name, overruled[1])
     try:
         intent.choose(changes, now)
     except CommandError:  # One of them conflicts with an edit to the configuration.
