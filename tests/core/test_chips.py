@@ -8,19 +8,23 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from is31fl import ConfigError
+from is31fl.chips import MODELS as DRIVERS
 from tests.support.datasheets import (
-    BLANKS,
     CHANNELS,
+    FIGURES,
     FULL,
     MODELS,
     PEAK,
-    READABLE,
     SELECTS,
     pixels,
     shares,
 )
 from tests.support.readings import rig_under_each_reading  # noqa: F401 - a fixture.
 from tests.support.rig import Rig
+
+
+def test_every_model_has_its_figures():
+    assert set(DRIVERS) == set(FIGURES)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -114,8 +118,8 @@ def test_junk_in_the_registers_never_shows(rig, model, power_on, seed):
     rig.start()
     rig.send("a", state="ON")
     # A chip can be blanked while it wakes only if it is known to be asleep.
-    hidden = READABLE + (BLANKS if power_on == "off" else [])
-    if not rig.chip.latches_asleep and model not in hidden:
+    hidden = FIGURES[model].readable or (FIGURES[model].blanks and power_on == "off")
+    if not rig.chip.latches_asleep and not hidden:
         del rig.chip.history[1 : min(2, len(rig.chip.history) - 1)]  # From waking to the latch.
     assert [current for current, _ in groupby(rig.seen(1))] == approx([0, FULL[model]])
     assert {sum(currents[1:]) for _, currents in rig.chip.history} == {0}

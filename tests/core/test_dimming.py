@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.support.datasheets import FULL, MODELS, PEAK
+from tests.support.datasheets import FIGURES, FULL, MODELS, PEAK
 from tests.support.dimming import ORANGE, PERCENTS, assert_dims_well
 from tests.support.rig import Rig
 
@@ -33,7 +33,7 @@ def test_brightness_1_is_a_thousandth_or_the_lowest_step_and_128_stays(rig, mode
     rig = rig(model)
     rig.send("channel_1", brightness=1)
     rig.send("channel_2", brightness=128)
-    lowest = STEPPED.get(model, 1 / 4 if model == "IS31FL3236" else 1) / 255
+    lowest = FIGURES[model].lowest_step / 255
     assert rig.out(1) / FULL[model] == approx(max(0.001, lowest), rel=0.03)
     assert rig.out(2) / FULL[model] == approx(56 / 255, abs=0.01)
 

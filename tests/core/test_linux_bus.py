@@ -14,10 +14,8 @@ from is31fl import errors
 from is31fl.bus.linux import LinuxBus
 from is31fl.bus.survey import survey
 from tests.support import kernel as linux
-from tests.support.datasheets import FULL, MODELS
+from tests.support.datasheets import FIGURES, FULL, MODELS
 from tests.support.mosquitto import eventually
-
-FIRST_ADDRESS = dict(zip(MODELS, (0x64, 0x34, 0x6C, 0x74, 0x3C, 0x3C, 0x54), strict=True))
 
 
 def descriptors():
@@ -28,7 +26,7 @@ def descriptors():
 @pytest.mark.parametrize("model", MODELS)
 def test_every_chip_works_on_every_kind_of_adapter(kernel, model, funcs):
     kernel.funcs = funcs
-    chip = kernel.bus.attach(model, FIRST_ADDRESS[model])
+    chip = kernel.bus.attach(model, FIGURES[model].address)
     before = descriptors()
     with is31fl.open_chip(model, kernel.path, power_on="on"):
         assert chip.currents() == approx([FULL[model]] * chip.channels)

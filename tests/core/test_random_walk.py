@@ -13,6 +13,7 @@ from pytest import approx
 
 from is31fl import CommandError
 from is31fl.entities import Platform
+from tests.support.datasheets import CHANNELS, MODELS, PEAK
 from tests.support.readings import draw
 
 SEEDS = 4
@@ -24,16 +25,18 @@ LIGHTS = [
     {"name": "C", "channels": 6},
 ]
 PINS = {"outputs": [{"name": "Out", "channel": 9}], "inputs": [{"name": "In", "channel": 10}]}
+KEYS = {
+    "IS31FL3236A": {"sdb_pin": 17},
+    "IS31FL3207": {"sdb_pin": 17, "on_exit": "off"},
+    "IS31FL3208A": {"bus": "sim2"},
+    "IS31FL3196A": {"max_current": 40},
+    "IS31FL3216": PINS | {"interrupt_pin": 27},
+    "SN3218": {},
+}
+KEYS |= {model: {"bus": f"sim1{n}"} for n, model in enumerate(MODELS) if model not in KEYS}
 CHIPS = [
-    {"model": model, "lights": LIGHTS, **keys}
-    for model, keys in {
-        "3236A": {"sdb_pin": 17},
-        "3207": {"sdb_pin": 17, "on_exit": "off"},
-        "3208A": {"bus": "sim2"},
-        "3196A": {"max_current": 40},
-        "3216": PINS | {"interrupt_pin": 27},
-        "3218": {},
-    }.items()
+    {"model": model, "lights": LIGHTS if CHANNELS[model] >= 6 else LIGHTS[:1], **keys}
+    for model, keys in KEYS.items()
 ]
 
 
@@ -114,11 +117,11 @@ def expected(device):
     def value(key):
         return device.report(key).value
 
-    model = device.spec.model.name
-    peak = {"SN3218": 20, "IS31FL3236A": 76.05 / 3.3, "IS31FL3208A": 76.05 / 3.3}.get(model)
-    if model == "IS31FL3207":
-        peak = 76.5 / 3.3 * round(2.55 * value("global_current")) / 256 * 255 / 256
-    peak = float(value("output_current").split()[0]) if peak is None else peak
+    peak = PEAK[device.spec.model.name]
+    if "global_current" in device.spec.entities:
+        peak *= round(2.55 * value("global_current")) / 255
+    if "output_current" in device.spec.entities:
+        peak = float(value("output_current").split()[0])
     shares = []
     for light in device.spec.lights:
         state = value(light.key)

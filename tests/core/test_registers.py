@@ -6,9 +6,10 @@ from operator import or_
 import pytest
 
 from is31fl import CommandError
-from is31fl.chips.features import breath_groups, frame_slots
+from is31fl.chips import MODELS as DRIVERS
+from is31fl.chips.features import breath_groups, frame_slots, gpio_channels
 from is31fl.entities import Platform
-from tests.support.datasheets import MODELS
+from tests.support.datasheets import FIGURES, MODELS, SELECTS
 
 STROBE = 0  # In place of a mask: a register whose write is the event.
 
@@ -96,14 +97,14 @@ NOT_DRIVEN = {
 
 
 def configurations(model):
-    steps = {"IS31FL3208A": "7/12", "IS31FL3236": "1/4", "IS31FL3236A": "1/4"}
-    if model in steps:
-        return [{}, {"current": steps[model]}]
-    pins = [{"name": f"Pin {n}", "channel": n} for n in range(9, 17)]
-    return {
-        "IS31FL3196A": [{"layout": "rgb", "max_current": 40}],
-        "IS31FL3216": [{"max_current": 40}, {"inputs": pins}, {"outputs": pins}],
-    }.get(model, [{}])
+    """Give the sets of keys that together reach all of a model's registers."""
+    if 0.1 < (step := FIGURES[model].lowest_step) < 1:
+        return [{}, {"current": step}]
+    keys = {"max_current": 100} if "output_current" in SELECTS[model] else {}
+    if channels := gpio_channels(DRIVERS[model]):
+        pins = [{"name": f"Pin {n}", "channel": n} for n in channels]
+        return [keys, {"inputs": pins}, {"outputs": pins}]
+    return [keys | ({"layout": "rgb"} if breath_groups(DRIVERS[model]) else {})]
 
 
 def exercise(rig):

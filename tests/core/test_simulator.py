@@ -4,16 +4,9 @@ import pytest
 
 from is31fl.errors import BusError, ChipTakenError, NoAnswerError, PinError
 from is31fl.sim import RuleBrokenError, SimBus, SimChip, SimPins
+from tests.support.datasheets import FIGURES
 
-ADDRESSES = {
-    "IS31FL3207": 0x34,
-    "IS31FL3208A": 0x6C,
-    "IS31FL3236A": 0x3C,
-    "IS31FL3236": 0x3C,
-    "IS31FL3196A": 0x64,
-    "IS31FL3216": 0x74,
-    "SN3218": 0x54,
-}
+ADDRESSES = {model: figures.address for model, figures in FIGURES.items()}
 
 
 class Clock:

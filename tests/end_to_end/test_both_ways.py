@@ -34,7 +34,9 @@ def wiring(model):
     if model == "IS31FL3216":
         bell = {"name": "Bell", "channel": 9, "device_class": "door"}
         return {"lights": lights, "inputs": [bell], "outputs": [{"name": "Fan", "channel": 10}]}
-    if CHANNELS[model] > 6:
+    if CHANNELS[model] < 6:
+        return {"lights": lights[:1]}
+    if CHANNELS[model] >= 15:
         lights.append({"name": "Four", "type": "rgbw", "channels": "7-10"})
         lights.append({"name": "Five", "type": "rgbww", "channels": "11-15"})
     return {"lights": lights}
@@ -63,7 +65,7 @@ def states(hass):
 
 async def take_readings(hass):
     """Give every reading a value, so that none changes later with the timing of a test."""
-    await state_is(hass, "light.desk_dot", "off")
+    await state_is(hass, "light.desk_spot", "off")
     if er.async_get(hass).async_get(button := "button.desk_test_leds"):
         await until(lambda: (state := hass.states.get(button)) and state.state != "unavailable")
         await call(hass, "button.press", button)
@@ -84,7 +86,7 @@ async def test_the_same_entities_states_and_outputs(hass, bridged, mqtt_entry, m
 
     await hass.config_entries.async_remove(entry.entry_id)
     keys = {"name": "Desk", "model": model, "transition": 0, "poll_interval": 86400}
-    chip = (await bridged("light.desk_dot", keys | wiring(model))).chip
+    chip = (await bridged("light.desk_spot", keys | wiring(model))).chip
     await until(lambda: len(registered(hass)) == len(direct))
     assert registered(hass) == direct
     await enable_all(hass, mqtt_entry)

@@ -10,11 +10,11 @@ from is31fl.engine.controller import Controller
 from is31fl.entities import Entity, Platform, Report
 from is31fl2mqtt.config import load_config
 from tests.support.bridges import DESK
-from tests.support.datasheets import FULL, MODELS, SELECTS, milliamps
+from tests.support.datasheets import CHANNELS, FULL, MODELS, SELECTS, milliamps
 from tests.support.home_assistant import call, enable_all, state_is, until
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [model for model in MODELS if CHANNELS[model] >= 6])
 async def test_lights_and_selects(hass, bridged, mqtt_entry, model):
     limit = {"max_current": 40} if "output_current" in SELECTS[model] else {}
     lights = [*DESK["lights"], {"name": "White", "type": "cct", "channels": "5-6"}]

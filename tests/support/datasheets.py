@@ -1,28 +1,33 @@
 """Figures from the datasheets, for 3.3 kilohms where a resistor sets the current."""
 
-CHANNELS = {
-    "IS31FL3196A": 6,
-    "IS31FL3207": 18,
-    "IS31FL3208A": 18,
-    "IS31FL3216": 16,
-    "IS31FL3236": 36,
-    "IS31FL3236A": 36,
-    "SN3218": 18,
-}
-MODELS = list(CHANNELS)
-READABLE = ["IS31FL3207"]
-BLANKS = ["IS31FL3208A", "IS31FL3216", "IS31FL3236", "IS31FL3236A"]  # They can, with no latch.
+from typing import NamedTuple
 
-# mA while an output's PWM is on.
-PEAK = {
-    "IS31FL3196A": 20,
-    "IS31FL3207": 76.5 / 3.3 * (255 / 256) ** 2,
-    "IS31FL3208A": 58.5 * 1.3 / 3.3,
-    "IS31FL3216": 20,
-    "IS31FL3236": 58.5 * 1.3 / 3.3,
-    "IS31FL3236A": 58.5 * 1.3 / 3.3,
-    "SN3218": 20,
+
+class Figures(NamedTuple):
+    channels: int
+    address: int  # With AD to GND.
+    peak: float  # mA while an output's PWM is on, at default settings.
+    lowest_step: float = 1  # Of an output's own current steps, as a share of the highest.
+    blanks: bool = False  # Whether all outputs can be switched off with no latch.
+    readable: bool = False
+
+
+_X_58_5 = 58.5 * 1.3 / 3.3
+_X_76_5 = 76.5 / 3.3 * (255 / 256) ** 2
+
+# Most tests run on every model here.
+FIGURES = {
+    "IS31FL3196A": Figures(6, 0x64, 20),
+    "IS31FL3207": Figures(18, 0x34, _X_76_5, 1 / 255, readable=True),
+    "IS31FL3208A": Figures(18, 0x6C, _X_58_5, 7 / 12, blanks=True),
+    "IS31FL3216": Figures(16, 0x74, 20, blanks=True),
+    "IS31FL3236": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
+    "IS31FL3236A": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
+    "SN3218": Figures(18, 0x54, 20),
 }
+MODELS = list(FIGURES)
+CHANNELS = {model: figures.channels for model, figures in FIGURES.items()}
+PEAK = {model: figures.peak for model, figures in FIGURES.items()}
 FULL = {model: peak * 255 / 256 for model, peak in PEAK.items()}
 
 # The IS31FL3207's Table 4, with the OSC and PMS bits of Table 3.
@@ -51,7 +56,7 @@ def _audio(register):
 
 
 # For each select's options: the register, a mask, and the bits under that mask.
-SELECTS = {
+SELECTS = {model: {} for model in MODELS} | {
     "IS31FL3236A": {"pwm_frequency": _field(0x4B, 0xFF, 0, "3 kHz", "22 kHz")},
     "IS31FL3208A": {"pwm_frequency": _field(0x27, 0xFF, 0, "23 kHz", "3.45 kHz")},
     "IS31FL3207": {
@@ -83,8 +88,6 @@ SELECTS = {
         ),
         "start_frame": _field(0xB7, 0xFF, 5, *"12345678"),
     },
-    "IS31FL3236": {},
-    "SN3218": {},
 }  # fmt: skip
 
 

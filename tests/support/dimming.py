@@ -2,17 +2,14 @@
 
 import colorsys
 
+from tests.support.datasheets import FIGURES
+
 PERCENTS = {percent: round(2.55 * percent) for percent in range(1, 101)}  # As Home Assistant sends.
 ORANGE = (255, 120, 20)
 
-# Distinct outputs over the percents; and the hue's error in degrees, from a percent on.
-TARGETS = {
-    "IS31FL3207": (100, 4, 1),
-    "IS31FL3236": (97, 7, 10),
-    "IS31FL3236A": (97, 7, 10),
-    "IS31FL3208A": (94, 7, 20),
-}
-PLAIN = (87, 7, 20)
+# By a model's lowest current step: distinct outputs over the percents; and the hue's error in
+# degrees, from a percent on.
+TARGETS = {1 / 255: (100, 4, 1), 1 / 4: (97, 7, 10), 7 / 12: (94, 7, 20), 1: (87, 7, 20)}
 
 
 def hue_error(currents, color=ORANGE):
@@ -27,7 +24,7 @@ def hue_error(currents, color=ORANGE):
 
 def assert_dims_well(model, orange, red):
     """Check the currents of ORANGE and of (255, 40, 40), each by percent."""
-    distinct, degrees, first = TARGETS.get(model, PLAIN)
+    distinct, degrees, first = TARGETS[FIGURES[model].lowest_step]
     assert len({round(currents[0], 9) for currents in orange.values()}) >= distinct
     errors = {p: hue_error(currents) for p, currents in orange.items() if p >= first}
     assert {p: error for p, error in errors.items() if error > degrees} == {}
