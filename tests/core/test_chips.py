@@ -173,7 +173,11 @@ def test_a_change_of_mode_keeps_the_level_and_never_flashes(rig, old, new):
         ("IS31FL3236A", 1500, 76.05 / 1.5 / 2, "held within that"),
         ("IS31FL3208A", 1500, 38, "held within that"),
         ("IS31FL3208A", 1000, 76.05 * 7 / 12, "cannot go below 44 mA"),
-        *((model, 2000, 38, None) for model in ("IS31FL3207", "IS31FL3208A", "IS31FL3236A")),
+        ("SN3218", 1500, 76.05 / 1.5, "cannot go below 51 mA"),
+        *(
+            (model, 2000, 38, None)
+            for model in ("IS31FL3207", "IS31FL3208A", "IS31FL3236A", "SN3218")
+        ),
     ],
 )
 def test_a_small_resistor_is_held_to_the_rating_with_a_warning(

@@ -23,7 +23,7 @@ FIGURES = {
     "IS31FL3216": Figures(16, 0x74, 20, blanks=True),
     "IS31FL3236": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
     "IS31FL3236A": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
-    "SN3218": Figures(18, 0x54, 20),
+    "SN3218": Figures(18, 0x54, _X_58_5),
 }
 MODELS = list(FIGURES)
 CHANNELS = {model: figures.channels for model, figures in FIGURES.items()}

@@ -13,6 +13,7 @@ class SN3218(Dimmer):
     aliases = ("IS31FL3218",)
     channels = 18
     addresses: ClassVar[Mapping[str, int]] = {"fixed": 0x54}
+    milliamp_ohms = 58.5 * 1.3 * 1000  # 23 mA at 3.3 kilohms and 38 mA at most, as on the 3236A.
 
     LED_CONTROL = 0x13
     UPDATE = 0x16

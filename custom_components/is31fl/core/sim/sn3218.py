@@ -1,9 +1,7 @@
-"""SN3218, also sold as IS31FL3218: 18 channels, write-only. Known from public drivers only."""
+"""SN3218, also sold as IS31FL3218: 18 channels, write-only."""
 
 from .plain import PlainChip
 from .registers import Role, Row, bit_of
-
-ASSUMED_FULL_SCALE = 20.0  # mA, whatever the resistor
 
 
 class Sim3218(PlainChip):
@@ -33,4 +31,4 @@ class Sim3218(PlainChip):
 
     def _i_out(self, index: int) -> float:
         bank, position = divmod(index, 6)
-        return ASSUMED_FULL_SCALE if bit_of(self._live[0x13 + bank], position) else 0.0
+        return 58.5 * 1.3 / self._r_ext * 1000 if bit_of(self._live[0x13 + bank], position) else 0.0
