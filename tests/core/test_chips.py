@@ -38,7 +38,7 @@ def test_each_light_is_on_its_own_output(rig, model):
 
 @pytest.mark.parametrize(("model", "key"), [(m, key) for m in MODELS for key in SELECTS[m]])
 def test_each_option_sets_the_datasheets_bits(rig, model, key):
-    rig = rig(model, **({"max_current": 40} if key == "output_current" else {}))
+    rig = rig(model, **({"max_current": 100} if key == "output_current" else {}))
     rig.send("channel_1", state="ON")
     assert set(rig.specs[0].entities[key].options) == set(SELECTS[model][key])
     for option, (register, mask, bits) in SELECTS[model][key].items():
@@ -215,6 +215,17 @@ def test_a_limit_takes_lower_steps_where_there_are_some(rig):
     keys = {"layout": "rgb", "current": [1, "1/2", "1/2"], "r_ext": 3300, "max_current": 12}
     rig = rig("IS31FL3236A", power_on="on", **keys)
     assert rig.chip.peak_currents()[:3] == approx([PEAK["IS31FL3236A"] / n for n in (2, 4, 4)])
+
+
+def test_the_3193_has_its_42_ma_only_when_asked(rig):
+    plain = rig("SN3193", power_on="on")
+    plain.chip.power_cycle()
+    plain.send("channel_1", brightness=254)
+    plain.run(10)
+    assert 17 < plain.out(1) <= max(max(currents) for _, currents in plain.chip.history) < 17.5
+    assert plain.specs[0].entities["output_current"].options == ("5 mA", "10 mA", "17.5 mA")
+    asked = rig("3193", power_on="on", max_current=42, settings={"output_current": 42})
+    assert asked.chip.peak_currents() == (42,) * 3
 
 
 def test_global_current_scales_what_the_limit_allows(rig):

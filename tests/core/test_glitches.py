@@ -8,7 +8,8 @@ from tests.support.readings import rig_under_each_reading  # noqa: F401 - a fixt
 
 NO_POLL = {"poll_interval": 86400, "transition": 0}
 WIRE = {"speed": 100_000}
-CHOSEN = ["IS31FL3196A", "IS31FL3216"]  # These have the Output current select.
+CHOSEN = [model for model in MODELS if "output_current" in SELECTS[model]]
+CASCADING = [model for model in MODELS if "cascade_role" in SELECTS[model]]
 
 
 def registers(chip):
@@ -18,7 +19,8 @@ def registers(chip):
 @pytest.mark.parametrize("was_lit", [False, True])
 @pytest.mark.parametrize(
     ("model", "settings"),
-    [(model, {}) for model in MODELS] + [(model, {"cascade_role": "Leader"}) for model in CHOSEN],
+    [(model, {}) for model in MODELS]
+    + [(model, {"cascade_role": "Leader"}) for model in CASCADING],
 )
 def test_on_after_an_unseen_power_loss_in_the_dark_sets_the_whole_chip_up(
     rig, model, settings, was_lit
@@ -44,7 +46,7 @@ def test_a_change_of_setting_after_an_unseen_power_loss_relights_the_chip(rig, m
 
 
 @pytest.mark.parametrize("writes", range(24))
-@pytest.mark.parametrize("model", [m for m in MODELS if "output_current" in SELECTS[m]])
+@pytest.mark.parametrize("model", CHOSEN)
 def test_a_power_loss_at_any_point_of_waking_never_brings_the_chips_own_current(
     rig, monkeypatch, model, writes
 ):
@@ -137,7 +139,7 @@ def test_a_budget_holds_while_output_current_changes(rig, model, frames):
     rig = rig(model, power_on="on", max_current=40, max_total_current=25)
     if frames and model == "IS31FL3216":
         rig.action("play_frames", frames=[{light.id: 255 for light in rig.specs[0].lights}])
-    for milliamps in (5, 40, 10, 35, 5):
+    for milliamps in (5, 30, 10, 30, 5):
         rig.set("output_current", milliamps)
         assert rig.chip.peak_currents()[0] == milliamps
     assert 22 < max(sum(currents) for _, currents in rig.chip.history) <= 25

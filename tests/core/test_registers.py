@@ -61,6 +61,15 @@ FIELDS = {
         "DCPWM D7": ([0x78], 0x80),
         "reset": ([0x7F], STROBE),
     },
+    "IS31FL3193": {
+        "EN, SSD": ([0x00], 0x21),
+        "PWM mode": ([0x02], STROBE),
+        "CS": ([0x03], 0x1C),
+        "PWM": (block(0x04, 0x06), 0xFF),
+        "update": ([0x07], STROBE),
+        "OUT": ([0x1D], 0x07),
+        "reset": ([0x2F], STROBE),
+    },
     "IS31FL3196A": {
         "SSD": ([0x00], 0x01),
         "OUT": ([0x01], 0x77),

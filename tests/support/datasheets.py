@@ -17,6 +17,7 @@ _X_76_5 = 76.5 / 3.3 * (255 / 256) ** 2
 
 # Most tests run on every model here.
 FIGURES = {
+    "IS31FL3193": Figures(3, 0x68, 17.5),
     "IS31FL3196A": Figures(6, 0x64, 20),
     "IS31FL3207": Figures(18, 0x34, _X_76_5, 1 / 255, readable=True),
     "IS31FL3208A": Figures(18, 0x6C, _X_58_5, 7 / 12, blanks=True),
@@ -72,6 +73,9 @@ SELECTS = {model: {} for model in MODELS} | {
         "spread_spectrum_cycle": _field(0x78, 0x03, 0, "1980 µs", "1200 µs", "820 µs", "660 µs"),
         "temperature_limit": _field(0x77, 0x03, 0, "140 °C", "120 °C", "100 °C", "90 °C"),
         "thermal_roll_off": _field(0x77, 0xC0, 6, "100%", "75%", "55%", "30%"),
+    },
+    "IS31FL3193": {
+        "output_current": _field(0x03, 0xFF, 2, "42 mA", "10 mA", "5 mA", "30 mA", "17.5 mA"),
     },
     "IS31FL3196A": {
         **_audio(0x04),

@@ -4,6 +4,7 @@ from ..bus import Bus
 from ..spec import ChipSpec
 from ..values import fold, quote
 from .driver import Driver
+from .is31fl3193 import IS31FL3193
 from .is31fl3196a import IS31FL3196A
 from .is31fl3207 import IS31FL3207
 from .is31fl3208a import IS31FL3208A
@@ -12,6 +13,7 @@ from .is31fl3236 import IS31FL3236, IS31FL3236A
 from .sn3218 import SN3218
 
 _DRIVERS: tuple[type[Driver], ...] = (
+    IS31FL3193,
     IS31FL3196A,
     IS31FL3207,
     IS31FL3208A,

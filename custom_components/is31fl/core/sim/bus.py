@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..errors import ChipTakenError, NoAnswerError
 from .chip import SimChip
+from .is31fl3193 import Sim3193
 from .is31fl3196a import Sim3196A
 from .is31fl3207 import Sim3207
 from .is31fl3208a import Sim3208A
@@ -16,9 +17,17 @@ from .is31fl3236a import Sim3236, Sim3236A
 from .pins import SimPins
 from .sn3218 import Sim3218
 
-MODELS: dict[str, type[SimChip]] = {
-    chip.model: chip for chip in (Sim3196A, Sim3207, Sim3208A, Sim3216, Sim3218, Sim3236, Sim3236A)
-}
+_CHIPS: tuple[type[SimChip], ...] = (
+    Sim3193,
+    Sim3196A,
+    Sim3207,
+    Sim3208A,
+    Sim3216,
+    Sim3218,
+    Sim3236,
+    Sim3236A,
+)
+MODELS = {chip.model: chip for chip in _CHIPS}
 CLOCKS_PER_BYTE = 9
 
 # The rising edge of SDB resets a chip's I2C module, so the 3196A's datasheet wants a quiet bus
