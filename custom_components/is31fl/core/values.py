@@ -3,7 +3,6 @@
 Each reader raises `ValueError` with a sentence for the user.
 """
 
-import difflib
 import math
 import re
 import unicodedata
@@ -152,6 +151,8 @@ def slug(text: str) -> str:
 
 def unknown(kind: str, typed: object, known: Iterable[str]) -> str:
     """Say that a key or name does not exist, and which one was probably meant."""
+    import difflib  # Only mistakes need it.
+
     names = list(known)
     close = difflib.get_close_matches(str(typed)[:MAX_NAME].lower(), names, n=1)
     if close:

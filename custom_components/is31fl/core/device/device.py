@@ -21,7 +21,6 @@ from ..light.output_overlays import Beacon
 from ..spec import ChipSpec, LightSpec
 from . import saved
 from .actions import Result, run_action
-from .ddp import StreamFrame
 from .faults import FaultLog
 from .intent import Intent
 
@@ -191,13 +190,13 @@ class Device:
     def _save(self) -> saved.Saved:
         return saved.save(self._intent, self._stored) | self._faults.saved()
 
-    def stream(self, frame: StreamFrame) -> None:
+    def stream(self, data: bytes, width: int) -> None:
         """Show a live frame on the lights whose effect is Stream. It replaces one that waits."""
         with self._lock:
             now, at, followed = self._clock(), 0, False
             for light in self._intent.lights.values():
-                end = at + len(light.spec.pixels) * frame.width
-                followed |= light.feed(frame.data[at:end], frame.width, now)
+                end = at + len(light.spec.pixels) * width
+                followed |= light.feed(data[at:end], width, now)
                 at = end
         if followed:
             self._ask()

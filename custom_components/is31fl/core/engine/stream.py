@@ -99,5 +99,5 @@ class StreamListener:
         except BlockingIOError:
             pass
         if newest is not None:
-            self._device.stream(newest)
+            self._device.stream(*newest)
         return full

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ..spec import LightSpec, Notification
 from .fade import Fade
-from .pixels import Look
+from .pixels import DARK, Look
 from .playback import Playback
-from .timing import EFFECT_PACE, FADE_PACE
+from .timing import EFFECT_PACE, FADE_PACE, NEVER
 
 FLASH_HALF = 0.25
 
@@ -46,7 +46,7 @@ class Overlays:
         self._covers: dict[str, _Cover] = {}  # By id, oldest first.
         self._top: _Cover | None = None
         self._fade = Fade(spec.gamma)  # From a notification that has ended.
-        self._shown: Look = 0.0, ()
+        self._shown = DARK
         self._seen = False  # Whether that is a frame of a cover that is still there.
 
     @property
@@ -61,11 +61,11 @@ class Overlays:
 
     @property
     def pace(self) -> int:
-        """The ticks between the frames that the cover needs, or 0 if it is still."""
+        """The ticks between the frames that the cover needs."""
         if self._fade.end < math.inf:
             return FADE_PACE
         moves = self._top.playback.moves if self._top else self.flash is not None
-        return EFFECT_PACE if moves else 0
+        return EFFECT_PACE if moves else NEVER
 
     @property
     def end(self) -> float:

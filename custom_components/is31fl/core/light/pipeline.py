@@ -10,7 +10,7 @@ from .curve import Curve
 from .effects import STREAM
 from .fade import Fade
 from .overlays import Flash, Overlays
-from .pixels import Look, differences, is_lit
+from .pixels import DARK, Look, differences, is_lit
 from .playback import Playback, still_pixels
 from .state import LightState, first_state
 from .timing import EFFECT_PACE, FADE_PACE, NEVER, SLOWEST_PACE, TICK, tick_from
@@ -80,7 +80,9 @@ class Pipeline:
             and now >= playback.epoch
             and not (afresh or named.effect)
         )
-        shown = self._displayed(now, at_peak=breathes_on)
+        # With no fade to start or to keep, where the light comes from does not matter.
+        fades = seconds > 0 or self._fade.end < math.inf
+        shown = self._displayed(now, at_peak=breathes_on) if fades else DARK
         self._overlays.flash = None
 
         self._breath_serial += 1  # A chip that lost power unseen needs its breath started again.
@@ -91,19 +93,20 @@ class Pipeline:
             epoch = now + seconds
         elif breath is None and (state.effect != old.effect or old_breath is not None):
             epoch = now
-        before = playback.pixels(now)
+        before = playback.pixels(now) if fades else ()
         self.state = state
         playback.play(state, epoch)
-        weights, tints = differences(before, playback.pixels(now))
-        afresh = afresh or state.on != old.on
-        self._fade.start(
-            shown,
-            now,
-            seconds,
-            level=afresh or named.brightness or state.brightness != old.brightness,
-            weights=afresh or weights or epoch is not None,
-            tints=afresh or tints or named.color,
-        )
+        if fades:
+            weights, tints = differences(before, playback.pixels(now))
+            afresh = afresh or state.on != old.on
+            self._fade.start(
+                shown,
+                now,
+                seconds,
+                level=afresh or named.brightness or state.brightness != old.brightness,
+                weights=afresh or weights or epoch is not None,
+                tints=afresh or tints or named.color,
+            )
         self._painted = None
         self.invalidate()
 
@@ -216,27 +219,30 @@ class Pipeline:
 
     def _review(self, now: float, lag: float) -> None:
         """End what is over, and see how often frames are needed until something next ends."""
-        playback, overlays = self._playback, self._overlays
-        self._fade.finish(now + lag)
-        overlays.finish(now)
-        if now >= playback.end:
+        playback, fade, overlays = self._playback, self._fade, self._overlays
+        fade.finish(now + lag)
+        if playback.breath and now >= playback.end:
             self._finish_breath(now)
         if now >= playback.live_until:
             shown = self._displayed(now)
             playback.end_stream()
-            self._fade.start(shown, now, self.spec.transition, level=False)
-        self._covered = overlays.active
-        paces = [EFFECT_PACE * playback.moves, overlays.pace]
-        if (length := self._fade.shortest) < math.inf:
+            fade.start(shown, now, self.spec.transition, level=False)
+        pace = EFFECT_PACE if playback.moves else NEVER
+        until = playback.live_until
+        if playback.breath:
+            until = playback.epoch if playback.epoch > now else playback.end
+        if fade.end < math.inf:
             # A slow fade needs a frame only as often as its steepest part reaches a new step.
-            pace = max(FADE_PACE, int(length / (self.resolution * 4) / TICK))
-            paces.append(min(pace, SLOWEST_PACE))
-        self._pace = min(filter(None, paces), default=NEVER)
-        starts = playback.epoch if playback.epoch > now else math.inf
-        self._review_at = min(
-            self._fade.end - TICK / 2, overlays.end, playback.end, playback.live_until, starts
-        )
-        self._review_tick = tick_from(self._review_at)
+            needed = int(fade.shortest / (self.resolution * 4) / TICK)
+            pace, until = (
+                min(pace, max(FADE_PACE, needed), SLOWEST_PACE),
+                min(until, fade.end - TICK / 2),
+            )
+        if overlays.active:
+            overlays.finish(now)
+            pace, until = min(pace, overlays.pace), min(until, overlays.end)
+        self._covered = overlays.active
+        self._pace, self._review_at, self._review_tick = pace, until, tick_from(until)
 
     def _finish_breath(self, now: float) -> None:
         ends_dark = self._playback.breath is not None and self._playback.breath.mode == ONCE

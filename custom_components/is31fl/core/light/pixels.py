@@ -13,6 +13,7 @@ Pixels = Sequence[Pixel]
 """One for each pixel of the light, or a single one that stands for them all."""
 Look = tuple[float, Pixels]
 """A light's level, and its pixels."""
+DARK: Look = 0.0, ()
 
 
 def pixel_of(color: Sequence[float], full: float = 255) -> Pixel:

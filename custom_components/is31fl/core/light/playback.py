@@ -62,7 +62,7 @@ class Playback:
             self._still, self._draw = self._draw(0), None
         self.moves = state.effect not in (None, STREAM) and not (self.breath and self.on_chip)
         self.steady = self._still if state.effect is None else ()
-        if state.effect != STREAM:
+        if self._live and state.effect != STREAM:
             self.end_stream()
 
     def feed(self, data: bytes, width: int, now: float) -> None:
