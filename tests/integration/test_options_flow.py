@@ -1,6 +1,7 @@
 """Editing a chip's lights, pins and options."""
 
 import json
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -10,9 +11,10 @@ from pytest import approx
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31fl.core.chips import MODELS
-from custom_components.is31fl.core.config import CHIP_KEYS
+from custom_components.is31fl.core.config import CHIP_KEYS, read_chip
 from custom_components.is31fl.core.config.gpio import GPIO_KEYS
 from custom_components.is31fl.core.config.lights import LIGHT_KEYS, TYPES
+from custom_components.is31fl.core.errors import ConfigError
 from custom_components.is31fl.flows import fields
 from custom_components.is31fl.flows.draft import KINDS
 from custom_components.is31fl.flows.wording import reword
@@ -163,7 +165,7 @@ async def test_a_new_type_asks_about_what_no_longer_fits(hass):
     assert dialog.errors == {
         "more": "Warm white: “Cold white” (6500) must be above “Warm white” (7000)"
     }
-    assert not dialog.folds["more"].options["collapsed"]
+    assert dialog.folds["more"].options["collapsed"]
     await dialog.submit(warm_kelvin=3000)
     await state_is(hass, "light.desk_left", "off", min_color_temp_kelvin=3000)
 
@@ -279,3 +281,13 @@ async def test_every_form_has_its_texts(hass, model):
     menu = await Dialog.configure(hass, entry)
     for path in (*([each] for each in menu.choices), *(["add_light", f"add_{t}"] for t in TYPES)):
         assert (await Dialog.configure(hass, entry, *path)).result["type"] != "abort"
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_chip_form_offers_just_the_limits_that_the_model_takes(model):
+    offered = keys_of(fields.chip_form(MODELS[model], {}))
+    resistor = {"r_ext": "3.3k"} if "r_ext" in offered else {}
+    for key, value in (("r_ext", "3.3k"), ("max_current", 30), ("max_total_current", 100)):
+        chip = {"name": "A", "model": model, "bus": "sim", **resistor, key: value}
+        with nullcontext() if key in offered else pytest.raises(ConfigError):
+            assert getattr(read_chip(chip), key)

@@ -105,7 +105,7 @@ class Editor(OptionsFlow):
             placeholders["reason"] = f"{where}: {reason}" if where else _sentence(reason)
         return self.async_show_form(
             step_id=form.step,
-            data_schema=form.schema(shown or {}, opened=errors),
+            data_schema=form.schema(shown or {}),
             errors=errors,
             description_placeholders=placeholders,
         )

@@ -65,14 +65,18 @@ class Form:
             return str(key)
         return next((name for name, fields in self.folds.items() if key in fields), None)
 
-    def schema(self, shown: Values, opened: Iterable[str] = ()) -> vol.Schema:
-        """Give the schema, filled in with `shown`."""
+    def schema(self, shown: Values) -> vol.Schema:
+        """Give the schema, filled in with `shown`.
+
+        Sections fold again after an error too: the dialog keeps its scroll position, so the error
+        is only seen if the form is short.
+        """
         fields = _filled(self.fields, shown)
         for name, inner in self.folds.items():
             # Older frontends fill in an optional section only from a suggestion of its own.
             own = {"suggested_value": {key: shown[key] for key in shown if key in inner}}
             fields[vol.Optional(name, description=own)] = section(
-                vol.Schema(_filled(inner, shown)), {"collapsed": name not in opened}
+                vol.Schema(_filled(inner, shown)), {"collapsed": True}
             )
         return vol.Schema(fields)
 
