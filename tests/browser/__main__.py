@@ -11,48 +11,48 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser.journey import Journey
-from tests.browser.server import CLIENT, URL, home_assistant
+from tests.browser import dashboard, set_up
+from tests.browser.server import CLIENT, ROOT, URL, home_assistant
+from tests.browser.user import User
 from tests.support.bridges import RunningBridge, write_config
 from tests.support.mosquitto import Mosquitto, eventually
 
 PANEL = {"name": "Panel", "model": "IS31FL3207", "layout": "rgb", "poll_interval": 0.5}
+IN_DOCS = {
+    "add-chip": "add-chip",
+    "options": "options",
+    "device-panel": "device",
+    "dashboard": "dashboard",
+}
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
 
 
-def travel(journey, server, panel):
-    journey.add_chip()
-    print("Added a chip through the integration's forms")
+def travel(user, server, panel):
+    with user.task("A ring, a strip and four LEDs, with the wiring known", most=40):
+        set_up.with_the_wiring_known(user)
+    with user.task("The same with the wizard", most=60):
+        set_up.with_the_wizard(user, server)
+    known, found = (server.diagnostics(name)["options"]["lights"] for name in ("Desk", "Hall"))
+    assert known == found
+    assert [light["channels"] for light in found] == ["1-30", "31-32", "33", "34", "35", "36"]
+    with user.task("A PiGlow", most=6):
+        set_up.add_a_piglow(user)
+    assert "light.piglow_orange" in server.states()
+    server.add_chip("Keys", "IS31FL3216")
+    server.add_chip("Badge", "IS31FL3196A")
+    set_up.add_notifications(user, server)
+    set_up.visit_the_other_forms(user)
+
     eventually(lambda: server.states().get("light.panel_rgb_6", {}).get("state") == "off")
     print("A bridged chip arrived by discovery")
-
-    journey.open_dashboard()
-    journey.pick_color(0, 4)
-    journey.shows_color("light.desk_rgb_1", "IS31FL3236A", lambda: journey.desk_currents()[0])
-    journey.pick_color(4, 7)
-    journey.shows_color("light.panel_rgb_1", "IS31FL3207", panel.currents)
-    journey.pick_option(0, "3 kHz")
-    eventually(lambda: journey.desk_currents()[1].get("4Bh") == "00")
-    journey.pick_option(1, "4 kHz, 12-bit")
-    eventually(lambda: panel.register(0x00) == 0x05)
+    dashboard.use_the_example(user, server, panel)
     print("Colours and selects from the dashboard reached the simulated outputs")
-
-    panel.open_outputs = {2}
-    journey.see("Problem")
-    journey.picture("dashboard", height=530)
-
-    for model in ("IS31FL3216", "IS31FL3196A"):
-        flows = "/api/config/config_entries/flow"
-        flow = f"{flows}/{server.call(flows, {'handler': 'is31fl'})['flow_id']}"
-        server.call(flow, {"name": model[6:], "model": model, "bus": "sim", "layout": "rgb"})
-        server.call(flow, {})
-    journey.visit_options("Desk", "", "Add a light", "Edit a", "Remove", "Blink", "Chip options")
-    journey.visit_options("3216", "Add an input", "Add an output", "Starting values")
-    journey.visit_reconfigure("Desk")
-    journey.visit_devices()
+    dashboard.visit_actions(user)
+    dashboard.show_off(user, server)
+    dashboard.visit_devices(user)
 
 
-def main(python, pictures):
+def main(python, pictures, update_docs):
     pictures.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -73,7 +73,7 @@ def main(python, pictures):
             "localStorage.dockedSidebar = '\"always_hidden\"'"
         )
         try:
-            travel(Journey(page, server, pictures), server, bridge.chip)
+            travel(User(page, pictures), server, bridge.chip)
         except BaseException:
             page.screenshot(path=pictures / "failure.png")
             raise
@@ -82,7 +82,9 @@ def main(python, pictures):
     ours = re.findall(r".*(?:WARNING|ERROR).*(?:is31fl|mqtt).*", log)
     surprises = [line for line in ours if "has not been tested" not in line]
     assert not surprises, "\n".join(surprises)
+    for name, in_docs in IN_DOCS.items() if update_docs else ():
+        shutil.copy(pictures / f"{name}.png", ROOT / f"docs/images/{in_docs}.png")
     print(f"Passed on Home Assistant {version}. Pictures and its log are in {pictures}")
 
 
-main(sys.argv[1], Path(sys.argv[2]))
+main(sys.argv[1], Path(sys.argv[2]), "--update-docs" in sys.argv)

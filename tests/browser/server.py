@@ -1,4 +1,4 @@
-"""A new Home Assistant server, with the integration copied in as HACS would copy it."""
+"""A new Home Assistant server, with the integration copied in as the Marketplace would copy it."""
 
 import json
 import shutil
@@ -50,6 +50,23 @@ class Server:
         done = self.call(f"/api/config/config_entries/flow/{form['flow_id']}", data)
         assert done["type"] == "create_entry", done
 
+    def add_chip(self, name, model):
+        flows = "/api/config/config_entries/flow"
+        flow = f"{flows}/{self.call(flows, {'handler': 'is31fl'})['flow_id']}"
+        self.call(flow, {"name": name, "model": model, "bus": "sim"})
+        self.call(flow, {})
+
+    def diagnostics(self, name):
+        entries = self.call("/api/config/config_entries/entry?domain=is31fl")
+        (entry,) = (each["entry_id"] for each in entries if each["title"] == name)
+        return self.call(f"/api/diagnostics/config_entry/{entry}")["data"]
+
+    def currents(self, name):
+        return self.diagnostics(name)["simulated_milliamps"]
+
+    def lit(self, name):
+        return [channel for channel, current in enumerate(self.currents(name), 1) if current]
+
     def states(self):
         return {state["entity_id"]: state for state in self.call("/api/states")}
 
@@ -58,7 +75,7 @@ class Server:
 def home_assistant(python, folder):
     shutil.copytree(ROOT / "custom_components", folder / "custom_components")
     (folder / "configuration.yaml").write_text("frontend:\nconfig:\ndiagnostics:\n")
-    command = [python, "-m", "homeassistant", "-c", folder, "--skip-pip"]
+    command = [python, "-P", Path(__file__).with_name("stand_in.py"), "-c", folder, "--skip-pip"]
     with (
         (folder / "output").open("w") as log,
         subprocess.Popen(command, cwd=folder, stdout=log, stderr=log) as process,

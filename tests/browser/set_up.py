@@ -1,0 +1,186 @@
+"""The set-up tasks, and a look at every other form."""
+
+import re
+import socket
+
+from tests.support.mosquitto import eventually
+
+MENU = "Each change takes effect"
+LEDS = ("Mail", "Door", "Washer", "Alarm")
+WIRING = ["Green", "Red", "Blue"] * 10 + ["White or cold white", "Warm white"]
+WIRING += ["Red", "Green", "Blue", "Another colour"]
+
+
+def start_adding(user):
+    user.press("Add integration")
+    user.type(user.page.locator("dialog-add-integration input").first, "IS31FL")
+    user.page.locator("ha-integration-list-item").filter(has_text="IS31FL").first.click()
+    user.see("Add an LED driver")
+
+
+def add_a_piglow(user):
+    start_adding(user)
+    user.select("Board or chip", "PiGlow")
+    user.press("Submit")
+    user.press(re.compile("finish", re.IGNORECASE))
+    user.page.wait_for_url("**/config/devices/device/*")
+
+
+def add_chip(user, name, *, pictures=False):
+    """Add an IS31FL3236A, and open its options."""
+    start_adding(user)
+    assert not user.page.get_by_text("IS31FL3196A").filter(visible=True).count(), "a guess"
+    user.select("Board or chip", "IS31FL3236A:")
+    user.fill("Name", name)
+    if pictures:
+        user.picture("add-chip", width=660, height=780)
+    user.press("Submit")
+    user.see(": answers")
+    user.picture(f"address-{name.lower()}")
+    user.press("Submit")
+    user.see(MENU)
+
+
+def configure(user, name):
+    row = user.page.locator("ha-config-entry-row").filter(has_text=name)
+    row.get_by_role("button", name="Configure").click()
+    user.see(MENU)
+
+
+def with_the_wiring_known(user):
+    add_chip(user, "Desk", pictures=True)
+    user.picture("options-new")
+    user.pick("Add a light")
+    user.see("Which colours")
+    user.picture("add-light")
+    user.pick("RGB")
+    user.fill("Name", "Ring")
+    user.fill("Channels", "1-30")
+    user.select("Colour order", "Green, red, blue")
+    user.picture("light")
+    user.press("Submit")
+    for kind, name in (
+        ("Tunable white (cold, warm)", "Strip"),
+        *(("Single colour", n) for n in LEDS),
+    ):
+        user.see(MENU)
+        user.pick("Add a light")
+        user.pick(kind)
+        user.fill("Name", name)
+        user.press("Submit")
+    user.see(MENU)
+    user.pick("Done")
+    user.press("Finish")
+
+
+def with_the_wizard(user, server):
+    def look(channel):
+        """Answer for the output that carries current, which must be the one that is named."""
+        user.see(f"OUT{channel} is lit")
+        eventually(lambda: server.lit("Hall") == [channel])
+        if channel in (4, 30):
+            user.picture(f"wizard-look-{channel}")
+        user.pick("Continue the last pixel's pattern" if channel == 4 else WIRING[channel - 1])
+
+    add_chip(user, "Hall")
+    user.pick("Find the wiring with the wizard")
+    for channel in (1, 2, 3, 4):
+        look(channel)
+    user.fill("Number of pixels", "10")
+    user.picture("wizard-pattern")
+    user.press("Submit")
+    for channel in range(30, 37):
+        look(channel)
+    # The strip and three of the LEDs look like one RGBWW pixel, and those three like an RGB one.
+    corrections = {31: "OUT31-32: tunable white", 33: "OUT33: single colour"}
+    for channel, name in zip((1, 31, *range(33, 37)), ("Ring", "Strip", *LEDS), strict=True):
+        user.see(f"It starts at OUT{channel},")
+        user.fill("Name", name)
+        if channel in corrections:
+            user.see(corrections[channel]).click()
+        if channel in (1, 31):
+            user.picture(f"wizard-name-{channel}")
+        user.press("Submit")
+    user.see(MENU)
+    user.pick("Done")
+    user.press("Finish")
+
+
+def open_options(user, name, *choices):
+    user.open("/config/integrations/integration/is31fl")
+    configure(user, name)
+    for choice in choices:
+        user.pick(choice)
+
+
+def add_notifications(user, server):
+    open_options(user, "Desk", "Add an effect")
+    user.fill("Name", "Police")
+    user.picture("effect")
+    user.page.locator("ha-selector-object").get_by_role("button", name="Add").click()
+    user.fill("Duration, such as", "0.5")
+    user.fill("Colour, such as", "white")
+    user.picture("effect-step")
+    user.page.locator("dialog-form").get_by_role("button", name="Add").click()
+    user.see("white", exact=True)
+    user.press("Submit")
+    for name, light, effect in (("Doorbell", "Ring", "Police"), ("Parcel", "Mail", "Blink")):
+        user.see(MENU)
+        user.pick("Add a notification")
+        user.fill("Name", name)
+        user.select("The light that it covers", light)
+        user.select("Effect", effect)
+        user.picture("notification")
+        user.press("Submit")
+    user.see("notification on Mail")
+    user.picture("options", width=660, height=900)
+    (effect,) = server.diagnostics("Desk")["options"]["effects"]
+    assert [step["color"] for step in effect["steps"]] == ["red", "blue", "white"]
+
+
+def visit_the_other_forms(user):
+    for name, choice in (
+        *(("Desk", choice) for choice in ("Edit", "Remove", "Blink one output")),
+        *(("Keys", c) for c in ("Add an input", "Add an output", "Starting values of settings")),
+    ):
+        open_options(user, name, choice)
+        user.see("Submit")
+        user.picture(choice.lower().replace(" ", "-"))
+
+    open_options(user, "Desk", "Chip options and light defaults")
+    user.see("Poll interval")
+    user.picture("chip")
+    user.take_the_phone()
+    user.pick("Current")
+    user.fill("Current budget", "300")
+    user.submit_for_error("needs “Current resistor”", "chip-error")
+
+    with socket.socket(type=socket.SOCK_DGRAM) as rival:
+        rival.bind(("127.0.0.1", 0))
+        open_options(user, "Desk", "Chip options and light defaults", "Live stream (DDP)")
+        user.take_the_phone()
+        user.fill("UDP port", str(rival.getsockname()[1]))
+        user.fill("Listen on", "127.0.0.1")
+        user.submit_for_error("UDP port: ", "stream-error")
+
+    open_options(user, "Desk", "Chip options and light defaults", "Defaults for all lights")
+    user.fill("Warm white", "9000")
+    user.picture("defaults", phone=False, height=2100)
+    user.take_the_phone()
+    user.field("Effect speed factor").scroll_into_view_if_needed()
+    user.submit_for_error("must be above", "defaults-error")
+
+    open_options(user, "Keys", "Add a light", "RGB")
+    user.take_the_phone()
+    user.fill("Name", "Eye")
+    user.pick("More options")
+    user.fill("White balance", "1, 2")
+    user.page.screenshot(path=user.pictures / "light-more-phone.png")
+    user.submit_for_error("White balance: '2' is not a share", "light-error")
+
+    user.open("/config/integrations/integration/is31fl")
+    row = user.page.locator("ha-config-entry-row").filter(has_text="Desk")
+    row.get_by_role("button", name="Menu").first.click()
+    user.see("Reconfigure").click()
+    user.see("Move the chip")
+    user.picture("reconfigure")

@@ -1,0 +1,86 @@
+"""A user at the browser. Every press of the mouse button on the page is counted."""
+
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+from tests.browser.server import URL
+
+DESKTOP, PHONE = {"width": 1100, "height": 900}, {"width": 375, "height": 740}
+COUNTER = """
+window.addEventListener("pointerdown", () => {
+  sessionStorage.clicks = Number(sessionStorage.clicks || 0) + 1;
+}, true);
+"""
+
+
+class User:
+    def __init__(self, page, pictures):
+        self.page, self.pictures = page, pictures
+        page.add_init_script(COUNTER)
+
+    @contextmanager
+    def task(self, what, *, most):
+        """Count the clicks from the page Devices & services on. No address is typed after it."""
+        self.open("/config/integrations/dashboard")
+        self.page.evaluate("sessionStorage.clicks = 0")
+        yield
+        clicks = self.page.evaluate("Number(sessionStorage.clicks)")
+        print(f"{what}: {clicks} clicks")
+        assert 0 < clicks <= most
+
+    def open(self, path):
+        self.page.goto(URL + path)
+
+    def picture(self, name, *, phone=True, **size):
+        for suffix, screen in (("", DESKTOP | size), ("-phone", PHONE))[: 1 + phone]:
+            self.page.set_viewport_size(screen)
+            self.page.wait_for_timeout(700)  # Lets the frontend's animations end.
+            self.page.screenshot(path=self.pictures / f"{name}{suffix}.png")
+        self.page.set_viewport_size(DESKTOP)
+
+    def websocket(self, **message):
+        script = "message => document.querySelector('home-assistant').hass.callWS(message)"
+        return self.page.evaluate(script, message)
+
+    def see(self, text, *, exact=False):
+        found = self.page.get_by_text(text, exact=exact).filter(visible=True).last
+        found.wait_for()
+        return found
+
+    def submit_for_error(self, text, name):
+        """Send a form on a phone, where the error must come into view with no scrolling."""
+        self.press("Submit")
+        error = self.see(text)
+        self.page.wait_for_timeout(700)
+        self.page.screenshot(path=self.pictures / f"{name}-phone.png")
+        expect(error).to_be_in_viewport(ratio=1)
+        self.picture(name, phone=False)
+
+    def take_the_phone(self):
+        self.page.set_viewport_size(PHONE)
+
+    def pick(self, text):
+        self.see(text, exact=True).click()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).filter(visible=True).last.click()
+
+    def field(self, label):
+        return self.page.locator("ha-selector").filter(has_text=label).filter(visible=True).first
+
+    def type(self, box, text):
+        """Replace a box's text. That takes a click unless the cursor is there already."""
+        box.wait_for()
+        self.page.wait_for_timeout(300)
+        if not box.evaluate("box => box.matches(':focus')"):
+            box.click()
+        self.page.keyboard.press("Control+A")
+        self.page.keyboard.insert_text(text)
+
+    def fill(self, label, text):
+        self.type(self.field(label).locator("input"), text)
+
+    def select(self, label, option):
+        self.field(label).locator("ha-select").click()
+        self.page.locator("ha-dropdown-item").filter(has_text=option, visible=True).first.click()
