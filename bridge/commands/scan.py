@@ -19,6 +19,8 @@ LOOKALIKES = {
     0x54: "24C-series EEPROM",
     0x64: "MCP4725 DAC",
     0x65: "MCP4725 DAC",
+    0x68: "DS3231 clock, MPU-6050 sensor",
+    0x69: "MPU-6050 sensor",
     0x6F: "MCP7940 clock",
     0x74: "TCA9548A multiplexer",
     0x75: "TCA9548A multiplexer",

@@ -96,6 +96,28 @@ def test_another_model_keeps_the_lights_and_is_warned_of():
     assert not read_chip({"board": "piglow", "model": "IS31FL3218", "bus": 1}).warnings
 
 
+@pytest.mark.parametrize(("keys", "milliamps"), [({}, 23), ({"r_ext": "6.6k"}, 11.5)])
+def test_the_piglows_resistor_is_known(keys, milliamps):
+    rig = Rig(board="piglow", max_total_current=500, **keys)  # That needs the resistor.
+    rig.send("red", state="ON")
+    assert rig.out(7) == approx(milliamps, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("keys", "milliamps"),
+    [
+        ({}, 42),
+        ({"settings": {"effect_speed": 100}, "max_current": 50}, 42),
+        ({"settings": {"output_current": 5}}, 5),
+        ({"max_current": 12}, 10),
+    ],
+)
+def test_the_waveshare_backlight_runs_at_42_ma_unless_the_user_says_less(keys, milliamps):
+    rig = Rig(board="waveshare-lcd1602", **keys)
+    rig.send("backlight", state="ON")
+    assert (list(rig.bus.chips), rig.out(1, 2, 3)) == ([0x6B], approx((milliamps, 0, 0), 0.01))
+
+
 @pytest.mark.parametrize(
     ("arguments", "keys"),
     [(["PiGlow"], {}), ([], {"board": "piglow"}), (["SN3218"], {"board": "piglow"})],

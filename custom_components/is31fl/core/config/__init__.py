@@ -10,7 +10,7 @@ from ..entities import EFFECT_SPEED, OUTPUTS, Entity, Platform, Settings
 from ..errors import ConfigError, KeyPath, Problem
 from ..fields import Fields
 from ..spec import ChipSpec, GpioSpec, LightSpec
-from .boards import read_model
+from .boards import board_settings, read_model
 from .budget import with_budget
 from .effects import with_own_effects
 from .gpio import read_gpio
@@ -168,7 +168,8 @@ def _read_settings(
 ) -> Settings:
     fields = chip.section("settings", [entity.key for entity in declared])
     read = {entity.key: fields.get(entity.key, entity.read, None) for entity in declared}
-    settings = {key: value for key, value in read.items() if value is not None}
+    given = {key: value for key, value in read.items() if value is not None}
+    settings = {**board_settings(chip, declared), **given}
     defaults = {e.key: e.default for e in declared if e.default is not None}
     if overruled := model.overrule(defaults | settings):
         settings |= overruled[0]

@@ -1,6 +1,6 @@
 """Boards that can be bought, each as the keys that its owner would otherwise have to write."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from types import MappingProxyType
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from .. import values
 from ..chips import find_model
 from ..chips.driver import Driver
+from ..entities import Entity, Settings
 from ..fields import Fields, normal_key
 from .lights import DEFAULTS
 
@@ -51,6 +52,7 @@ _BOARDS = (
             {"name": "Blue", "channels": "5, 12, 15"},
             {"name": "White", "channels": "10, 11, 13"},
         ),
+        keys={"r_ext": "3.3k"},
     ),
     Board(
         *("automation-hat", "Pimoroni", "Automation HAT", "18 status LEDs", "SN3218", 0x54),
@@ -86,6 +88,12 @@ _BOARDS = (
     Board(
         *("trilobot", "Pimoroni", "Trilobot", "six RGB underlights", "SN3218", 0x54),
         lights=({"name": "Underlights", "type": "rgb", "channels": "1-18"},),
+    ),
+    Board(
+        *("waveshare-lcd1602", "Waveshare", "LCD1602", "backlight of the I2C module"),
+        *("IS31FL3193", 0x6B),
+        lights=({"name": "Backlight", "channels": "1"},),
+        keys={"max_current": 42, "settings": {"output_current": "42 mA"}},
     ),
 )
 BOARDS = {board.key: board for board in _BOARDS}
@@ -128,9 +136,21 @@ def read_model(chip: Fields, warnings: list[str]) -> type[Driver] | None:
             f"the {board.title} has an {own.name}, so only its lights' names and outputs are "
             "used; remove either model or board"
         )
+    keys.pop("settings", None)  # They are merged one by one: see `board_settings`.
     chip.fill({key: value for key, value in keys.items() if key not in chip})
     _fill_lights(chip, board)
     return model or own
+
+
+def board_settings(chip: Fields, declared: Iterable[Entity]) -> Settings:
+    """Give the settings of a chip's board, but none that the user's `max_current` rules out."""
+    board = chip.get("board", board_named, None)
+    typed, settings = board and board.keys.get("settings"), {}
+    for entity in declared:
+        if isinstance(typed, Mapping) and entity.key in typed:
+            with suppress(ValueError):
+                settings[entity.key] = entity.read(typed[entity.key])
+    return settings
 
 
 def _find_model(value: object) -> type[Driver]:
