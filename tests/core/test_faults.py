@@ -1,10 +1,15 @@
 """The IS31FL3207's open, short and temperature detection."""
 
 import logging
+from itertools import pairwise
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from tests.support.datasheets import FULL
+from tests.support.datasheets import FULL, MODES_3207
+from tests.support.readings import draw, rig_under_each_reading  # noqa: F401 - a fixture.
+from tests.support.rig import Rig
 
 LIGHTS = [{"name": "Left", "type": "rgb", "channels": "1-3"}, {"name": "Far", "channels": "17-18"}]
 
@@ -238,3 +243,135 @@ def test_a_fault_is_logged_once_each_way(broken, caplog):
         ("INFO", "'Chip 0': Ring, pixel 2, green (OUT5) works again"),
         ("WARNING", "'Chip 0': Ring, pixel 1, red (OUT1) is open"),
     ]
+
+
+@pytest.mark.parametrize("offset", [0, 0.3, 0.55, 0.8])
+@pytest.mark.parametrize("speed", [100, 200, 500])
+@pytest.mark.parametrize("effect", ["Blink", "Chase"])
+def test_an_open_led_under_an_effect_is_found_soon(rig, effect, speed, offset):
+    rig = rig("IS31FL3207", lights=[RING], poll_interval=86400, settings={"effect_speed": speed})
+    rig.run(offset)
+    rig.send("ring", effect=effect)
+    rig.run(0.1 if effect == "Blink" else 5)
+    assert rig.device.report("open_led") == (False, {"channels": [], "lights": [], "untested": []})
+    rig.chip.open_outputs = {5}
+    rig.run(2.6 if (effect, speed) == ("Blink", 100) else 10)
+    assert readings(rig) == BROKEN
+
+
+def test_tests_after_lighting_have_a_bounded_rate_and_a_steady_light_needs_one(rig):
+    def rounds():
+        return [each.time for each in rig.bus.log if (each.register, each.data) == (0x71, b"\3")]
+
+    rig = rig("IS31FL3207", lights=[RING], poll_interval=86400, settings={"effect_speed": 500})
+    rig.send("ring", effect="Blink")
+    rig.run(20)
+    assert 1 <= min(b - a for a, b in pairwise(rounds())) < 2
+    rig.send("ring", state="OFF", effect="off")
+    rig.watch()
+    rig.send("ring", state="ON", transition=0.01)
+    rig.run(20)
+    assert len(rounds()) == 1
+
+
+def test_a_light_that_fades_in_is_tested_on_its_way(rig):
+    rig = rig("IS31FL3207", lights=[RING], poll_interval=86400)
+    rig.chip.open_outputs = {5}
+    rig.send("ring", state="ON", transition=10)
+    rig.run(3)
+    assert readings(rig) == BROKEN
+
+
+@pytest.mark.parametrize(
+    ("keys", "command", "untested"),
+    [
+        ({}, {"color": [255, 21, 21]}, [2, 3, 5, 6]),  # PWM 1 is 63 ns.
+        ({}, {"brightness": 1}, [1, 2, 3, 4, 5, 6]),  # 2 microseconds of 0.18 mA.
+        ({}, {"brightness": 20}, []),  # The same current, for long enough.
+        ({"settings": {"pwm_frequency": "122 Hz, 8-bit"}}, {"color": [255, 21, 21]}, []),
+        ({"settings": {"global_current": 1}, "current": 0.2}, {}, [1, 2, 3, 4, 5, 6]),
+    ],
+)
+def test_a_weak_output_is_untested_until_test_leds_raises_it(rig, keys, command, untested):
+    rig = rig("IS31FL3207", lights=[RING], **keys)
+    rig.send("ring", state="ON", **command)
+    rig.run(10)
+    before = rig.chip.currents()
+    assert all(before[:6])
+    assert rig.device.report("open_led").attributes["untested"] == untested
+    run_test(rig)
+    assert rig.device.report("open_led") == (False, {"channels": [], "lights": [], "untested": []})
+    assert rig.chip.currents() == before
+
+
+@given(
+    st.sampled_from([*MODES_3207, "DC"]),
+    st.fixed_dictionaries(
+        {"current": st.sampled_from([1, 0.1, 0.01, 0.001])},
+        optional={
+            "max_current": st.sampled_from([0.1, 1, 10]),
+            "max_total_current": st.sampled_from([1, 5]),
+            "max_power": st.just(0.01),
+        },
+    ),
+    st.sampled_from([1, 7, 50, 100]),
+    st.fixed_dictionaries(
+        {"brightness": st.sampled_from([0, 1, 30, 255])},
+        optional={"effect": st.sampled_from(["Blink", "Rainbow", "Candle", "Spinner"])},
+    ),
+    st.integers(0, 99),
+)
+def test_test_leds_reaches_every_output_within_the_limits(mode, keys, percent, command, seed):
+    keys = keys | {"settings": {"pwm_frequency": mode, "global_current": percent}}
+    rig = Rig("3207", lights=[RING], r_ext=3300, prepare=lambda chip: draw(chip, seed), **keys)
+    rig.send("ring", color=[255, 30, 0], **command)
+    rig.run(seed / 100)
+    rig.chip.open_outputs, rig.chip.shorted_outputs = {2}, {6}
+    run_test(rig)
+    assert rig.device.report("ring_fault").attributes == {
+        "open": [2],
+        "shorted": [6],
+        "untested": [],
+    }
+    for _, currents in rig.chip.history:
+        assert max(currents) <= keys.get("max_current", 23)
+        assert sum(currents) <= keys.get("max_total_current", 140)
+    assert rig.chip.violations == []
+
+
+@pytest.mark.parametrize("lit", [False, True])
+def test_a_power_loss_between_polls_drops_the_results_too(broken, lit):
+    broken.send("ring", state=lit, color=[255, 0, 0])
+    broken.run(2)
+    broken.chip.power_cycle()
+    broken.run(10)
+    untested = [2, 3, 5, 6] if lit else [1, 2, 3, 4, 5, 6]
+    assert broken.device.report("open_led").attributes["untested"] == untested
+
+
+@pytest.mark.parametrize("delay", [0, 0.002, 0.012, 0.018])
+def test_a_chip_that_loses_power_in_a_test_does_not_pass_it(broken, delay):
+    broken.send("ring", state="ON")
+    broken.run(2)
+    broken.reports.clear()
+    broken.device.set("test_leds", "PRESS")
+    broken.run(delay)
+    broken.chip.power_cycle()
+    broken.run(0.2)
+    assert [each["open_led"].value for each in broken.reports if "open_led" in each] == [None, True]
+    assert broken.out(1) > 22
+
+
+def test_a_chip_that_heat_has_shut_down_changes_no_result(broken):
+    broken.chip.temperature = 165
+    broken.send("ring", state="ON")
+    broken.run(30)
+    assert (readings(broken), broken.value("over_temperature")) == (BROKEN, True)
+
+
+def test_a_hot_chip_that_runs_still_finds_a_fault(rig):
+    rig = rig("IS31FL3207", lights=[RING])
+    rig.chip.temperature, rig.chip.open_outputs = 145, {5}
+    rig.send("ring", state="ON")
+    rig.run(1)
+    assert (readings(rig), rig.value("over_temperature")) == (BROKEN, True)

@@ -78,6 +78,16 @@ async def test_a_fault_is_unknown_then_found_saved_kept_and_cleared(hass, desk):
     await until(lambda: desk.saved()["faults"]["outputs"]["5"] == "good")
 
 
+async def test_a_blinking_led_is_tested_with_no_poll_and_a_weak_one_is_not(hass, desk):
+    await desk.start(poll_interval=86400)
+    await sensors_are(hass, "unknown", "unknown")
+    desk.chip.open_outputs = {5}
+    await call(hass, "light.turn_on", LIGHT, rgb_color=[255, 21, 255])
+    await sensors_are(hass, "off", "OK", untested=[2, 5])
+    await call(hass, "light.turn_on", LIGHT, rgb_color=[0, 255, 0], effect="Blink")
+    await sensors_are(hass, "on", OPEN_5, untested=[])
+
+
 async def test_a_chip_that_was_lost_comes_back_with_no_results(hass, desk):
     await desk.start(poll_interval=0.1)
     desk.chip.open_outputs = {5}

@@ -20,6 +20,7 @@ class Picture(NamedTuple):
     settings: Settings
     breaths: Mapping[int, tuple[Breath, int]]  # By group: what runs on the chip, and its serial.
     frames: tuple[list[int], ...] | None  # None unless the chip should play them.
+    testing: bool = False  # Whether each output of a light must be testable.
 
 
 def ad_addresses(first: int) -> dict[str, int]:

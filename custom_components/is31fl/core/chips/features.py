@@ -53,6 +53,12 @@ class Measurement(NamedTuple):
 class FaultDetection(Driver):
     """The chip finds open and shorted LEDs, and says when it is hot."""
 
+    power_losses: int  # Counts those that the driver found out about.
+
+    @abstractmethod
+    def testable(self) -> set[int]:
+        """Give the channels that are driven hard enough to be tested."""
+
     @abstractmethod
     def measure(self) -> Generator[float, None, Measurement]:
         """Look for faults, yielding the seconds to wait between steps."""

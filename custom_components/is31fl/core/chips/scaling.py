@@ -79,10 +79,10 @@ class ScalingDriver(Driver):
     addresses = ad_addresses(0x34)
     current_steps: ClassVar[Mapping[str, float]] = {}
     readable = True
+    power_losses = 0  # Counts those that a rewrite found.
 
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
-        self.power_losses = 0  # Counts those that a rewrite found.
         self._steps = _scalings(spec)
         self._tops = [top for top, *_ in self._steps]
         self._pack = struct.Struct(f"<{self.channels}H").pack

@@ -38,7 +38,6 @@ class Job(NamedTuple):
 
     picture: Picture
     due: float  # When the next picture may differ.
-    testing: bool
     reports: dict[str, Report]
     waiters: list[Waiter]
 
@@ -217,7 +216,7 @@ class Device:
             reports = {key: intent.report(key) for key in intent.changed}
             intent.changed.clear()
             waiters, self._waiters = self._waiters, []
-            return Job(picture, intent.painter.due, intent.painter.testing, reports, waiters)
+            return Job(picture, intent.painter.due, reports, waiters)
 
     def estimates(self, picture: Picture) -> dict[str, Report]:
         """Give the readings that follow from a picture that the chip shows."""

@@ -90,7 +90,7 @@ class Painter:
         self.due = max(due, tick + 1) * TICK if due < NEVER else math.inf
         codes = self._budget.codes(shares)
         if self.beacon is not None or not settings[OUTPUTS.key]:
-            return Picture(codes, settings, {}, None)
+            return Picture(codes, settings, {}, None, self.testing)
         breaths = {
             group: breath
             for light, group in self._groups.items()
@@ -98,7 +98,9 @@ class Painter:
         }
         # Stored frames cannot be covered, so they pause for an overlay.
         playing = playing and not any(light.covered for light in self.lights.values())
-        return Picture(codes, settings, breaths, self._frame_codes if playing else None)
+        return Picture(
+            codes, settings, breaths, self._frame_codes if playing else None, self.testing
+        )
 
     def _frame_shares(self, frame: Frame) -> list[float]:
         shares = [0.0] * len(self._shares)

@@ -2,20 +2,16 @@
 
 import logging
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 
 from ..bus import Bus
 from ..chips import driver_for
-from ..chips.features import (
-    Breathing,
-    FaultDetection,
-    Gpio,
-    Measurement,
-)
+from ..chips.features import Breathing, FaultDetection, Gpio
 from ..device.device import Clock, Device, Job
 from ..device.inputs import Debouncer
 from ..errors import BusError
 from ..light.timing import TICK, next_multiple
+from .fault_watch import FaultWatch
 
 COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
 INPUT_POLL = 0.02
@@ -38,10 +34,11 @@ class Schedule:
         self._clock = clock
         self._add_hint = add_hint
         self._inputs = Debouncer(device.spec.inputs)
-        self._measuring: Generator[float, None, Measurement] | None = None
-        self._testing = False
+        self._faults: FaultWatch | None = None
+        if isinstance(self.driver, FaultDetection):
+            self._faults = FaultWatch(device, self.driver, clock)
         self._next_command = -math.inf
-        self._frame_due = self._measure_due = self._inputs_due = math.inf
+        self._frame_due = self._inputs_due = math.inf
         self._poll_due = self._routine_due = -math.inf
 
     @property
@@ -60,7 +57,7 @@ class Schedule:
 
     def step(self, now: float) -> None:
         """Do the most pressing piece of work."""
-        due, self.served = self._routine_due, now
+        due, self.served, faults = self._routine_due, now, self._faults
         if self.has_command(now):
             self._next_command = now + COMMAND_SPACING
             self._guarded(self._paint if self.device.error is None else self._turn_away, now)
@@ -71,12 +68,16 @@ class Schedule:
             self._guarded(self._read_inputs, now)
         elif due == self._frame_due:
             self._guarded(self._paint, now)
-        elif due == self._measure_due:
-            self._guarded(self._measure, now)
+        elif faults and due == faults.due:
+            self._guarded(faults.step, now)
+            if not self.driver.trusted and self.device.error is None:  # It has lost power.
+                self._poll_due = now
         else:
             self._guarded(self._poll, now)
-        poll_due = math.inf if self._measuring else self._poll_due
-        self._routine_due = min(self._frame_due, poll_due, self._measure_due, self._inputs_due)
+        due = self._poll_due
+        if faults:
+            due = faults.due if faults.measuring else min(due, faults.due)
+        self._routine_due = min(due, self._frame_due, self._inputs_due)
 
     def finish(self, *, dark: bool) -> None:
         """Paint the picture that stays when nothing drives the chip any more."""
@@ -102,12 +103,12 @@ class Schedule:
         if self.device.error is None and not self.device.available:  # It has never answered.
             self._add_hint(error)
         self.driver.lose()
-        self._measuring = None
-        self._frame_due = self._measure_due = self._inputs_due = math.inf
+        self._frame_due = self._inputs_due = math.inf
         # An adapter that takes long to time out is asked less often, for its other chips' sake.
         now = self._clock()
         self._poll_due = now + max(min(RETRY, self.device.spec.poll_interval), 5 * (now - started))
-        self._end_test()
+        if self._faults:
+            self._faults.stop()
         self.device.set_error(error)
 
     def _paint(self, now: float) -> None:
@@ -133,9 +134,8 @@ class Schedule:
         if self._poll_due == -math.inf:
             device.publish_changes(device.estimates(job.picture))
             self._after_full_write()
-        if job.testing and not self._testing:
-            self._testing = True
-            self._start_measuring()
+        if self._faults:
+            self._faults.shown(job.picture)
 
     def _breath_starts(self) -> int:
         return self.driver.breath_starts if isinstance(self.driver, Breathing) else 0
@@ -143,7 +143,7 @@ class Schedule:
     def _turn_away(self, now: float) -> None:
         """Keep a command for an absent chip's return, and say that it is not shown."""
         job = self.device.take(0)
-        if job.testing:
+        if job.picture.testing:
             self.device.end_test()
         self._answer(job, self.device.error)
 
@@ -164,26 +164,8 @@ class Schedule:
         self._poll_due = next_multiple(now, self.device.spec.poll_interval)
         if self.device.spec.inputs:
             self._inputs_due = now
-        self._start_measuring()
-
-    def _start_measuring(self) -> None:
-        if isinstance(self.driver, FaultDetection):
-            self._measuring = self.driver.measure()
-            self._measure_due = self._clock()
-
-    def _measure(self, now: float) -> None:
-        try:
-            wait = next(self._measuring or iter(()))
-            self._measure_due = self._clock() + wait
-        except StopIteration as done:
-            self._measuring, self._measure_due = None, math.inf
-            self._end_test()
-            self.device.measured(done.value)
-
-    def _end_test(self) -> None:
-        if self._testing:
-            self._testing = False
-            self.device.end_test()
+        if self._faults:
+            self._faults.start()
 
     def _read_inputs(self, now: float) -> None:
         self.interrupted = False

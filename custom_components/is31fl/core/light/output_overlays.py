@@ -23,8 +23,8 @@ class Beacon(NamedTuple):
 
 
 def lit_for_test(shares: list[float], channels: Iterable[int]) -> list[float]:
-    """Give a chip's shares with these channels bright enough to be tested."""
+    """Give a chip's shares with these channels lit, and none very dim."""
     covered = shares.copy()
     for channel in channels:
-        covered[channel - 1] = covered[channel - 1] or DIM
+        covered[channel - 1] = max(covered[channel - 1], DIM)
     return covered
