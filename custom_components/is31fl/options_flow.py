@@ -54,10 +54,10 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
 
     async def async_step_settings(self, user_input: Input = None) -> ConfigFlowResult:
         draft = self._draft
-        present = {**draft.presets, **draft.options}
-        form = fields.settings_form(draft.model, present.get("max_current"))
+        limit = draft.options.get("max_current", draft.presets.get("max_current"))
+        form = fields.settings_form(draft.model, limit)
         if user_input is None:
-            return await self._async_show(form, present.get("settings"))
+            return await self._async_show(form, draft.options.get("settings"))
         options = {**draft.options, "settings": user_input}
         if problems := await self._async_save(options):
             at = ("settings",)

@@ -64,3 +64,13 @@ async def test_a_default_for_all_lights_goes_over_the_boards_scaling(hass):
     assert await bar() == approx(dim * 255 / 10, rel=0.01)
     await (await (await dialog.pick("edit")).submit(member="lights/backlight")).submit(name="Back")
     assert await bar() == approx(dim * 255 / 10, rel=0.01)
+
+
+async def test_a_lower_limit_goes_over_a_boards_setting(hass):
+    entry, _ = await add_chip(hass, "waveshare-lcd1602")
+    dialog = await Dialog.configure(hass, entry, "settings")
+    assert "42 mA" in dialog.offered("output_current")
+    await (await (await dialog.submit()).pick("chip")).submit(max_current=12)
+    await (await dialog.pick("settings")).submit()
+    await call(hass, "light.turn_on", "light.desk_backlight", transition=0)
+    assert (dialog.step, 0 < chip_of(hass, entry).currents()[0] <= 12) == ("init", True)

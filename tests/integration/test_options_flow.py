@@ -291,3 +291,15 @@ def test_the_chip_form_offers_just_the_limits_that_the_model_takes(model):
         chip = {"name": "A", "model": model, "bus": "sim", **resistor, key: value}
         with nullcontext() if key in offered else pytest.raises(ConfigError):
             assert getattr(read_chip(chip), key)
+
+
+async def test_the_forms_can_mend_an_entry_that_does_not_load(hass, expected_complaints):
+    expected_complaints.append("Error setting up entry")
+    entry = make_entry(hass, lights=[{"name": "Far", "channels": "99"}])
+    await hass.config_entries.async_setup(entry.entry_id)
+    dialog = await Dialog.configure(hass, entry)
+    assert "The chip is not running" in dialog.text
+    await (await dialog.pick("settings")).submit()
+    assert dialog.errors["base"].startswith("The light 'Far', Channels: ")
+    await (await edit(hass, entry, "lights/far")).submit(channels="9")
+    await state_is(hass, "light.desk_far", "off")
