@@ -12,7 +12,7 @@ import pytest
 
 import is31fl
 from tests.support.bridges import COMMAND, DESK, cli, write_config
-from tests.support.datasheets import FULL
+from tests.support.datasheets import FIGURES, FULL
 from tests.support.kernel import SMBUS_BYTES
 from tests.support.mosquitto import free_port
 from tests.support.terminal import call
@@ -105,6 +105,10 @@ def test_check_connect_tries_all_and_changes_no_register(kernel, broker, tmp_pat
     assert (chip.written, broker.retained()) == ({}, {})
 
 
+def candidates(first, wiring):
+    return " or ".join(f"{m} (AD to {wiring})" for m in FIGURES if FIGURES[m].address == first)
+
+
 def test_scan_names_candidates_and_touches_nothing(kernel, capsys):
     for model, address in {"IS31FL3207": 0x35, "IS31FL3236A": 0x3C, "SN3218": 0x54}.items():
         kernel.bus.attach(model, address)
@@ -117,9 +121,8 @@ def test_scan_names_candidates_and_touches_nothing(kernel, capsys):
     assert [line for line in lines if line not in boards] == [
         f"{kernel.path}: bcm2835 (i2c@7e804000), 400 kHz",
         "  0x20  no supported chip has this address",
-        "  0x35  could be IS31FL3207 (AD to SCL)",
-        "  0x3C  could be IS31FL3236 (AD to GND) or IS31FL3236A (AD to GND); "
-        "also common here: SSD1306 display",
+        f"  0x35  could be {candidates(0x34, 'SCL')}",
+        f"  0x3C  could be {candidates(0x3C, 'GND')}; also common here: SSD1306 display",
         "  0x54  could be SN3218; also common here: 24C-series EEPROM",
         "  0x76  held by a kernel driver; could be IS31FL3216 (AD to SDA); "
         "also common here: TCA9548A multiplexer, BME280 sensor",

@@ -42,7 +42,7 @@ def test_every_spelling_of_every_address(model, offset, wiring):
     [
         (chip(address="0x40"), r"can have: 0x3C \(gnd\), 0x3D \(scl\), 0x3E \(sda\), 0x3F"),
         (chip(address="0x60"), "not an address"),
-        (chip("3237"), "not a supported model"),
+        (chip("3731"), "not a supported model"),
         (chip(bus="-1"), "not a bus"),
         (chip(**light(channels=0)), "no channel 0; they count from 1 to 36"),
         (chip(**light(channels="35-37")), "no channel 37"),

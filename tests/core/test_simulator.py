@@ -92,7 +92,7 @@ def test_a_write_only_register_cannot_be_read(model: str, address: int) -> None:
     bus = SimBus()
     bus.attach(model, address)
     with pytest.raises(RuleBrokenError, match="not a readable register"):
-        bus.read(address, 0x49 if model == "IS31FL3207" else 0x00, 1)
+        bus.read(address, 0x49 if FIGURES[model].readable else 0x00, 1)
 
 
 def test_a_byte_takes_nine_clocks() -> None:

@@ -56,6 +56,15 @@ def _audio(register):
     }
 
 
+def _breathing(channels):
+    return {
+        **_audio(0x04),
+        "agc_speed": _field(0x03, 0x01, 0, "Fast", "Slow"),
+        "breathing_mark": {"Off": (0x06, 0x10, 0)}
+        | {f"OUT{n + 1}": (0x06, 0xFF, 0x10 | n) for n in range(channels)},
+    }
+
+
 # For each select's options: the register, a mask, and the bits under that mask.
 SELECTS = {model: {} for model in MODELS} | {
     "IS31FL3236A": {"pwm_frequency": _field(0x4B, 0xFF, 0, "3 kHz", "22 kHz")},
@@ -77,12 +86,7 @@ SELECTS = {model: {} for model in MODELS} | {
     "IS31FL3193": {
         "output_current": _field(0x03, 0xFF, 2, "42 mA", "10 mA", "5 mA", "30 mA", "17.5 mA"),
     },
-    "IS31FL3196A": {
-        **_audio(0x04),
-        "agc_speed": _field(0x03, 0x01, 0, "Fast", "Slow"),
-        "breathing_mark": {"Off": (0x06, 0x10, 0)}
-        | {f"OUT{n + 1}": (0x06, 0x17, 0x10 | n) for n in range(6)},
-    },
+    "IS31FL3196A": _breathing(6),
     "IS31FL3216": {
         **_audio(0x03),
         "frame_mode": _field(0x00, 0x60, 5, "Normal", "Auto frame play", "Audio frames"),

@@ -24,6 +24,9 @@ class Model:
     current_steps: ClassVar[Mapping[str, float]] = {"1": 1.0}
     """The shares of full current that one channel can have. Empty if it can have any."""
 
+    def __init_subclass__(cls) -> None:
+        cls.aliases = vars(cls).get("aliases", ())  # A relative does not take its sibling's.
+
     @classmethod
     def summary(cls) -> str:
         """Describe the model in a few words, for lists to choose from."""

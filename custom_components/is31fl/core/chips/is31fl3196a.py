@@ -21,7 +21,6 @@ T1_TO_T3 = 0x1A  # DT in D7, T2 in D6:D4, T1 in D2:D0
 T4 = 0x1D
 TIME_UPDATE = 0x26
 
-ALL_ON = 0x77
 MARK_ON = 0x10
 
 # Seconds to register code. Table 10 (T0 and T4), then Table 11 (T1 and T2).
@@ -32,8 +31,13 @@ HOLDS = {round(TAU * 2 ** (b - 1), 2): b for b in range(1, 8)} | {0.0: 0}
 
 AGC_SPEED = select("agc_speed", "AGC speed", ("Fast", "Slow"), "mdi:speedometer")
 BREATHING_MARK = select(
-    "breathing_mark", "Breathing mark", ("Off", *(f"OUT{n}" for n in range(1, 7))), "mdi:pulse"
+    "breathing_mark", "Breathing mark", ("Off", *(f"OUT{n}" for n in range(1, 10))), "mdi:pulse"
 )
+
+
+def _settings(channels: int) -> tuple[Entity, ...]:
+    mark = BREATHING_MARK._replace(options=BREATHING_MARK.options[: channels + 1])
+    return (*AudioDriver.settings, AGC_SPEED, mark)
 
 
 class IS31FL3196A(AudioDriver, Breathing):
@@ -44,10 +48,11 @@ class IS31FL3196A(AudioDriver, Breathing):
     speciality = "breathes by itself"
     addresses = ad_addresses(0x64)
     bursts = False
-    breath_groups = (range(1, 4), range(4, 7))
-    settings: ClassVar[tuple[Entity, ...]] = (*AudioDriver.settings, AGC_SPEED, BREATHING_MARK)
+    breath_groups: ClassVar[tuple[range, ...]] = (range(1, 4), range(4, 7))
+    settings = _settings(channels)
 
     UPDATE = 0x10
+    ALL_ON: ClassVar[tuple[int, ...]] = (0x77,)  # The LED control registers.
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
@@ -118,7 +123,7 @@ class IS31FL3196A(AudioDriver, Breathing):
         # 26h restarts every group that breathes.
         starting = {c for group in breaths for c in self.breath_groups[group]} if restart else ()
         image.put_all(PWM, [0 if c in starting else v for c, v in enumerate(picture.codes, 1)])
-        image.put(LED_CONTROL, ALL_ON)
+        image.put_all(LED_CONTROL, list(self.ALL_ON))
         before, after = self._current_and_gain(settings)
         self._put_clock_pin(before, BREATHING_MARK.code(settings))
         if asleep:
@@ -141,7 +146,8 @@ class IS31FL3196A(AudioDriver, Breathing):
             self.image.put(MARK, MARK_ON | mark - 1)
 
     def _put_times(self, breaths: Mapping[int, tuple[Breath, int]]) -> None:
-        delays, offs, ramps, ramping = [0] * 6, [0] * 6, [0, 0], 0
+        delays, offs = [0] * self.channels, [0] * self.channels
+        ramps, ramping = [0] * len(self.breath_groups), 0
         for group, (breath, _) in breaths.items():
             doubled = breath.fall > breath.rise
             ramps[group] = doubled << 7 | HOLDS[breath.hold] << 4 | RISES[breath.rise]

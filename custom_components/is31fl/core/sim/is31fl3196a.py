@@ -1,11 +1,14 @@
 """IS31FL3196A: two RGB groups that can breathe by themselves. Write-only."""
 
+from collections.abc import Sequence
+from typing import ClassVar
+
 from .audio import CURRENT_BY_CS, AudioChip
 from .breathing import Breath, Hold, breath
 from .chip import Drive
 from .registers import Role, Row, bit_of, field_of
 
-MARKS_WITH_A_CHANNEL = [value for value in range(256) if field_of(value, 2, 0) <= 5]
+ENABLE_BITS = (0, 1, 2, 4, 5, 6, 8, 9, 10)  # For each output, in 01h and then 02h.
 
 
 class Sim3196A(AudioChip):
@@ -18,13 +21,13 @@ class Sim3196A(AudioChip):
     addresses = range(0x64, 0x68)
     channels = 6
     _auto_increment = False
-    _table = (
+    _table: ClassVar[Sequence[Row]] = (
         Row("shutdown", 0x00, bits=0x01),
         Row("LED control", 0x01, bits=0x77, default=0x77, staged_by=0x10),
         Row("configuration 1", 0x03, bits=0x37),
         Row("configuration 2", 0x04, bits=0xF7),
         Row("ramping mode", 0x05, bits=0x33),
-        Row("breathing mark", 0x06, bits=0x17, only=MARKS_WITH_A_CHANNEL),
+        Row("breathing mark", 0x06, only=[*range(6), *range(0x10, 0x16)]),
         Row("PWM", 0x07, 6, staged_by=0x10),
         Row("data update", 0x10, role=Role.LATCH, only=[0]),
         Row("T0", 0x11, 6, bits=0x3F, staged_by=0x26),
@@ -51,7 +54,7 @@ class Sim3196A(AudioChip):
             mark = self._live[0x06]
             if not bit_of(mark, 4):
                 return None
-            return self._breath(field_of(mark, 2, 0), self._clock()).mark
+            return self._breath(field_of(mark, 3, 0), self._clock()).mark
 
     def _store(self, number: int, value: int) -> None:
         configuration = value if number == 0x04 else self._live[0x04]
@@ -90,9 +93,9 @@ class Sim3196A(AudioChip):
         audio = 1.0
         if bit_of(live[0x03], 2):
             audio = self._modulation(agc_off=bit_of(live[0x03], 1), ags=field_of(live[0x04], 2, 0))
-        outputs = []
-        for index, enable in enumerate((0, 1, 2, 4, 5, 6)):
-            duty = live[0x07 + index] / 256 if bit_of(live[0x01], enable) else 0.0
+        outputs, enables = [], live[0x02] << 8 | live[0x01]
+        for index, enable in enumerate(ENABLE_BITS[: self.channels]):
+            duty = live[0x07 + index] / 256 if bit_of(enables, enable) else 0.0
             outputs.append((i_max, duty * self._breath(index, now).level * audio))
         return outputs
 

@@ -1,7 +1,9 @@
 """IS31FL3207: 18 channels, up to 16-bit PWM, open and short detection, a temperature flag."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from .channel_set import ChannelSet
 from .chip import Drive, SimChip
@@ -36,7 +38,7 @@ class Sim3207(SimChip):
     model = "IS31FL3207"
     addresses = range(0x34, 0x38)
     channels = 18
-    _table = (
+    _table: ClassVar[Sequence[Row]] = (
         Row("control", 0x00, bits=0x77, only=CONTROLS_IN_TABLE_4, readable=True),
         Row("PWM", 0x01, 36, staged_by=0x49, readable=True),
         Row("update", 0x49, role=Role.LATCH, only=[0]),

@@ -29,7 +29,7 @@ class Sim3236(PlainChip):
         return self.only_frequency
 
     def _i_out(self, index: int) -> float:
-        control = self._live[0x26 + index]
+        control = self._live[0x25 + self._pwm + index]  # Each lies 25h above its PWM register.
         if self._live[0x4A] or not bit_of(control, 0):
             return 0.0
         i_max = 58.5 * 1.3 / self._r_ext * 1000
