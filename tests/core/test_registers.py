@@ -27,7 +27,14 @@ DIMMER_3236 = {
     "G_EN": ([0x4A], 0x01),
     "reset": ([0x4F], STROBE),
 }
+DIMMER_3235 = DIMMER_3236 | {
+    "PWM": (block(0x05, 0x20), 0xFF),
+    "SL": (block(0x2A, 0x45), 0x06),
+    "OUT": (block(0x2A, 0x45), 0x01),
+}
 FIELDS = {
+    "IS31FL3235": DIMMER_3235,
+    "IS31FL3235A": DIMMER_3235 | {"OFS": ([0x4B], 0x01)},
     "IS31FL3236": DIMMER_3236,
     "IS31FL3236A": DIMMER_3236 | {"OFS": ([0x4B], 0x01)},
     "IS31FL3208A": {

@@ -22,6 +22,8 @@ FIGURES = {
     "IS31FL3207": Figures(18, 0x34, _X_76_5, 1 / 255, readable=True),
     "IS31FL3208A": Figures(18, 0x6C, _X_58_5, 7 / 12, blanks=True),
     "IS31FL3216": Figures(16, 0x74, 20, blanks=True),
+    "IS31FL3235": Figures(28, 0x3C, _X_58_5, 1 / 4, blanks=True),
+    "IS31FL3235A": Figures(28, 0x3C, _X_58_5, 1 / 4, blanks=True),
     "IS31FL3236": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
     "IS31FL3236A": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
     "SN3218": Figures(18, 0x54, _X_58_5),
@@ -67,6 +69,7 @@ def _breathing(channels):
 
 # For each select's options: the register, a mask, and the bits under that mask.
 SELECTS = {model: {} for model in MODELS} | {
+    "IS31FL3235A": {"pwm_frequency": _field(0x4B, 0xFF, 0, "3 kHz", "22 kHz")},
     "IS31FL3236A": {"pwm_frequency": _field(0x4B, 0xFF, 0, "3 kHz", "22 kHz")},
     "IS31FL3208A": {"pwm_frequency": _field(0x27, 0xFF, 0, "23 kHz", "3.45 kHz")},
     "IS31FL3207": {

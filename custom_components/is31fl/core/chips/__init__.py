@@ -9,7 +9,7 @@ from .is31fl3196a import IS31FL3196A
 from .is31fl3207 import IS31FL3207
 from .is31fl3208a import IS31FL3208A
 from .is31fl3216 import IS31FL3216
-from .is31fl3236 import IS31FL3236, IS31FL3236A
+from .is31fl3236 import IS31FL3235, IS31FL3235A, IS31FL3236, IS31FL3236A
 from .sn3218 import SN3218
 
 _DRIVERS: tuple[type[Driver], ...] = (
@@ -18,6 +18,8 @@ _DRIVERS: tuple[type[Driver], ...] = (
     IS31FL3207,
     IS31FL3208A,
     IS31FL3216,
+    IS31FL3235,
+    IS31FL3235A,
     IS31FL3236,
     IS31FL3236A,
     SN3218,

@@ -1,4 +1,4 @@
-"""IS31FL3236 and IS31FL3236A: 36 channels, 8-bit PWM, four current steps. Write-only."""
+"""IS31FL3236(A) and IS31FL3235(A): 36 or 28 channels, 8-bit PWM, four current steps. Write-only."""
 
 from collections.abc import Mapping
 from typing import ClassVar
@@ -39,3 +39,19 @@ class IS31FL3236A(IS31FL3236):
     settings: ClassVar[tuple[Entity, ...]] = (
         pwm_frequency(*FREQUENCY_CODES)._replace(default="22 kHz"),
     )
+
+
+class IS31FL3235(IS31FL3236):
+    """The IS31FL3236 without its first and last four outputs."""
+
+    name = "IS31FL3235"
+    channels = 28
+
+    PWM = 0x05
+    LED_CONTROL = 0x2A
+
+
+class IS31FL3235A(IS31FL3235, IS31FL3236A):
+    """The same with the frequency register."""
+
+    name = "IS31FL3235A"

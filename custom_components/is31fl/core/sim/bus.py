@@ -13,7 +13,7 @@ from .is31fl3196a import Sim3196A
 from .is31fl3207 import Sim3207
 from .is31fl3208a import Sim3208A
 from .is31fl3216 import Sim3216
-from .is31fl3236a import Sim3236, Sim3236A
+from .is31fl3236a import Sim3235, Sim3235A, Sim3236, Sim3236A
 from .pins import SimPins
 from .sn3218 import Sim3218
 
@@ -24,6 +24,8 @@ _CHIPS: tuple[type[SimChip], ...] = (
     Sim3208A,
     Sim3216,
     Sim3218,
+    Sim3235,
+    Sim3235A,
     Sim3236,
     Sim3236A,
 )

@@ -1,4 +1,4 @@
-"""IS31FL3236A: 36 channels, write-only. The IS31FL3236 is the same without 4Bh."""
+"""IS31FL3236A: 36 channels, write-only. The IS31FL3236 lacks 4Bh, and the 3235s have 28."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -40,8 +40,28 @@ class Sim3236A(Sim3236):
     """The IS31FL3236A."""
 
     model = "IS31FL3236A"
-    _table = (*Sim3236._table, Row("output frequency", 0x4B, bits=0x01))
+    _table: ClassVar[Sequence[Row]] = (*Sim3236._table, Row("output frequency", 0x4B, bits=0x01))
 
     @property
     def pwm_frequency(self) -> float:
         return 22000.0 if self._live[0x4B] else 3000.0
+
+
+class Sim3235(Sim3236):
+    """The IS31FL3235."""
+
+    model = "IS31FL3235"
+    channels = 28
+    _pwm = 0x05
+    _table: ClassVar[Sequence[Row]] = (
+        *(row for row in Sim3236._table if row.count == 1),
+        Row("PWM", 0x05, 28, staged_by=0x25),
+        Row("LED control", 0x2A, 28, bits=0x07, staged_by=0x25),
+    )
+
+
+class Sim3235A(Sim3235, Sim3236A):
+    """The IS31FL3235A."""
+
+    model = "IS31FL3235A"
+    _table = (*Sim3235._table, Row("output frequency", 0x4B, bits=0x01))
