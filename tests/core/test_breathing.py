@@ -164,3 +164,13 @@ def test_a_leader_with_a_mark_loads_with_a_warning_and_keeps_its_clock(rig, capl
     assert [rig.value(key) for key in both] == ["Leader", "Off"]
     assert (rig.chip.awake, rig.chip.breathing_mark) == (True, None)
     assert ["the breathing mark is off" in line for line in caplog.messages] == [True]
+
+
+def test_the_3199s_third_group_breathes_by_itself(rig):
+    rig = rig("IS31FL3199", layout="rgb", transition=0, poll_interval=3600)
+    rig.send("rgb_2", state="ON")
+    assert rig.action("breathe", light="rgb_3", rise=0.5, hold=0.26)["on_chip"]
+    rig.watch()
+    neighbour, last = zip(*rig.sample(3, 6, 9, step=0.005), strict=True)
+    assert (min(last), max(last), min(neighbour)) == approx((0, TOP, TOP), abs=0.2)
+    assert rig.bus.log == []

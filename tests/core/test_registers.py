@@ -104,6 +104,16 @@ FIELDS = {
         "FDT, FS": ([0xB6, 0xB7], 0xE0),
     },
 }
+FIELDS["IS31FL3199"] = FIELDS["IS31FL3196A"] | {
+    "OUT": ([0x01, 0x02], 0x07),
+    "RGB, AE, AGCE, AGCM": ([0x03], 0x77),
+    "RM, HT": ([0x05], 0x77),
+    "BME, CSS": ([0x06], 0x1F),
+    "PWM": (block(0x07, 0x0F), 0xFF),
+    "T0": (block(0x11, 0x19), 0x3F),
+    "DT, T2, T1": (block(0x1A, 0x1C), 0xF7),
+    "T4": (block(0x1D, 0x25), 0x3F),
+}
 NOT_DRIVEN = {
     "reset": "A reset blinks the LEDs. Writing every register does the same work unseen.",
     "OUT": "Enable bits stay on: PWM 0 is as dark, and takes no second write.",

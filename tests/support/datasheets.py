@@ -19,6 +19,7 @@ _X_76_5 = 76.5 / 3.3 * (255 / 256) ** 2
 FIGURES = {
     "IS31FL3193": Figures(3, 0x68, 17.5),
     "IS31FL3196A": Figures(6, 0x64, 20),
+    "IS31FL3199": Figures(9, 0x64, 20),
     "IS31FL3207": Figures(18, 0x34, _X_76_5, 1 / 255, readable=True),
     "IS31FL3208A": Figures(18, 0x6C, _X_58_5, 7 / 12, blanks=True),
     "IS31FL3216": Figures(16, 0x74, 20, blanks=True),
@@ -90,6 +91,7 @@ SELECTS = {model: {} for model in MODELS} | {
         "output_current": _field(0x03, 0xFF, 2, "42 mA", "10 mA", "5 mA", "30 mA", "17.5 mA"),
     },
     "IS31FL3196A": _breathing(6),
+    "IS31FL3199": _breathing(9),
     "IS31FL3216": {
         **_audio(0x03),
         "frame_mode": _field(0x00, 0x60, 5, "Normal", "Auto frame play", "Audio frames"),

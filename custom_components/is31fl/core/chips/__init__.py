@@ -5,7 +5,7 @@ from ..spec import ChipSpec
 from ..values import fold, quote
 from .driver import Driver
 from .is31fl3193 import IS31FL3193
-from .is31fl3196a import IS31FL3196A
+from .is31fl3196a import IS31FL3196A, IS31FL3199
 from .is31fl3207 import IS31FL3207
 from .is31fl3208a import IS31FL3208A
 from .is31fl3216 import IS31FL3216
@@ -15,6 +15,7 @@ from .sn3218 import SN3218
 _DRIVERS: tuple[type[Driver], ...] = (
     IS31FL3193,
     IS31FL3196A,
+    IS31FL3199,
     IS31FL3207,
     IS31FL3208A,
     IS31FL3216,

@@ -1,4 +1,4 @@
-"""IS31FL3196A: 6 channels in two groups that can breathe by themselves. Write-only."""
+"""IS31FL3196A and IS31FL3199: two or three groups of three channels that breathe. Write-only."""
 
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
@@ -162,6 +162,18 @@ class IS31FL3196A(AudioDriver, Breathing):
         self.image.put_all(T1_TO_T3, ramps)
         self.image.put_all(T4, offs)
         self.image.put(RAMPING, ramping)
+
+
+class IS31FL3199(IS31FL3196A):
+    """Adds a third group, in the registers and bits that follow the second's."""
+
+    name = "IS31FL3199"
+    aliases = ("SN3199",)
+    channels = 9
+    breath_groups = (range(1, 4), range(4, 7), range(7, 10))
+    settings = _settings(channels)
+
+    ALL_ON = (0x77, 0x07)
 
 
 def _nearest(times: Iterable[float], wanted: float) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..errors import ChipTakenError, NoAnswerError
 from .chip import SimChip
 from .is31fl3193 import Sim3193
-from .is31fl3196a import Sim3196A
+from .is31fl3196a import Sim3196A, Sim3199
 from .is31fl3207 import Sim3207
 from .is31fl3208a import Sim3208A
 from .is31fl3216 import Sim3216
@@ -20,6 +20,7 @@ from .sn3218 import Sim3218
 _CHIPS: tuple[type[SimChip], ...] = (
     Sim3193,
     Sim3196A,
+    Sim3199,
     Sim3207,
     Sim3208A,
     Sim3216,

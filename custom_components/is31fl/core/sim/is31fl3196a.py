@@ -1,4 +1,4 @@
-"""IS31FL3196A: two RGB groups that can breathe by themselves. Write-only."""
+"""IS31FL3196A and IS31FL3199: two or three RGB groups that breathe by themselves. Write-only."""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -113,3 +113,21 @@ class Sim3196A(AudioChip):
         if (found := breath((now - self._started) * pace, *times, hold)) is None:
             return Breath(self.disabled_level, mark=True)
         return found._replace(level=found.level**self.ramp_exponent)
+
+
+class Sim3199(Sim3196A):
+    """The IS31FL3199."""
+
+    model = "IS31FL3199"
+    channels = 9
+    _table = (
+        *(row for row in Sim3196A._table if row.count == 1 and row.first not in (0x03, 0x05, 0x06)),
+        Row("LED control 2", 0x02, bits=0x07, default=0x07, staged_by=0x10),
+        Row("configuration 1", 0x03, bits=0x77),
+        Row("ramping mode", 0x05, bits=0x77),
+        Row("breathing mark", 0x06, only=[*range(9), *range(0x10, 0x19)]),
+        Row("PWM", 0x07, 9, staged_by=0x10),
+        Row("T0", 0x11, 9, bits=0x3F, staged_by=0x26),
+        Row("T1-T3", 0x1A, 3, bits=0xF7, staged_by=0x26),
+        Row("T4", 0x1D, 9, bits=0x3F, staged_by=0x26),
+    )
