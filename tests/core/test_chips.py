@@ -261,3 +261,26 @@ def test_max_current_holds_after_an_unnoticed_power_loss(rig, model):
     rig.send("channel_1", state="ON")
     rig.run(10)
     assert 0 < max(rig.seen(1)) <= 6
+
+
+def test_a_3237_frame_takes_two_writes_and_shows_at_one_latch(rig):
+    lights = [{"name": "All", "channels": "1-36", "power_on": "on"}]
+    rig = rig("IS31FL3237", lights=lights, settings={"pwm_frequency": "244 Hz, 16-bit"})
+    rig.watch()
+    rig.send("all", brightness=100)
+    assert [(write.register, len(write.data)) for write in rig.bus.log] == [
+        (0x01, 59),
+        (0x3C, 13),
+        (0x49, 1),
+    ]
+    assert [len(set(currents)) for _, currents in rig.chip.history] == [1, 1]
+
+
+@pytest.mark.parametrize("longest", [32, 1])
+def test_a_3237_is_read_in_pieces_that_the_adapter_carries(rig, longest):
+    rig = rig("IS31FL3237", power_on="on")
+    rig.bus.max_write = longest
+    rig.watch()
+    rig.restart()
+    assert max(len(each.data) for each in rig.bus.log if each.read) == longest
+    assert len(rig.chip.history) == 1

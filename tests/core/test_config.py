@@ -66,6 +66,7 @@ def test_every_spelling_of_every_address(model, offset, wiring):
         (chip(r_ext=3.3), "write 3.3k or 3300"),
         (chip("3216", r_ext="100k"), "no formula"),
         (chip("3216", max_current=4), "cannot go below 5 mA"),
+        (chip("3237", max_current=10), "no current formula"),
         (chip("3218", max_current=10, r_ext=3300), "cannot go below 23.05 mA"),
         (chip("3216", settings={"output_current": "25 mA"}), "not one of: 5 mA; .* 20 mA$"),
         (chip(settings={"pwm_frequncy": "3 kHz"}), "did you mean 'pwm_frequency'"),

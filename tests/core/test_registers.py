@@ -68,6 +68,15 @@ FIELDS = {
         "DCPWM D7": ([0x78], 0x80),
         "reset": ([0x7F], STROBE),
     },
+    "IS31FL3237": {
+        "OSC, PMS, SSD": ([0x00], 0x77),
+        "PWM": (block(0x01, 0x48), 0xFF),
+        "update": ([0x49], STROBE),
+        "SL": (block(0x4A, 0x6D), 0xFF),
+        "GCC": ([0x6E], 0xFF),
+        "kept at 0": ([0x70, 0x77, 0x78], STROBE),
+        "reset": ([0x7F], STROBE),
+    },
     "IS31FL3193": {
         "EN, SSD": ([0x00], 0x21),
         "PWM mode": ([0x02], STROBE),

@@ -27,6 +27,7 @@ FIGURES = {
     "IS31FL3235A": Figures(28, 0x3C, _X_58_5, 1 / 4, blanks=True),
     "IS31FL3236": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
     "IS31FL3236A": Figures(36, 0x3C, _X_58_5, 1 / 4, blanks=True),
+    "IS31FL3237": Figures(36, 0x34, _X_76_5, 1 / 255, readable=True),
     "SN3218": Figures(18, 0x54, _X_58_5),
 }
 MODELS = list(FIGURES)
@@ -86,6 +87,9 @@ SELECTS = {model: {} for model in MODELS} | {
         "spread_spectrum_cycle": _field(0x78, 0x03, 0, "1980 µs", "1200 µs", "820 µs", "660 µs"),
         "temperature_limit": _field(0x77, 0x03, 0, "140 °C", "120 °C", "100 °C", "90 °C"),
         "thermal_roll_off": _field(0x77, 0xC0, 6, "100%", "75%", "55%", "30%"),
+    },
+    "IS31FL3237": {
+        "pwm_frequency": {option: (0x00, 0x76, bits) for option, bits in MODES_3207.items()},
     },
     "IS31FL3193": {
         "output_current": _field(0x03, 0xFF, 2, "42 mA", "10 mA", "5 mA", "30 mA", "17.5 mA"),

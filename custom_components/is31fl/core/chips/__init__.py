@@ -6,7 +6,7 @@ from ..values import fold, quote
 from .driver import Driver
 from .is31fl3193 import IS31FL3193
 from .is31fl3196a import IS31FL3196A, IS31FL3199
-from .is31fl3207 import IS31FL3207
+from .is31fl3207 import IS31FL3207, IS31FL3237
 from .is31fl3208a import IS31FL3208A
 from .is31fl3216 import IS31FL3216
 from .is31fl3236 import IS31FL3235, IS31FL3235A, IS31FL3236, IS31FL3236A
@@ -23,6 +23,7 @@ _DRIVERS: tuple[type[Driver], ...] = (
     IS31FL3235A,
     IS31FL3236,
     IS31FL3236A,
+    IS31FL3237,
     SN3218,
 )
 MODELS = {driver.name: driver for driver in _DRIVERS}

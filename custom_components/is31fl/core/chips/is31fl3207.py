@@ -1,10 +1,10 @@
-"""IS31FL3207: 18 channels, up to 16-bit PWM, current scaling and fault detection. Readable."""
+"""IS31FL3207 and IS31FL3237: 18 or 36 channels, up to 16-bit PWM and current scaling. Readable."""
 
 from typing import ClassVar
 
 from ..entities import Entity, Settings, select, switch
 from .detection import Detecting
-from .scaling import CURRENT, MODES, Options
+from .scaling import CURRENT, MODES, PWM_MODES, Options, ScalingDriver
 from .shared import pwm_frequency
 
 DC_BITS = 0x60
@@ -75,3 +75,13 @@ class IS31FL3207(Detecting):
             | (SPREAD_ON | (option - 1) << 2 if option else 0)
             | SPREAD_CYCLE.code(settings),
         )
+
+
+class IS31FL3237(ScalingDriver):
+    """Only what its public drivers confirm: no current formula, DC mode or fault detection."""
+
+    name = "IS31FL3237"
+    aliases = ("IS32FL3237",)
+    channels = 36
+    speciality = "16-bit PWM"
+    settings: ClassVar[tuple[Entity, ...]] = (pwm_frequency(*PWM_MODES), CURRENT)

@@ -10,7 +10,7 @@ from ..errors import ChipTakenError, NoAnswerError
 from .chip import SimChip
 from .is31fl3193 import Sim3193
 from .is31fl3196a import Sim3196A, Sim3199
-from .is31fl3207 import Sim3207
+from .is31fl3207 import Sim3207, Sim3237
 from .is31fl3208a import Sim3208A
 from .is31fl3216 import Sim3216
 from .is31fl3236a import Sim3235, Sim3235A, Sim3236, Sim3236A
@@ -29,6 +29,7 @@ _CHIPS: tuple[type[SimChip], ...] = (
     Sim3235A,
     Sim3236,
     Sim3236A,
+    Sim3237,
 )
 MODELS = {chip.model: chip for chip in _CHIPS}
 CLOCKS_PER_BYTE = 9

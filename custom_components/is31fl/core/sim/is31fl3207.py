@@ -247,3 +247,18 @@ class Sim3207(SimChip):
         elif self._rows[number].staged_by is not None and not self.reads_latched:
             return self._staged[number]
         return super()._read(number)
+
+
+class Sim3237(Sim3207):
+    """The IS31FL3237, with the 3207's current. Registers with unconfirmed bits must stay 0."""
+
+    model = "IS31FL3237"
+    channels = 36
+    _table = (
+        *(row for row in Sim3207._table if row.first in (0x00, 0x49, 0x6E, 0x7F)),
+        Row("PWM", 0x01, 72, staged_by=0x49, readable=True),
+        Row("scaling", 0x4A, 36, readable=True),
+        Row("phase", 0x70, only=[0]),
+        Row("temperature", 0x77, only=[0]),
+        Row("spread spectrum", 0x78, only=[0]),
+    )
