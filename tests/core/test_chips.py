@@ -9,6 +9,7 @@ from pytest import approx
 
 from is31fl import ConfigError
 from is31fl.chips import MODELS as DRIVERS
+from is31fl.chips import find_model
 from tests.support.datasheets import (
     CHANNELS,
     FIGURES,
@@ -284,3 +285,23 @@ def test_a_3237_is_read_in_pieces_that_the_adapter_carries(rig, longest):
     rig.restart()
     assert max(len(each.data) for each in rig.bus.log if each.read) == longest
     assert len(rig.chip.history) == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "names"),
+    [
+        ("IS31FL3193", ["SN3193", "3193"]),
+        ("IS31FL3196A", ["IS31FL3196", "sn3196", "3196"]),
+        ("IS31FL3199", ["SN3199"]),
+        ("IS31FL3216", ["IS31FL3216A", "SN3216", "3216a"]),
+        ("IS31FL3237", ["IS32FL3237"]),
+        ("SN3218", ["IS31FL3218"]),
+    ],
+)
+def test_a_model_has_its_other_names(model, names):
+    assert {find_model(name).name for name in names} == {model}
+
+
+def test_no_two_models_share_a_name():
+    names = [name for model in DRIVERS.values() for name in (model.name, *model.aliases)]
+    assert len(names) == len(set(names))

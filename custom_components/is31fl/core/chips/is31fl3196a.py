@@ -44,6 +44,7 @@ class IS31FL3196A(AudioDriver, Breathing):
     """One register a transaction, as nothing shows that this chip auto-increments."""
 
     name = "IS31FL3196A"
+    aliases: ClassVar[tuple[str, ...]] = ("IS31FL3196", "SN3196")
     channels = 6
     speciality = "breathes by itself"
     addresses = ad_addresses(0x64)

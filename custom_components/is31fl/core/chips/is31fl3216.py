@@ -42,6 +42,7 @@ class IS31FL3216(AudioDriver, Frames, Gpio):
     """There is no reset register, so every register is written."""
 
     name = "IS31FL3216"
+    aliases = ("IS31FL3216A", "SN3216")
     channels = 16
     speciality = "stored frames and GPIO"
     addresses = ad_addresses(0x74)
