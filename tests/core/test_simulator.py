@@ -1,10 +1,14 @@
 """The simulated bus and pins, and what all simulated chips share."""
 
+from pathlib import Path
+
 import pytest
 
 from is31fl.errors import BusError, ChipTakenError, NoAnswerError, PinError
 from is31fl.sim import RuleBrokenError, SimBus, SimChip, SimPins
+from is31fl.sim.bus import MODELS
 from tests.support.datasheets import FIGURES
+from tests.support.readings import HEDGED
 
 ADDRESSES = {model: figures.address for model, figures in FIGURES.items()}
 
@@ -178,3 +182,14 @@ def test_every_bus_on_an_sdb_pin_must_be_quiet_around_its_rise() -> None:
     clock.sleep(9e-6)
     with pytest.raises(RuleBrokenError, match="after SDB rose"):
         quiet.probe(0x50)
+
+
+@pytest.mark.parametrize("model", MODELS.values())
+def test_each_switch_is_allowed_for_or_named_in_the_docs(model: type[SimChip]) -> None:
+    docs = "".join(
+        page.read_text() for page in (Path(__file__).parents[2] / "docs/chips").iterdir()
+    )
+    public = {name for name in dir(model) if not name.startswith("_")} - {"model", "channels"}
+    switches = {name for name in public if isinstance(getattr(model, name), int | float | str)}
+    assert "latches_asleep" in switches
+    assert {name for name in switches - HEDGED.keys() if f"`{name}`" not in docs} == set()

@@ -1,7 +1,7 @@
 """What a chip's registers are known to hold, so that only changes go on the wire."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import compress, count
 from operator import ne
 from typing import TypeVar
@@ -49,7 +49,7 @@ class RegisterImage:
         """Give every register whose value is known."""
         return {register: held for register, held in enumerate(self._held) if held != UNKNOWN}
 
-    def forget(self, *keep: int) -> None:
+    def forget(self, keep: Iterable[int] = ()) -> None:
         """Have every register written again, except those to `keep`."""
         held, self._held = self._held, [UNKNOWN] * 256
         for register in keep:

@@ -120,7 +120,7 @@ class IS31FL3196A(AudioDriver, Breathing):
             | AGC_SPEED.code(settings)
         )
         # Writing the mode again might restart a breath, so one that goes on is left alone.
-        asleep = self._start_afresh(*[CONFIG_1] if breaths and not restart else [])
+        asleep = self._start_afresh(keep=[CONFIG_1] if breaths and not restart else [])
         # 26h restarts every group that breathes.
         starting = {c for group in breaths for c in self.breath_groups[group]} if restart else ()
         image.put_all(PWM, [0 if c in starting else v for c, v in enumerate(picture.codes, 1)])

@@ -1,5 +1,6 @@
 """What the write-only chips share: 00h shuts them down, and one register latches their PWM."""
 
+from collections.abc import Iterable
 from typing import ClassVar
 
 from .driver import Driver, Picture
@@ -20,10 +21,10 @@ class Latched(Driver):
     def _rest(self, picture: Picture) -> None:
         self.image.put(SHUTDOWN, self.ASLEEP)
 
-    def _start_afresh(self, *keep: int) -> bool:
+    def _start_afresh(self, keep: Iterable[int] = ()) -> bool:
         """Forget all but some registers. Tell whether the chip was put to sleep."""
         asleep = self.image[SHUTDOWN] == self.ASLEEP  # A power loss would not change that.
-        self.image.forget(*keep)
+        self.image.forget(keep)
         return asleep
 
     def _latch_and_run(self, *, awake: bool, was_asleep: bool) -> None:
