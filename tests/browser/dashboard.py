@@ -63,7 +63,7 @@ def visit_devices(user):
         if device["name"] in ("Desk", "Panel"):
             user.open(f"/config/devices/device/{device['id']}")
             user.see(device["hw_version"])
-            user.picture(f"device-{device['name'].lower()}", phone=False, width=760, height=1480)
+            user.picture(f"device-{device['name'].lower()}", phone=False, width=760, height=1400)
 
 
 def visit_actions(user):
