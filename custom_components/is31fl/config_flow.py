@@ -7,6 +7,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResu
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
 
+from .automatic import automatic_lights
 from .const import DOMAIN
 from .core import values
 from .core.bus.survey import find_adapters
@@ -17,7 +18,6 @@ from .core.config.lights import TYPES
 from .core.errors import BusError
 from .errors import describe
 from .flows import places
-from .flows.draft import automatic_lights
 from .flows.editor import Input
 from .flows.form import TEXT, Form, choose, labelled
 from .flows.wording import async_sentence

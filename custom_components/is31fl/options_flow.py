@@ -4,8 +4,10 @@ from homeassistant.config_entries import ConfigFlowResult
 
 from .core.chips.features import gpio_channels
 from .core.config.labels import names_label, outputs_label
+from .core.config.wiring import format_channels
+from .core.spec import ChipSpec
 from .flows import fields
-from .flows.draft import Draft
+from .flows.draft import Draft, Member
 from .flows.editor import Input
 from .flows.members import MemberSteps
 from .flows.wizard import WizardSteps
@@ -32,7 +34,7 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
             warnings.append(await async_sentence(self.hass, "not_running", reason=reason))
         placeholders = {
             "notice": "\n\n".join([notice, *warnings]),
-            "members": _overview(draft),
+            "members": _overview(draft, spec),
             "free": outputs_label(draft.free_outputs()),
         }
         return self.async_show_menu(
@@ -65,13 +67,24 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
         return await self.async_step_init()
 
 
-def _overview(draft: Draft) -> str:
+def _overview(draft: Draft, spec: ChipSpec | None) -> str:
     """List the members in Markdown, with one line for all automatic lights."""
+    streamed = spec.lights if spec and spec.stream else ()
+    owners = [f"lights/{light.id}" for light in streamed for _ in light.pixels]
+
+    def in_stream(*members: Member) -> str:
+        keys = {member.key for member in members}
+        pixels = [number for number, owner in enumerate(owners, 1) if owner in keys]
+        return f", stream pixel{'s' * (len(pixels) > 1)} {format_channels(pixels)}" * bool(pixels)
+
     members = draft.members()
     lines = [
-        f"- **{escape(m.name)}**: {escape(draft.summary(m))}" for m in members if not m.automatic
+        f"- **{escape(m.name)}**: {escape(draft.summary(m))}{in_stream(m)}"
+        for m in members
+        if not m.automatic
     ]
     if automatic := [member for member in members if member.automatic]:
         outputs = outputs_label(channel for member in automatic for channel in member.channels)
-        lines.append(f"- {names_label([m.name for m in automatic])}: {outputs}, automatic")
+        names = names_label([member.name for member in automatic])
+        lines.append(f"- {names}: {outputs}, automatic{in_stream(*automatic)}")
     return "\n".join(lines)

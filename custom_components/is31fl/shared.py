@@ -8,7 +8,9 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
+from .automatic import own_lights_first
 from .const import DOMAIN
+from .core.chips import MODELS
 from .core.config import read_chip
 from .core.engine.controller import Controller
 from .core.errors import ConfigError
@@ -39,6 +41,8 @@ def async_get_controller(hass: HomeAssistant) -> Controller:
 def entry_spec(entry: ConfigEntry, options: Mapping[str, Any] | None = None) -> ChipSpec:
     """Read an entry as the bridge reads a chip in its file. Raises `ConfigError`."""
     given = entry.options if options is None else options
+    if model := MODELS.get(entry.data["model"]):  # If not, the core says so.
+        given = own_lights_first(model, given)
     return read_chip({**given, **entry.data, "name": entry.title, "id": entry.entry_id})
 
 

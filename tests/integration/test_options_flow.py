@@ -95,7 +95,7 @@ async def test_also_in_an_old_entry_and_for_a_pin(hass):
     await hass.config_entries.async_setup(entry.entry_id)
     await (await edit(hass, entry, "lights/rgb_2")).submit()  # Only looked at.
     await add_light(hass, entry, "cct", name="White", channels="3-4")
-    assert names(entry) == ["RGB 3", "RGB 4", "RGB 5", "RGB 6", "White"]
+    assert names(entry) == ["White", "RGB 3", "RGB 4", "RGB 5", "RGB 6"]
     keys, _ = await add_chip(hass, "IS31FL3216", "Keys")
     await (await Dialog.configure(hass, keys, "output")).submit(name="Fan", channel="16")
     assert (names(keys)[-1], hass.states.get("switch.keys_fan").state) == ("Channel 15", "off")

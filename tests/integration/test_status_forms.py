@@ -7,6 +7,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from custom_components.is31fl.core.config.effects import EFFECT_KEYS
 from custom_components.is31fl.core.config.notifications import NOTIFICATION_KEYS
+from tests.support.ddp import packet
 from tests.support.home_assistant import (
     add_chip,
     call,
@@ -135,7 +136,7 @@ async def test_a_port_is_tried_before_it_is_saved(hass, rival):
     await (await dialog.pick("chip")).submit(ddp_from="127.0.0.0/8")  # Its own port is no clash.
     await (await dialog.pick("chip")).submit(ddp_listen="127.0.0.1")
     assert "Cannot listen" in dialog.errors["stream"]
-    rival.sendto(bytes([0x41, 0, 0x0B, 1, 0, 0, 0, 0, 0, 3, 0, 255, 0]), ("127.0.0.2", port))
+    rival.sendto(packet(bytes([0, 255, 0])), ("127.0.0.2", port))
     await until(lambda: lit(chip) == [2])
 
 
@@ -148,3 +149,27 @@ async def test_a_port_that_is_taken_at_start_is_a_repair_and_can_be_changed(hass
     assert "**The chip is not running:** Cannot listen" in dialog.text
     await (await dialog.pick("chip")).submit(ddp_port=None, ddp_listen=None)
     assert ("not running" in dialog.text, ir.async_get(hass).issues) == (False, {})
+
+
+@pytest.mark.parametrize("stored_last", [False, True], ids=["added now", "old entry"])
+async def test_a_stream_fills_the_users_lights_first(hass, rival, stored_last):
+    port, ring = rival.getsockname()[1], {"name": "Ring", "type": "rgb", "channels": "1-30"}
+    if stored_last:
+        rest = [{"name": f"Channel {n}", "type": "mono", "channels": str(n)} for n in range(31, 37)]
+        entry, chip = await set_up(hass, lights=[*rest, ring])
+    else:
+        entry, chip = await add_chip(hass)
+        await (await Dialog.configure(hass, entry, "add_light", "add_rgb")).submit(**ring)
+    stream = {"ddp_port": port, "ddp_listen": "127.0.0.2"}
+    hass.config_entries.async_update_entry(entry, options={**entry.options, **stream})
+    await hass.config_entries.async_reload(entry.entry_id)
+    dialog = await Dialog.configure(hass, entry)
+    assert "10 pixels, stream pixels 1-10\n" in dialog.text
+    assert "automatic, stream pixels 11-16\n" in dialog.text
+    await call(hass, "light.turn_on", "all", effect="Stream", transition=0)
+    rival.sendto(
+        packet(bytes([0, 255, 0, *[0] * 27, 255, 255, 255, *[0] * 15])), ("127.0.0.2", port)
+    )
+    await until(lambda: lit(chip) == [2, 31], lambda: lit(chip))
+    await (await dialog.pick("add_light", "add_mono")).submit(name="Ring")
+    assert list(dialog.errors) == ["name"]

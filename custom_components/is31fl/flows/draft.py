@@ -10,12 +10,13 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
+from ..automatic import is_unchanged, own_lights_first
 from ..core import values
 from ..core.chips import MODELS
 from ..core.chips.driver import Driver
 from ..core.config.boards import BOARDS
 from ..core.config.labels import outputs_label, type_label
-from ..core.config.lights import TYPES, layout_entries, read_channels
+from ..core.config.lights import read_channels
 from ..core.spec import COLORS
 
 KINDS = {
@@ -27,11 +28,6 @@ KINDS = {
 }
 """Each option that is a list, with the step that edits one of its entries."""
 _PINS = ("inputs", "outputs")  # They share their ids.
-
-
-def automatic_lights(model: type[Driver], layout: str) -> list[dict[str, str]]:
-    """Give the lights that set-up stores for a layout. Unchanged, they count as automatic."""
-    return [{"id": values.slug(each["name"]), **each} for each in layout_entries(model, layout)]
 
 
 class Member(NamedTuple):
@@ -83,7 +79,8 @@ class Draft:
             or any(isinstance(alias, str) for alias in entity.aliases)
             or light not in entity.entity_id
         )
-        options = dict(entry.options)
+        model = MODELS[entry.data["model"]]
+        options = own_lights_first(model, entry.options)
         if (board := BOARDS.get(entry.data.get("board", ""))) and "lights" not in options:
             # The user's defaults for all lights go over what the board says of one.
             options["lights"] = [
@@ -91,15 +88,17 @@ class Draft:
                 | {key: value for key, value in light.items() if key not in options}
                 for light in board.lights
             ]
-        return cls(MODELS[entry.data["model"]], options, customised, board.keys if board else {})
+        return cls(model, options, customised, board.keys if board else {})
 
     def members(self, *kinds: str) -> list[Member]:
         """Give the members of some kinds, or of all."""
-        stock = [light for layout in TYPES for light in automatic_lights(self.model, layout)]
         wanted = self.customised | {n.get("light") for n in self.options.get("notifications", [])}
         return [
             Member(
-                kind, entry, self.channels_of(entry), entry in stock and entry["id"] not in wanted
+                kind,
+                entry,
+                self.channels_of(entry),
+                is_unchanged(self.model, entry) and entry["id"] not in wanted,
             )
             for kind in kinds or KINDS
             for entry in self.options.get(kind, [])
@@ -156,7 +155,7 @@ class Draft:
                 else each
                 for each in options["notifications"]
             ]
-        return replace(self, options=options)
+        return replace(self, options=own_lights_first(self.model, options))
 
     def _new_id(self, kind: str, name: str) -> str:
         stem = values.slug(name)[:80] or "unnamed"

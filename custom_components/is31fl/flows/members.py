@@ -115,7 +115,8 @@ class MemberSteps(Editor):
         before = self._draft
         after = before.with_member(kind, entry)
         ids = [each["id"] for each in after.options[kind]]
-        at = (kind, ids.index(entry["id"]) if "id" in entry else len(ids) - 1)
+        known = {each["id"] for each in before.options.get(kind, [])}
+        at = (kind, ids.index(entry.get("id") or (set(ids) - known).pop()))
         problems: Sequence[Problem] = list(self._conflicts(after, *at))
         if problems := problems or await self._async_save(after.options):
             self._shown = entry
