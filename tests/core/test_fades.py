@@ -107,3 +107,17 @@ def test_a_weak_colour_made_strong_while_dimming_has_no_peak(lamp):
     lamp.watch()
     lamp.send("lamp", color=[255, 0, 0], brightness=40, transition=2)
     assert lamp.sample(2.1, 1) == approx([lamp.seen(1)[0]] * 105, rel=0.01)
+
+
+@pytest.mark.parametrize("weaken", ["colour", "pattern"])
+def test_a_quick_rise_under_a_slow_weakening_has_no_peak(lamp, weaken):
+    lamp.send("lamp", color=[255, 0, 0], transition=2)
+    lamp.run(1)
+    lamp.watch()
+    if weaken == "colour":
+        lamp.send("lamp", color=[128, 0, 0], transition=30)
+    else:
+        lamp.action("progress", light="lamp", percent=50, transition=30)
+    lamp.run(31)
+    seen = lamp.seen(4)
+    assert max(seen) <= max(seen[0], seen[-1]) * 1.001

@@ -54,6 +54,7 @@ class Fade:
 
     def apply(self, level: float, pixels: Pixels, now: float) -> Look:
         """Give the look on the way to `level` and `pixels`. Call `finish` first."""
+        goal = level
         if self._level is not None:
             start, length, old, old_pixels = self._level
             if not level:  # Fading out changes nothing but the level.
@@ -65,9 +66,11 @@ class Fade:
             start, length, old, old_pixels = self._weights
             # The part of the present light that is left of the old look.
             left = min(1.0, old * (1 - (now - start) / length) / level)
+            # A level that rises faster than a weight falls must not lift it above both ends.
+            then, ahead = old / level, max(1.0, goal / level)
             pixels = [
-                (weight + (old_weight - weight) * left, tint)
-                for (old_weight, _), (weight, tint) in pairs(old_pixels, pixels)
+                (min(weight + (was - weight) * left, max(was * then, weight * ahead)), tint)
+                for (was, _), (weight, tint) in pairs(old_pixels, pixels)
             ]
         return level, pixels
 
