@@ -41,6 +41,19 @@ def test_brightness_keeps_its_fade_through_a_command_that_names_none(lamp, other
     assert level(lamp) == approx(255, abs=0.5)
 
 
+@pytest.mark.parametrize("other", [{"color": [255, 80, 0]}, {"state": "ON"}])
+def test_brightness_keeps_its_fade_through_a_command_that_ends_a_flash(lamp, other):
+    lamp.send("lamp", color=[255, 0, 0], brightness=255, transition=100)
+    lamp.run(10)
+    lamp.send("lamp", flash=10)
+    lamp.run(0.3)
+    lamp.send("lamp", transition=1, **other)
+    lamp.run(1.1)
+    assert max(lamp.sample(1, 1)) < 0.3
+    lamp.run(37.6)
+    assert level(lamp) == approx(127.5, abs=1)
+
+
 def test_brightness_keeps_its_fade_under_an_effect_and_an_action(lamp):
     lamp.send("lamp", brightness=255, transition=100)
     lamp.run(10)

@@ -30,6 +30,10 @@ def stir(dice, rig, light, width):
             **({"color": some_color(dice, 3)} if width > 1 else {}),
         }
         rig.send("lamp", transition=seconds, **dict(dice.sample(list(options.items()), 2)))
+    elif roll < 0.74:
+        color = some_color(dice, width)
+        rig.action("notify", light="lamp", color=color, effect="Blink", duration=0.04)
+        rig.run(0.06)  # It has ended, and the light is on its way back.
     elif roll < 0.8:
         pixels = [some_color(dice, width) for _ in light.pixels]
         rig.action("set_pixels", light="lamp", pixels=pixels, transition=seconds)

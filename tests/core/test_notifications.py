@@ -226,3 +226,18 @@ def test_a_mistake_is_refused_in_an_action_and_in_the_file(desk, rig, data, mess
 def test_two_cannot_have_one_id(rig):
     with pytest.raises(ConfigError, match="both have the id 'mail'"):
         rig(CHIP, **KEYS | {"notifications": [MAIL, MAIL]})
+
+
+@pytest.mark.parametrize(("command", "end"), [({"state": "OFF"}, DARK), ({"color": "lime"}, GREEN)])
+@pytest.mark.parametrize("seconds", [0, 0.5])
+def test_a_command_takes_over_from_a_slow_return(rig, command, end, seconds):
+    rig = rig(CHIP, transition=5, **KEYS)
+    rig.send("ring", color="blue")
+    rig.action("notify", light="ring", color="red")
+    rig.action("dismiss", light="ring")
+    rig.run(1)
+    rig.watch()
+    rig.send("ring", transition=seconds, **command)
+    assert ring(rig, seconds) == end
+    assert rig.seen(1) == sorted(rig.seen(1), reverse=True)
+    assert len(set(rig.seen(1))) > 50 * seconds

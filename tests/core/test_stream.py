@@ -94,6 +94,15 @@ def test_brightness_scales_it_and_after_silence_the_light_has_its_own_colour(str
     assert (chip.rig.reports, chip.rig.value("light/ring").effect) == ([], "Stream")
 
 
+def test_a_stream_that_comes_back_shows_at_once(streamed):
+    chip = streamed(transition=10)
+    chip.follow("ring", color="blue")
+    chip.send(packet([255, 0, 0]))
+    chip.rig.run(4)
+    chip.send(packet([0, 200, 0]))
+    assert chip.codes(7, 8, 9) == approx([200, 0, 0])
+
+
 def test_a_packet_never_turns_a_light_on_nor_changes_one_that_does_not_follow(streamed):
     chip = streamed()
     chip.follow("ring")

@@ -40,7 +40,7 @@ class Overlays:
     """
 
     def __init__(self, spec: LightSpec, on_end: Callable[[Notification], None]) -> None:
-        self.flash: Flash | None = None
+        self._flash: Flash | None = None
         self._spec = spec
         self._on_end = on_end
         self._covers: dict[str, _Cover] = {}  # By id, oldest first.
@@ -57,21 +57,35 @@ class Overlays:
     @property
     def active(self) -> bool:
         """Whether the light is covered."""
-        return self.flash is not None or self._top is not None or self._fade.end < math.inf
+        return self._flash is not None or self._top is not None or self._fade.end < math.inf
 
     @property
     def pace(self) -> int:
         """The ticks between the frames that the cover needs."""
         if self._fade.end < math.inf:
             return FADE_PACE
-        moves = self._top.playback.moves if self._top else self.flash is not None
+        moves = self._top.playback.moves if self._top else self._flash is not None
         return EFFECT_PACE if moves else NEVER
 
     @property
     def end(self) -> float:
         """When the next cover ends."""
-        flash = self.flash.end if self.flash else math.inf
+        flash = self._flash.end if self._flash else math.inf
         return min(flash, self._fade.end, *(cover.end for cover in self._covers.values()))
+
+    def start_flash(self, flash: Flash) -> None:
+        """Blink, beneath any notification."""
+        self._seen = self._seen and self.active
+        self._flash = flash
+
+    def end_passing(self, now: float, seconds: float) -> Look | None:
+        """End a flash, or the return from a notification, over some time. Give what it showed."""
+        flash, self._flash = self._flash, None
+        if self._top is not None or (flash is None and self._fade.end == math.inf):
+            return None
+        seen, self._seen = self._seen, self._seen and seconds > 0
+        self._fade.start(self._shown, now, seconds * seen)
+        return self._shown if seen else None
 
     def notify(self, notification: Notification, playback: Playback, now: float) -> None:
         """Add a notification, or start it afresh. On top, it shows at once."""
@@ -89,8 +103,8 @@ class Overlays:
 
     def finish(self, now: float) -> None:
         """Drop the covers that are over."""
-        if self.flash and self.flash.end <= now:
-            self.flash = None
+        if self._flash and self._flash.end <= now:
+            self._flash = None
         self._fade.finish(now)
         if over := [cover.notification for cover in self._covers.values() if cover.end <= now]:
             self.dismiss((notification.id for notification in over), now)
@@ -104,7 +118,7 @@ class Overlays:
 
     def settle(self, now: float) -> None:
         """Keep only what lasts until it is dismissed, and hold that still."""
-        self.flash = None
+        self._flash = None
         self.dismiss([key for key, cover in self._covers.items() if cover.end < math.inf], now)
         self._fade.finish(math.inf)
         for cover in self._covers.values():
@@ -114,8 +128,8 @@ class Overlays:
         """Give what covers a look, or the look. Call `finish` first."""
         if self._top is not None:
             look = self._top.playback.level, self._top.playback.pixels(now)
-        elif self.flash is not None:
-            look = self.flash.look(now)
+        elif self._flash is not None:
+            look = self._flash.look(now)
         self._shown, self._seen = self._fade.apply(*look, now), True
         return self._shown
 

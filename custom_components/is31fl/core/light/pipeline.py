@@ -51,7 +51,6 @@ class Pipeline:
         self._speed = 1.0
         self._breath_serial = 0
         self._covered = False
-        self._covered_at = 0.0  # The time of the last frame that had an overlay.
         self._painted: Look | None = None  # Beneath the overlays. None once a change outdates it.
         self._pace = NEVER  # Ticks between frames.
         self._review_at = -math.inf
@@ -72,7 +71,11 @@ class Pipeline:
     ) -> None:
         """Head for a new state from whatever is displayed now."""
         old, playback = self.state, self._playback
-        afresh = self._overlays.flash is not None
+        moves_level = named.brightness or state.on != old.on or state.brightness != old.brightness
+        # A command ends a flash, or the return from a notification. If it sets the level, its own
+        # fade starts from what they show. If not, they fade into a level that keeps its clock.
+        passing = self._overlays.end_passing(now, 0 if moves_level else seconds)
+        afresh = passing is not None and moves_level
         breath, old_breath = playback.breath_of(state), playback.breath
         breathes_on = (
             breath is not None
@@ -83,7 +86,8 @@ class Pipeline:
         # With no fade to start or to keep, where the light comes from does not matter.
         fades = seconds > 0 or self._fade.end < math.inf
         shown = self._displayed(now, at_peak=breathes_on) if fades else DARK
-        self._overlays.flash = None
+        if passing is not None and afresh:
+            shown = passing
 
         self._breath_serial += 1  # A chip that lost power unseen needs its breath started again.
         epoch = None
@@ -103,7 +107,7 @@ class Pipeline:
                 shown,
                 now,
                 seconds,
-                level=afresh or named.brightness or state.brightness != old.brightness,
+                level=moves_level,
                 weights=afresh or weights or epoch is not None,
                 tints=afresh or tints or named.color,
             )
@@ -113,9 +117,8 @@ class Pipeline:
     def flash(self, look: LightState, seconds: float, now: float) -> None:
         """Blink in `look`, starting with the opposite of what is shown. The state goes on below."""
         lit = look.brightness / 255, still_pixels(self.spec, look)
-        shown = self._displayed(now)
-        self._overlays.flash = Flash(lit, now, now + seconds, not is_lit(shown))
-        self._painted = None
+        shown = self._overlays.end_passing(now, 0) or self._displayed(now)
+        self._overlays.start_flash(Flash(lit, now, now + seconds, not is_lit(shown)))
         self.invalidate()
 
     @property
@@ -152,6 +155,7 @@ class Pipeline:
         self._playback.feed(data, width, now)
         self.due = -math.inf
         if silent:
+            self._fade.start(DARK, now, 0, level=False)  # The fade to its own colour ends.
             self.invalidate()
         return True
 
@@ -209,7 +213,6 @@ class Pipeline:
             playback.level, playback.steady or playback.pixels(now), now
         )
         if self._covered:
-            self._covered_at = now
             if playback.on_chip and playback.breath:
                 look = 0.0, look[1]  # The chip starts it again from dark.
             look = self._overlays.apply(look, now)
@@ -254,14 +257,12 @@ class Pipeline:
             self._on_change(notification.key)
 
     def _displayed(self, now: float, *, at_peak: bool = False) -> Look:
-        """Give what is displayed, or would be with no notification.
+        """Give what is displayed, or would be with no overlay.
 
         A chip breathes on its own clock, so for that it is the least which it can be showing.
         """
-        playback, flash = self._playback, self._overlays.flash
+        playback = self._playback
         self._fade.finish(now)
-        if flash is not None:
-            return flash.look(self._covered_at if self._painted else now)
         look = self._painted or self._fade.apply(playback.level, playback.pixels(now), now)
         if playback.on_chip and playback.breath and now >= playback.epoch and not at_peak:
             return self._curve.dimmed(look, playback.breath.least(now - playback.epoch))
