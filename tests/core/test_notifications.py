@@ -241,3 +241,15 @@ def test_a_command_takes_over_from_a_slow_return(rig, command, end, seconds):
     assert ring(rig, seconds) == end
     assert rig.seen(1) == sorted(rig.seen(1), reverse=True)
     assert len(set(rig.seen(1))) > 50 * seconds
+
+
+def test_lights_that_frames_hide_stay_hidden_around_one(rig):
+    rig = rig("IS31FL3216", **KEYS)
+    rig.send("ring", state="ON")
+    rig.send("dot", state="ON")
+    rig.action("play_frames", frames=[{"Ring": 30}])
+    rig.watch()
+    rig.action("notify", light="ring", color="blue", brightness=30, duration=1)
+    rig.run(2)
+    assert max(rig.seen(3)) == rig.seen(3)[0] == rig.out(1) > 0
+    assert set(rig.seen(4)) == {0}

@@ -71,7 +71,7 @@ def _play_frames(intent: Intent, data: object, now: float) -> Result:
         changes[FRAME_DELAY.key] = FRAME_DELAY.options[code]
     fields.refuse_if_wrong()
     intent.choose(changes, now)
-    intent.load_frames(frames or ())
+    intent.load_frames(frames or (), now)
     return {
         "frames": count,
         "delay": FRAME_DELAYS[FRAME_DELAY.code(intent.settings)],

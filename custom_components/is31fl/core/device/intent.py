@@ -108,20 +108,18 @@ class Intent:
             self.spec.model.check_settings(settings)
         except ValueError as error:
             raise CommandError(str(error)) from None
-        hidden = self._playing() and self.frames
         self.settings = settings
         self.chosen.update(changes)
         self.changed.update(changes)
         self.painter.adopt(settings)
         self._retime(now)
-        if hidden and not self._playing():
-            for light in self.lights.values():
-                light.uncover(now)
+        self._hide_lights(now)
 
-    def load_frames(self, frames: tuple[Frame, ...]) -> None:
+    def load_frames(self, frames: tuple[Frame, ...], now: float) -> None:
         """Replace the stored frames."""
         self.frames = frames
         self.painter.load_frames(frames)
+        self._hide_lights(now)
 
     def settle(self, now: float, *, dark: bool) -> None:
         """Come to rest, as nothing will drive the chip after this."""
@@ -138,6 +136,10 @@ class Intent:
 
     def _playing(self) -> bool:
         return self.settings.get(FRAME_MODE.key, FRAME_MODE.default) != FRAME_MODE.default
+
+    def _hide_lights(self, now: float) -> None:
+        for light in self.lights.values():
+            light.hide(bool(self.frames) and self._playing(), now)
 
     def _retime(self, now: float) -> None:
         for light in self.lights.values():

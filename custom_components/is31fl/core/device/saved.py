@@ -59,7 +59,7 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     forced = {pin.key for pin in intent.spec.outputs if pin.power_on != "restore" and not resume}
     lights = _part(saved, "lights")
     frames = _read_frames(intent, saved.get("frames") if isinstance(saved, Mapping) else None)
-    intent.load_frames(frames)
+    intent.load_frames(frames, now)
     starts = {}
     for light_id, pipeline in intent.lights.items():
         state = _read_state(intent, pipeline.spec, lights.get(light_id, {}), pipeline.state)

@@ -50,7 +50,7 @@ class Pipeline:
         self._on_change = on_change
         self._speed = 1.0
         self._breath_serial = 0
-        self._covered = False
+        self._covered = self._hidden = False
         self._painted: Look | None = None  # Beneath the overlays. None once a change outdates it.
         self._pace = NEVER  # Ticks between frames.
         self._review_at = -math.inf
@@ -159,13 +159,13 @@ class Pipeline:
             self.invalidate()
         return True
 
-    def uncover(self, now: float) -> None:
-        """Fade in from dark, as the chip has been showing something else in the light's place."""
-        left = self._fade.end - now if self._fade.end < math.inf else 0
-        seconds = max(left, self.spec.transition)
-        dark = 0.0, self._playback.pixels(now)
-        self._fade.start(dark, now, seconds)
-        self._painted = dark
+    def hide(self, hidden: bool, now: float) -> None:
+        """Be dark but for overlays while the chip shows something else, and fade in after that."""
+        if self._hidden and not hidden:
+            left = self._fade.end - now if self._fade.end < math.inf else 0
+            self._painted = dark = 0.0, self._playback.pixels(now)
+            self._fade.start(dark, now, max(left, self.spec.transition))
+        self._hidden = hidden
         self.invalidate()
 
     def set_speed(self, factor: float, now: float) -> None:
@@ -212,9 +212,9 @@ class Pipeline:
         look = self._painted = self._fade.apply(
             playback.level, playback.steady or playback.pixels(now), now
         )
-        if self._covered:
-            if playback.on_chip and playback.breath:
-                look = 0.0, look[1]  # The chip starts it again from dark.
+        if self._covered or self._hidden:
+            if self._hidden or (playback.on_chip and playback.breath):
+                look = 0.0, look[1]  # A covered breath starts again from dark.
             look = self._overlays.apply(look, now)
         self._curve.write(look, shares)
         due = tick - tick % self._pace + self._pace
