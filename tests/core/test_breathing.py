@@ -174,3 +174,12 @@ def test_the_3199s_third_group_breathes_by_itself(rig):
     neighbour, last = zip(*rig.sample(3, 6, 9, step=0.005), strict=True)
     assert (min(last), max(last), min(neighbour)) == approx((0, TOP, TOP), abs=0.2)
     assert rig.bus.log == []
+
+
+def test_a_single_breath_ends_however_often_its_neighbour_restarts_it(badge):
+    badge.send("rgb_1", effect="Breathe")
+    badge.action("breathe", light="rgb_2", rise=2, mode="once")
+    for level in (200, 210, 220):
+        badge.run(2)
+        badge.send("rgb_1", brightness=level)
+    assert (badge.value("light/rgb_2").on, badge.out(4)) == (False, 0)

@@ -49,7 +49,7 @@ class Pipeline:
         self._fit = fit
         self._on_change = on_change
         self._speed = 1.0
-        self._breath_serial = 0
+        self._breath_serial = self._started_serial = 0
         self._covered = self._hidden = False
         self._painted: Look | None = None  # Beneath the overlays. None once a change outdates it.
         self._pace = NEVER  # Ticks between frames.
@@ -198,6 +198,8 @@ class Pipeline:
         """Follow the chip, which has begun its breaths anew."""
         if self.chip_breath(now) is not None:
             self._playback.epoch = now
+            if self._started_serial != self._breath_serial:
+                self._started_serial, self._playback.began = self._breath_serial, now
             self._review_at = -math.inf
 
     def invalidate(self) -> None:

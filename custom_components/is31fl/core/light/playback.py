@@ -23,6 +23,7 @@ class Playback:
         self.level = 0.0
         self.breath: Breath | None = None
         self.epoch = 0.0  # When the effect or breath began.
+        self.began = 0.0  # The same, but not moved when a neighbour's breath restarts this one.
         self.steady: Pixels = ()  # The pixels, if they do not depend on the time.
         self.moves = False  # Whether the host must draw frames.
         self._fit = fit
@@ -37,7 +38,7 @@ class Playback:
     def end(self) -> float:
         """When a breath that runs once is sure to be over."""
         length = self.breath.length if self.breath else None
-        return math.inf if length is None else self.epoch + length * CLOCK_TOLERANCE
+        return math.inf if length is None else self.began + length * CLOCK_TOLERANCE
 
     def breath_of(self, state: LightState) -> Breath | None:
         """Give the breath with set times that a state stands for, if it does."""
@@ -51,7 +52,7 @@ class Playback:
     def play(self, state: LightState, epoch: float | None) -> None:
         """Play a state from `epoch` on. With None, a running effect keeps its phase."""
         if epoch is not None:
-            self.epoch = epoch
+            self.epoch = self.began = epoch
         self._state = state
         self.level = state.brightness / 255 if state.on else 0.0
         self.breath = self.breath_of(state)
