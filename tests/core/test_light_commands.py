@@ -171,3 +171,13 @@ def test_adding_white_kelvin_keeps_a_saved_colour(desk):
     desk.send("four", color=[255, 0, 0, 255])
     desk.restart(lights=LIGHTS, white_kelvin="3000 K")
     assert desk.out(10, 11, 12, 13) == approx((FULL[CHIP], 0, 0, FULL[CHIP]))
+
+
+def test_black_with_an_effect_that_has_its_own_colours_is_on(desk):
+    desk.send("ring", color=[0, 0, 0], effect="Colour loop")
+    assert max(desk.out(1, 2, 3)) == approx(FULL[CHIP])
+
+
+def test_another_lights_state_can_be_sent_as_a_command(desk):
+    desk.send("ring", color_mode="hs", color={"h": 240, "s": 100})
+    assert desk.out(1, 2, 3) == approx((0, 0, FULL[CHIP]))

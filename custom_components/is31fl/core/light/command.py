@@ -13,6 +13,7 @@ from .effects import NO_EFFECT, effect_of
 from .state import Color, LightState
 
 FLASH_SECONDS = {"short": 2.0, "long": 10.0}
+COLOR_MODES = ("brightness", "color_temp", "hs", "xy", "rgb", "rgbw", "rgbww")
 TRANSITION_LIMITS = (0, 86400)
 
 
@@ -92,7 +93,10 @@ def read_command(
         color, kelvin = None, color
     on = brightness != 0 and get("state", True)
     if color is not None and not any(color):
-        on, color = False, None  # Black is off, and the light keeps its colour for next time.
+        # Black is off, unless an effect brings its own colours. The light keeps its last one.
+        effect, color = get("effect", NO_EFFECT), None
+        if effect == NO_EFFECT or not effect_of(spec, effect).picks_colors:
+            on = False
     return Command(
         on, brightness, color, kelvin, get("effect"), get("transition"), get("flash"), step
     )
@@ -163,5 +167,5 @@ _READERS: dict[str, tuple[str, Callable[[LightSpec, object], object]]] = {
     "transition": ("transition", lambda _, value: read_transition(value)),
     "flash": ("flash", lambda _, value: _read_flash(value)),
     # So that a reported state can be sent back as a command.
-    "color_mode": ("mode", lambda spec, value: values.choice(value, spec.color_modes)),
+    "color_mode": ("mode", lambda _, value: values.choice(value, COLOR_MODES)),
 }
