@@ -253,3 +253,17 @@ def test_lights_that_frames_hide_stay_hidden_around_one(rig):
     rig.run(2)
     assert max(rig.seen(3)) == rig.seen(3)[0] == rig.out(1) > 0
     assert set(rig.seen(4)) == {0}
+
+
+def test_one_with_no_colour_follows_the_lights_at_full_strength(desk):
+    desk.send("ring", color=[30, 0, 0], brightness=9)
+    desk.action("notify", light="ring")
+    assert ring(desk) == RED
+    desk.send("ring", color="blue")
+    assert ring(desk) == BLUE
+
+
+@pytest.mark.parametrize("duration", ["00:01:30", {"minutes": 1, "seconds": 30}, "1.5 min"])
+def test_a_duration_as_home_assistant_writes_it(desk, duration):
+    desk.action("notify", light="dot", color="white", duration=duration)
+    assert desk.sample(91, 4, step=1)[88:] == approx([TOP, TOP, 0], abs=1.5)

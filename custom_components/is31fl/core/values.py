@@ -13,6 +13,8 @@ _FLAGS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001, "min": 60.0, "h": 3600.0}
+_PERIODS = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1, "milliseconds": 0.001}
+_CLOCK = re.compile(r"(\d+):(\d\d):(\d\d(?:\.\d+)?)", re.ASCII)
 # Latin letters that Unicode does not split into a base and an accent.
 _LATIN = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "\u0131": "i"}
@@ -57,7 +59,11 @@ def whole(value: object, low: int, high: int) -> int:
 
 
 def seconds(value: object, low: float, high: float) -> float:
-    """Read a time such as `0.4`, `400 ms` or `2 min`."""
+    """Read a time such as `0.4`, `400 ms` or `2 min`, or a period as Home Assistant writes it."""
+    if isinstance(value, str) and (clock := _CLOCK.fullmatch(value.strip())):
+        value = dict(zip(("hours", "minutes", "seconds"), clock.groups(), strict=True))
+    if isinstance(value, Mapping) and value and value.keys() <= _PERIODS.keys():
+        value = sum(number(part, 0, 1e9) * _PERIODS[unit] for unit, part in value.items())
     return number(value, low, high, _SECONDS)
 
 

@@ -8,6 +8,7 @@ from ..spec import LightSpec, Notification
 from .fade import Fade
 from .pixels import DARK, Look
 from .playback import Playback
+from .state import LightState
 from .timing import EFFECT_PACE, FADE_PACE, NEVER
 
 FLASH_HALF = 0.25
@@ -25,6 +26,15 @@ class Flash(NamedTuple):
         """Give what is shown now."""
         lit = ((now - self.start) % (2 * FLASH_HALF) < FLASH_HALF) == self.lit_first
         return self.lit if lit else (0.0, self.lit[1])
+
+
+def state_of(notification: Notification, light: LightState) -> LightState:
+    """Give what a notification shows. With no colour, that is the light's at full strength."""
+    color, kelvin = notification.color, None
+    if color is None:
+        top, kelvin = max(light.color), light.kelvin
+        color = tuple(round(level * 255 / top) for level in light.color)
+    return LightState(True, notification.brightness, color, kelvin, notification.effect)
 
 
 class _Cover(NamedTuple):
@@ -110,6 +120,12 @@ class Overlays:
             self.dismiss((notification.id for notification in over), now)
             for notification in over:
                 self._on_end(notification)
+
+    def follow(self, light: LightState) -> None:
+        """Give the light's colour to the notifications that have none."""
+        for cover in self._covers.values():
+            if cover.notification.color is None:
+                cover.playback.play(state_of(cover.notification, light), None)
 
     def set_speed(self, factor: float, now: float) -> None:
         """Run the notifications' effects at `factor` times the light's own speed."""

@@ -9,7 +9,7 @@ from .breath import ONCE, Breath
 from .curve import Curve
 from .effects import STREAM
 from .fade import Fade
-from .overlays import Flash, Overlays
+from .overlays import Flash, Overlays, state_of
 from .pixels import DARK, Look, differences, is_lit
 from .playback import Playback, still_pixels
 from .state import LightState, first_state
@@ -100,6 +100,8 @@ class Pipeline:
         before = playback.pixels(now) if fades else ()
         self.state = state
         playback.play(state, epoch)
+        if self._overlays.active:
+            self._overlays.follow(state)
         if fades:
             weights, tints = differences(before, playback.pixels(now))
             afresh = afresh or state.on != old.on
@@ -133,12 +135,9 @@ class Pipeline:
 
     def notify(self, notification: Notification, now: float) -> None:
         """Cover the light. Commands go on applying beneath."""
-        color, kelvin = (notification.color, None) if notification.color else self.state[2:4]
         playback = Playback(self.spec, self._fit)
         playback.set_speed(self._speed, now)
-        playback.play(
-            LightState(True, notification.brightness, color, kelvin, notification.effect), now
-        )
+        playback.play(state_of(notification, self.state), now)
         self._overlays.notify(notification, playback, now)
         self.invalidate()
 
@@ -179,12 +178,12 @@ class Pipeline:
 
     def settle(self, now: float) -> None:
         """Stop moving at once, for good. Only a breath that runs on the chip goes on."""
-        self._overlays.settle(now)
         if self._playback.end < math.inf:
             self._finish_breath(now)
         elif self.chip_breath(now) is None:
             self.change(self.state._replace(effect=None, breath=None), 0, now)
         self._fade.finish(math.inf)
+        self._overlays.settle(now)
         self.invalidate()
 
     def chip_breath(self, now: float) -> tuple[Breath, int] | None:
