@@ -163,6 +163,13 @@ def test_a_bad_packet_is_dropped_and_counted(streamed, bad, cause):
     assert chip.rig.out(7, 8, 9) == approx((0, 0, FULL[CHIP]))
 
 
+def test_drops_are_logged_ever_more_seldom(streamed, caplog):
+    chip = streamed()
+    for _ in range(30):
+        chip.send(b"?", shown=False)
+    assert [line.split(": ")[1] for line in caplog.messages] == ["1 short", "10 short"]
+
+
 def test_only_the_allowed_senders_are_heard(streamed):
     chip = streamed(ddp_from=["127.0.0.2", "127.0.1.0/24"])
     chip.follow("ring")

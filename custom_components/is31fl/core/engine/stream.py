@@ -53,6 +53,7 @@ class StreamListener:
         self.counters = self._assembler.counters
         self._networks = [ip_network(sender) for sender in spec.senders]
         self._allows = lru_cache(maxsize=16)(self._is_allowed)
+        self._tell_at = 1
         self._closing = threading.Event()
         self._wake_up, self._waker = socket.socketpair()
         self._thread = threading.Thread(
@@ -98,6 +99,16 @@ class StreamListener:
             full = True
         except BlockingIOError:
             pass
-        if newest is not None:
+        if newest is None:
+            self._tell_of_drops()
+        else:
             self._device.stream(*newest)
         return full
+
+    def _tell_of_drops(self) -> None:
+        """Log the count of dropped packets as it reaches 1, 10, 100 and so on."""
+        dropped = {cause: count for cause, count in self.counters.items() if cause != "frames"}
+        if (total := sum(dropped.values())) >= self._tell_at:
+            self._tell_at = 10 ** len(str(total))
+            counts = ", ".join(f"{count} {cause}" for cause, count in dropped.items() if count)
+            _LOGGER.info("%r has dropped DDP packets: %s", self._device.spec.name, counts)
