@@ -180,3 +180,15 @@ def test_an_input_ends_at_its_pins_level_after_a_pulse_that_one_read_covers(rig,
     rig.chip.set_input(9, True)
     rig.run(0.1)
     assert rig.value("gpio_bell") is True
+
+
+@pytest.mark.parametrize("command", [{"color": [0, 0, 255]}, {"effect": "Colour breathe"}])
+def test_a_once_that_has_just_ended_is_not_started_again_with_the_other_group(rig, command):
+    rig = rig("IS31FL3196A", layout="rgb", keep=["clock_error"], **NO_POLL)
+    rig.send("rgb_2", effect="Breathe")
+    rig.action("breathe", light="rgb_1", rise=1.04, mode="once")
+    rig.run(2.1)
+    assert (rig.out(1), rig.value("light/rgb_1").on) == (0, True)  # A slow clock is allowed for.
+    rig.send("rgb_2", **command)
+    assert (set(rig.sample(3, 1)), rig.value("light/rgb_1").on) == ({0}, False)
+    assert max(rig.sample(7, 6)) > 19

@@ -8,6 +8,7 @@ from ..chips import MODELS
 from ..chips.driver import Picture
 from ..chips.features import breath_groups, fit_breath
 from ..entities import OUTPUTS, Settings
+from ..light.breath import Breath
 from ..light.budget import Budget
 from ..light.curve import Curve
 from ..light.output_overlays import Beacon, lit_for_test
@@ -37,6 +38,7 @@ class Painter:
             light.id: Pipeline(light, fit, on_change, on_chip=light.id in self._groups)
             for light in spec.lights
         }
+        self._breaths: dict[int, tuple[Breath, int]] = {}  # Those of the last picture.
         self._shares = [0.0] * spec.model.channels
         self._frames: Sequence[Frame] = ()
         self._frame_codes: tuple[list[int], ...] = ()
@@ -96,11 +98,23 @@ class Painter:
             for light, group in self._groups.items()
             if (breath := self.lights[light].chip_breath(now))
         }
+        if breaths != self._breaths and self._end_spent_breaths(breaths, now):
+            return self.picture(now, lag, settings, playing=playing)
         # Stored frames cannot be covered, so they pause for an overlay.
         playing = playing and not any(light.covered for light in self.lights.values())
         return Picture(
             codes, settings, breaths, self._frame_codes if playing else None, self.testing
         )
+
+    def _end_spent_breaths(self, breaths: dict[int, tuple[Breath, int]], now: float) -> bool:
+        """Keep a breath that starts on one group from repeating one that has run its course."""
+        before, self._breaths = self._breaths, breaths
+        ended = [
+            self.lights[light].end_spent_breath(now)
+            for light, group in self._groups.items()
+            if group in breaths and breaths[group] == before.get(group)
+        ]
+        return any(ended)
 
     def _frame_shares(self, frame: Frame) -> list[float]:
         shares = [0.0] * len(self._shares)

@@ -201,6 +201,14 @@ class Pipeline:
                 self._started_serial, self._playback.began = self._breath_serial, now
             self._review_at = -math.inf
 
+    def end_spent_breath(self, now: float) -> bool:
+        """End a breath that runs once if it is over by the typical clock. Tell whether it was."""
+        breath = self._playback.breath
+        if breath is None or breath.length is None or now < self._playback.epoch + breath.length:
+            return False
+        self._finish_breath(now)
+        return True
+
     def invalidate(self) -> None:
         """Have the light painted in the next frame."""
         self.due = self._review_at = -math.inf
