@@ -63,13 +63,14 @@ def states(hass):
     }
 
 
-async def take_readings(hass):
+async def take_readings(hass, chip):
     """Give every reading a value, so that none changes later with the timing of a test."""
     await state_is(hass, "light.desk_spot", "off")
     if er.async_get(hass).async_get(button := "button.desk_test_leds"):
         await until(lambda: (state := hass.states.get(button)) and state.state != "unavailable")
         await call(hass, "button.press", button)
     await until(lambda: all(s.state != "unknown" for s in hass.states.async_all("binary_sensor")))
+    await until(lambda: not any(chip.currents()))  # The results come before the test's glow ends.
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -77,7 +78,7 @@ async def test_the_same_entities_states_and_outputs(hass, bridged, mqtt_entry, m
     entry, chip = await set_up(hass, model, poll_interval=86400, **wiring(model))
     direct = registered(hass)
     await enable_all(hass, entry)
-    await take_readings(hass)
+    await take_readings(hass, chip)
     calls = [each for each in CALLS if each[1] in direct]
     seen = [(states(hass), chip.currents())]
     for action, entity_id, data in calls:
@@ -90,7 +91,7 @@ async def test_the_same_entities_states_and_outputs(hass, bridged, mqtt_entry, m
     await until(lambda: len(registered(hass)) == len(direct))
     assert registered(hass) == direct
     await enable_all(hass, mqtt_entry)
-    await take_readings(hass)
+    await take_readings(hass, chip)
     for step, (wanted, currents) in zip([None, *calls], seen, strict=True):
         if step:
             await call(hass, step[0], step[1], **step[2])
