@@ -16,6 +16,10 @@ from .topics import Topics
 Message = tuple[str, bool]  # A payload, and whether it is retained.
 
 
+def _slots(chip: ChipSpec) -> set[str]:
+    return {entity.slot for entity in chip.entities.values()}
+
+
 class Announcer:
     """A removal takes several steps. Only the last is retained, so one that is cut short is redone.
 
@@ -44,8 +48,21 @@ class Announcer:
         """Have the next announcement repeat the removals that Home Assistant may have missed."""
         self._restarted = True
 
-    def announce(self, leftovers: Leftovers) -> None:
-        """Publish every chip, and begin to remove the entities that it no longer has."""
+    def would_remove(self, leftovers: Leftovers) -> bool:
+        """Tell whether a retained message has entities that its chip no longer has."""
+        return any(leftovers.devices.get(t, {}).keys() - _slots(c) for t, c in self.chips.items())
+
+    def announce(self, leftovers: Leftovers, *, alone: bool) -> None:
+        """Publish every chip, and begin to remove the entities that it no longer has.
+
+        Unless it is `alone` with its name, those may be another bridge's, so none is removed.
+        """
+        if not alone:
+            for topic, chip in self.chips.items():
+                self._steps[topic] = self._update_device(chip, {})
+            self._restarted = False
+            self.step()
+            return
         listed = bool(self._removed or leftovers.removed)
         for topic, components in leftovers.removed.items():
             self._removed[topic] = components | self._removed.get(topic, {})
@@ -86,7 +103,7 @@ class Announcer:
             # The old state may not fit the new entity, nor the new state the old one.
             if "state_topic" in now[slot] and old[slot] != json.loads(to_json(now[slot])):
                 self._link.publish(now[slot]["state_topic"], unknown_state(now[slot]["platform"]))
-        slots = {entity.slot for entity in chip.entities.values()}
+        slots = _slots(chip)
         for record in (self._removing, self._removed):
             known = record.pop(topic, {}) | removal.summary(old)
             if gone := {slot: each for slot, each in known.items() if slot not in slots}:

@@ -48,6 +48,7 @@ class Session:
         self._namesakes: set[str] = set()
         self._timers: dict[Callable[[], None], float] = {}
         self._announced = self._echoed = False
+        self._connected_at = 0.0
 
     def start(self) -> None:
         """Begin to connect."""
@@ -91,6 +92,7 @@ class Session:
         with self._lock:
             self._leftovers = Leftovers(topics)
             self._namesakes.clear()
+            self._connected_at = time.monotonic()
             link.subscribe([*topics.commands, topics.status, topics.instance, *topics.births])
             link.subscribe([topics.any_discovery, topics.removed, *topics.states])
             # Its echo follows the retained messages, which must be read before we overwrite them.
@@ -156,8 +158,12 @@ class Session:
         if not self._link.ready:  # Requests that come faster than the broker reads are merged.
             self._after(STEP, self._announce)
             return
+        patience = self._connected_at + ANSWER_TIME - time.monotonic()
+        if patience > 0 and not self._namesakes and self._announcer.would_remove(self._leftovers):
+            self._after(patience, self._announce)  # A namesake may yet answer.
+            return
         self._announced = True
-        self._announcer.announce(self._leftovers)
+        self._announcer.announce(self._leftovers, alone=not self._namesakes)
         self._outbox.publish_all()
         self._link.publish(self._topics.status, "online")
         self._follow_up()

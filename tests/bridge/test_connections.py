@@ -114,6 +114,21 @@ def test_namesakes_are_named_and_leave_each_other_alone(broker, bridge, caplog, 
     assert CONFIG in broker.retained()
 
 
+def test_a_namesake_with_the_same_chip_name_removes_none_of_its_lights(broker, bridge, caplog):
+    watcher = broker.watch()
+    bridge(broker.port)
+    watcher.wait(STATUS, "online")
+    porch = DESK | {"lights": [{"name": "Porch", "channels": 9}]}
+    bridge(broker.port, porch, state_file="other.json")
+    eventually(lambda: "light-porch" in watcher.last[CONFIG])
+    announced = len(watcher.on(CONFIG))
+    watcher.send("homeassistant/status", "online")
+    eventually(lambda: len(watcher.on(CONFIG)) >= announced + 2)
+    sent = [each for text in watcher.on(CONFIG) for each in json.loads(text)["components"].values()]
+    assert [each for each in sent if each.get("name", "Removed") == "Removed"] == []
+    assert watcher.on("is31fl/hall/removed") == []
+
+
 def test_a_shared_client_id_is_named(broker, bridge, caplog):
     for name in ("one", "two"):
         bridge(broker.port, name=name, mqtt={"client_id": "pi"})
