@@ -37,7 +37,7 @@ class Announcer:
         self._steps: dict[str, Iterator[list[Message]]] = {}
         self._removing: dict[str, Components] = {}
         self._removed: dict[str, Components] = {}
-        self._restarted = False
+        self._restarted = self._repeated = False
 
     @property
     def busy(self) -> bool:
@@ -85,10 +85,14 @@ class Announcer:
                     del self._steps[topic]
                     self._removing.pop(topic, None)
         if self._restarted and not self._steps:
-            self._restarted = False
-            if self._removed:
-                self._removed.clear()
-                self._publish_removed()
+            self._restarted, self._repeated = False, True
+
+    def settle(self, *, delivered: bool) -> None:
+        """Forget the removals that were repeated, if the broker passed all of that on."""
+        if self._repeated and delivered and self._removed and not self._steps:
+            self._removed.clear()
+            self._publish_removed()
+        self._repeated = False
 
     def remove_devices(self, devices: dict[str, Components]) -> None:
         """Begin to remove chips that the file no longer has."""

@@ -36,10 +36,11 @@ class Delivery:
         if len(payload) >= self._awaited.get(topic, 0):
             self._awaited.pop(topic, None)
 
-    def check(self, *, suspect: bool = False) -> None:
-        """Look into the messages that should be back by now."""
-        if self._awaited or suspect:
+    def check(self, *, suspect: bool = False) -> bool:
+        """Look into the messages that should be back by now. Tell whether all are."""
+        if missing := bool(self._awaited) or suspect:
             self._investigate(withhold=False)
+        return not missing and not self._withheld
 
     def connection_lost(self) -> None:
         """Look into whether a message of ours was the cause."""

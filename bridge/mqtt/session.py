@@ -23,6 +23,7 @@ from .topics import Topics
 
 STEP = 0.5  # Between two discovery messages for one device.
 REFILL = 1.0  # Home Assistant empties a topic once more for each disabled entity that it deletes.
+TRY_AGAIN = 60.0  # After the broker did not pass a message back.
 BEHIND = 0.05  # How often to look whether a slow broker has caught up.
 
 _LOGGER = logging.getLogger(__name__)
@@ -178,7 +179,14 @@ class Session:
         self._after(ANSWER_TIME, self._check_delivery)
 
     def _check_delivery(self) -> None:
-        self._delivery.check(suspect=not self._echoed)
+        delivered = self._delivery.check(suspect=not self._echoed)
+        self._announcer.settle(delivered=delivered)
+        if not delivered:  # A broker can reload its ACL and keep the connection.
+            self._after(TRY_AGAIN, self._try_again)
+
+    def _try_again(self) -> None:
+        self._link.publish(self._topics.instance, self._instance.message("bridge"), retain=False)
+        self._announce()
 
     def _sweep(self) -> None:
         """Clear devices first, and states later: an entity logs an error for an empty state."""

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import socket
 import threading
 from itertools import pairwise
@@ -63,6 +64,37 @@ def test_a_size_limit_is_named_with_a_size_that_does(mosquitto, bridge, tmp_path
     broker.start(limit + re.search(r"( \d+) bytes", line)[1])
     broker.watch().wait_json(PANEL_CONFIG, availability_mode="all")
     assert check(tmp_path).returncode == 0
+
+
+def test_a_removal_that_was_too_large_is_named_and_stays_listed(mosquitto, bridge, caplog):
+    def lights(prefix):
+        return DESK | {"lights": [{"name": f"{prefix}{n}", "channels": n} for n in range(1, 13)]}
+
+    broker = mosquitto().start("message_size_limit 6000")
+    watcher = broker.watch()
+    first = bridge(broker.port, lights("a"))
+    watcher.wait("is31fl/hall/status", "online")
+    first.stop()
+    bridge(broker.port, lights("b"))
+    eventually(lambda: "light-b1" in watcher.last[CONFIG])
+    watcher.send("homeassistant/status", "online")
+    eventually(lambda: logged(caplog, "too large"))
+    assert "light-a1" in broker.retained()["is31fl/hall/removed"]
+
+
+def test_an_acl_that_is_mended_by_a_reload_brings_the_entities(
+    mosquitto, bridge, caplog, monkeypatch
+):
+    monkeypatch.setattr("is31fl2mqtt.mqtt.session.TRY_AGAIN", 0.5)
+    broker = mosquitto()
+    acl = broker.folder / "acl"
+    acl.write_text("topic readwrite is31fl/#\n")
+    bridge(broker.start(f"acl_file {acl}").port)
+    eventually(lambda: logged(caplog, "ACL"))
+    acl.write_text("topic readwrite #\n")
+    broker.process.send_signal(signal.SIGHUP)
+    eventually(lambda: "Reloading" in (broker.folder / "log").read_text())
+    broker.watch().wait_json(CONFIG, availability_mode="all")
 
 
 def test_check_leaves_the_broker_as_it_was(broker, tmp_path):
