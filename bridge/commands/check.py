@@ -13,6 +13,7 @@ from is31fl.spec import COLORS, ChipSpec, LightSpec
 from ..config import Config, load_config
 from ..errors import BrokerError
 from ..mqtt.client import tls_context
+from ..mqtt.connect import connect, disconnect
 from ..mqtt.discovery import describe
 from ..mqtt.payloads import to_json
 from ..mqtt.probe import Probe
@@ -51,9 +52,22 @@ def main(arguments: Namespace) -> int:
 def _try_broker(config: Config) -> None:
     topics = Topics(config)
     sizes = {topics.discovery(chip): len(to_json(describe(topics, chip))) for chip in config.chips}
-    with Probe(config.mqtt, topics) as probe:
-        if problems := probe.problems(sizes):
-            raise BrokerError("\n        ".join(problems.values()))
+    try:
+        with Probe(config.mqtt, topics) as probe:
+            if problems := probe.problems(sizes):
+                raise BrokerError("\n        ".join(problems.values()))
+    except BrokerError as error:
+        if config.mqtt.client_id:
+            note = "This trial did not use client_id, so a broker that goes by that may differ."
+            raise BrokerError(f"{error}\n        {note}") from None
+        raise
+    try:
+        disconnect(connect(config.mqtt, will=topics.unused))
+    except BrokerError:
+        raise BrokerError(
+            "It refuses a will that is retained at QoS 1. Allow both (Mosquitto: retain_available "
+            "and max_qos)."
+        ) from None
 
 
 def _describe(config: Config) -> Iterator[str]:

@@ -46,12 +46,12 @@ def tls_context(tls: Tls) -> ssl.SSLContext:
 class BrokerClient(Client):
     """paho's client, which also keeps the cause of a failed attempt.
 
-    Only a client with a will, the bridge's own, takes the configured client id: any other would
-    push the running bridge off the broker.
+    Only the bridge's `own` takes the configured client id: any other would push the running bridge
+    off the broker. Its `will` says offline, and another's is empty, which retains nothing.
     """
 
-    def __init__(self, mqtt: Mqtt, will: str | None = None) -> None:
-        client_id = (mqtt.client_id if will else None) or f"is31fl-{os.urandom(6).hex()}"
+    def __init__(self, mqtt: Mqtt, will: str | None = None, *, own: bool = False) -> None:
+        client_id = (mqtt.client_id if own else None) or f"is31fl-{os.urandom(6).hex()}"
         super().__init__(
             CallbackAPIVersion.VERSION2,
             client_id,
@@ -68,7 +68,7 @@ class BrokerClient(Client):
         if mqtt.websocket_path:
             self.ws_set_options(mqtt.websocket_path)
         if will:
-            self.will_set(will, "offline", qos=1, retain=True)
+            self.will_set(will, "offline" if own else "", qos=1, retain=True)
         self.connect_async(mqtt.host, mqtt.port)
 
     def reconnect(self) -> MQTTErrorCode:

@@ -14,9 +14,9 @@ from .client import CONNECT_TIMEOUT, BrokerClient
 from .failures import explain
 
 
-def connect(mqtt: Mqtt) -> Client:
+def connect(mqtt: Mqtt, will: str | None = None) -> Client:
     """Give a client that the broker has accepted, or raise `BrokerError`."""
-    client = BrokerClient(mqtt)
+    client = BrokerClient(mqtt, will)
     answers: list[ReasonCode] = []
     client.on_connect = lambda _client, _data, _flags, reason, _props: answers.append(reason)
     with suppress(OSError, ValueError, LookupError, struct.error):  # Also a malformed answer.

@@ -47,7 +47,7 @@ class Link:
         self._complaint = ""
         self._batch_ends: deque[MQTTMessageInfo] = deque(maxlen=2)
         self._batch_bytes = 0
-        self._client = client = BrokerClient(mqtt, will)
+        self._client = client = BrokerClient(mqtt, will, own=True)
         client.on_connect = self._answered
         client.on_connect_fail = lambda _client, _data: self._failed()
         client.on_socket_close = lambda _client, _data, _socket: self._socket_closed()

@@ -74,5 +74,6 @@ class Probe:
 def denied(topic: str) -> str:
     """Say that the ACL lacks a topic."""
     return (
-        f"The broker drops this bridge's messages. Its ACL must allow reading and writing {topic}."
+        "The broker does not pass this bridge's messages back. Its ACL must allow reading and "
+        f"writing {topic}."
     )

@@ -97,6 +97,13 @@ def test_an_acl_that_is_mended_by_a_reload_brings_the_entities(
     broker.watch().wait_json(CONFIG, availability_mode="all")
 
 
+@pytest.mark.parametrize("line", ["retain_available false", "max_qos 0"])
+def test_check_names_a_broker_that_refuses_the_bridges_will(mosquitto, tmp_path, line):
+    write_config(tmp_path, mosquitto().start(line).port)
+    done = check(tmp_path)
+    assert (done.returncode, line.split()[0] in done.stdout) == (1, True)
+
+
 def test_check_leaves_the_broker_as_it_was(broker, tmp_path):
     watcher = broker.watch()
     write_config(tmp_path, broker.port)
