@@ -2,7 +2,6 @@
 
 import importlib.util
 import math
-import re
 import signal
 from argparse import Namespace
 from contextlib import ExitStack
@@ -45,6 +44,5 @@ def main(arguments: Namespace) -> int:
 
 
 def _read_broker(value: object) -> Mqtt:
-    has_port = re.fullmatch(r"(\[.*\]|[^:]*):\d+", str(value))
     login = {k: v for k, v in environment_overrides().items() if k in ("username", "password")}
-    return mqtt_from(login | read_broker(f"mqtt://{value}" if has_port else value))
+    return mqtt_from(login | read_broker(value))

@@ -174,8 +174,6 @@ def _read_host(value: object, variables: dict[str, Any]) -> dict[str, Any]:
     if value == variables.get("host") and "tls" in variables:
         keys = {key: variables[key] for key in ("host", "tls", "websocket_path")}
         return keys | {"default_port": variables["port"]}
-    if match := re.fullmatch(r"(\[.*\]|[^:@]*):([0-9]{1,5})", str(value)):
-        return read_broker(match[1]) | {"port": read_port(match[2])}
     return read_broker(value)
 
 

@@ -25,14 +25,22 @@ def read_host(value: object) -> str:
     return host
 
 
+def _read_port(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,5}", text) or not 0 < int(text) < 65536:
+        raise ValueError("the URL's port is not a number from 1 to 65535")
+    return int(text)
+
+
 def read_broker(value: object) -> dict[str, Any]:
-    """Give the keys of the `mqtt` section that a host or URL stands for.
+    """Give the keys of the `mqtt` section that a host, `host:port` or URL stands for.
 
     A URL always gives `tls`, as a flag, `websocket_path` and `default_port`.
     """
-    match = _URL.fullmatch(read_text(value).strip())
-    if match is None:
-        return {"host": read_host(value)}
+    text = read_text(value).strip()
+    if plain := re.fullmatch(r"(\[.*\]|[^:@]*):([0-9]+)", text):
+        return {"host": read_host(plain[1]), "port": _read_port(plain[2])}
+    if (match := _URL.fullmatch(text)) is None:
+        return {"host": read_host(text)}
     scheme, path = match["scheme"].lower(), match["path"]
     if scheme not in SCHEMES:
         raise ValueError(f"a URL starts with one of: {', '.join(f'{s}://' for s in SCHEMES)}")
@@ -43,9 +51,7 @@ def read_broker(value: object) -> dict[str, Any]:
         "websocket_path": None,
     }
     if port := match["port"]:
-        if not re.fullmatch(r"[0-9]{1,5}", port) or not 0 < int(port) < 65536:
-            raise ValueError("the URL's port is not a number from 1 to 65535")
-        found["port"] = int(port)
+        found["port"] = _read_port(port)
     if scheme.startswith("ws"):
         if not re.fullmatch(r"([/?][!-~]*)?", path):
             raise ValueError("the URL's path must be ASCII with no spaces; percent-encode it")
@@ -53,5 +59,8 @@ def read_broker(value: object) -> dict[str, Any]:
     elif path not in ("", "/"):
         raise ValueError("only ws:// and wss:// take a path; topics are set by base_topic")
     username, _, password = (match["login"] or "").partition(":")
+    # A WebSocket's path may hold an @ too, and the wrong guess would send it to another host.
+    if re.search("[/?]", (match["login"] or "") if scheme.startswith("ws") else username):
+        raise ValueError("cannot tell the URL's login from its path; percent-encode / ? and @")
     login = {"username": username, "password": password}
-    return found | {key: read_text(unquote(text)) for key, text in login.items() if text}
+    return found | {key: read_text(unquote(part)) for key, part in login.items() if part}

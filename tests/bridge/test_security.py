@@ -147,3 +147,10 @@ def test_an_acl_that_is_too_tight_is_named(guarded, bridge, tmp_path, caplog):
     (tmp_path / "acl").write_text("user hall\ntopic write #\n")
     bridge(guarded(None, f"acl_file {tmp_path}/acl")[1], mqtt=LOGIN)
     assert eventually(lambda: "Its ACL must allow" in caplog.text)
+
+
+def test_an_at_sign_in_a_websocket_path_sends_nothing_to_another_host(tmp_path):
+    url = "wss://127.0.0.1/mqtt?token=hunter2&user=me@other.example"
+    done = cli("check", "-c", write_config(tmp_path, 443, mqtt={"host": url}))
+    assert (done.returncode, "percent-encode" in done.stderr) == (2, True)
+    assert "hunter2" not in done.stdout + done.stderr
