@@ -44,14 +44,17 @@ def _parser() -> argparse.ArgumentParser:
     def add_file(sub: argparse.ArgumentParser, text: str) -> None:
         sub.add_argument("-c", "--config", type=Path, metavar="FILE", help=text)
 
-    def add_chip(sub: argparse.ArgumentParser, usual_address: str) -> None:
+    def add_chip(sub: argparse.ArgumentParser) -> None:
         what = sub.add_mutually_exclusive_group()
         what.add_argument("--board", help="a board, such as piglow")
         what.add_argument("--model", help="a chip, such as IS31FL3236A")
-        sub.add_argument("--bus", help="a number, a /dev/i2c-N path or sim (default: 1)")
         sub.add_argument(
-            "--address", help=f"such as 0x3C, or the AD pin's wiring (default: {usual_address})"
+            "--bus", help="a number, a path, part of an adapter's name, or sim (default: 1)"
         )
+        sub.add_argument(
+            "--b", dest="bus", help=argparse.SUPPRESS
+        )  # Short for it, in spite of --board.
+        sub.add_argument("--address", help="such as 0x3C, or the AD pin's wiring (default: gnd)")
 
     command("run", "drive the chips and serve them over MQTT", needs_file=True)
 
@@ -66,7 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument(
         "--name", help="the name of the chip's device (default: LEDs, or the board's)"
     )
-    add_chip(init, "the one that answers")
+    add_chip(init)
     init.add_argument("--layout", help="mono (default), cct, rgb, rgbw or rgbww")
     init.add_argument("--host", help="the MQTT broker, or its URL, such as mqtts://me@broker.lan")
     init.add_argument("--port", help="its port (default: 1883, or 8883 with --tls)")
@@ -76,7 +79,7 @@ def _parser() -> argparse.ArgumentParser:
     identify = command("identify", "light one output after another, and work out the lights")
     add_file(identify, "take the chips from this file, not from the usual one")
     identify.add_argument("--chip", help="only this chip of the file")
-    add_chip(identify, "gnd")
+    add_chip(identify)
     identify.add_argument(
         "--seconds", help="ask nothing, and light each output this long (with no terminal: 2)"
     )
@@ -100,8 +103,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     usual = logging.INFO if arguments.command == "run" else logging.ERROR
     set_up_logging(logging.DEBUG if arguments.verbose else usual)
-    module = importlib.import_module(f".commands.{arguments.command}", __package__)
     try:
+        module = importlib.import_module(f".commands.{arguments.command}", __package__)
         if arguments.needs_file and arguments.config is None:
             arguments.config = default_file(
                 "Name a file with -c/--config, or write one with 'is31fl2mqtt init'."

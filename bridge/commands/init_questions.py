@@ -110,9 +110,9 @@ class Questions:
 
     def _address(self, model: type[Driver], draft: ChipSpec) -> int:
         usual = draft.address
-        if self._flags.address is None:
-            if len(model.addresses) == 1:
-                return usual
+        if self._flags.address is None and len(model.addresses) == 1:
+            return usual
+        if self._will_ask("address"):  # What answers may be a display, so it is only proposed.
             with suppress(BusError):  # Trying the chip reports that.
                 if not draft.simulated and (answering := look_for(model, draft.bus).answering):
                     print(f"On {draft.bus}, {answering_label(model, answering)}.")

@@ -87,11 +87,11 @@ def test_a_board_needs_no_model_or_address(init):
     assert '- name: "PiGlow"' in text
 
 
-def test_it_takes_the_address_that_answers_and_changes_no_register(init, kernel, capsys):
+def test_with_no_one_to_ask_it_only_names_the_address_that_answers(init, kernel, capsys):
     chip = kernel.bus.attach("IS31FL3196A", 0x66)
-    path = init("--model", "3196a", "--bus", kernel.path)
-    assert load_config(path).chips[0].address == 0x66
-    assert f"The chip at 0x66 on {kernel.path} answers." in capsys.readouterr().out
+    path = init("--model", "3196a", "--b", kernel.path)
+    assert load_config(path).chips[0].address == 0x64
+    assert "0x66 (AD to SDA) answers" in capsys.readouterr().out
     assert (chip.written, kernel.bare_reads) == ({}, [])
 
 
