@@ -1,5 +1,7 @@
 """`scan`: the buses of this machine, and what may be on them."""
 
+import json
+import shlex
 from argparse import Namespace
 from collections.abc import Iterator
 
@@ -9,7 +11,9 @@ from is31fl.config.boards import BOARDS
 from is31fl.config.place import read_bus
 from is31fl.engine.addresses import WRITE_ONLY
 from is31fl.errors import BusError, BusMissingError
+from is31fl.spec import is_simulated
 
+from ..errors import UsageError
 from . import read_flag
 
 LOOKALIKES = {
@@ -34,13 +38,18 @@ def main(arguments: Namespace) -> int:
     if arguments.bus is None:
         adapters = find_adapters()
     else:
-        adapters = [describe(read_flag("--bus", arguments.bus, read_bus))]
+        bus = read_flag("--bus", arguments.bus, read_bus)
+        if is_simulated(bus):
+            raise UsageError("A simulated bus has just the chips that a file puts on it.")
+        adapters = [describe(bus)]
     if not adapters:
         raise BusMissingError("/dev/i2c-1")
     status = 0
     for adapter in adapters:
         speed = f"{adapter.hertz / 1000:g} kHz" if adapter.hertz else "speed unknown"
         print(f"{adapter.path}: {adapter.name}, {speed}")
+        if adapter.setting != adapter.path:
+            print(f"  Its number can change. In the file, write bus: {json.dumps(adapter.setting)}")
         try:
             for line in _findings(adapter):
                 print(f"  {line}")
@@ -52,6 +61,7 @@ def main(arguments: Namespace) -> int:
 
 
 def _findings(adapter: Adapter) -> Iterator[str]:
+    bus = "" if adapter.path == "/dev/i2c-1" else f" --bus {shlex.quote(adapter.setting)}"
     found = survey(adapter.path, WRITE_ONLY)
     if len(found.answering) > 64:
         yield "Nearly every address answers, so no answer means anything. Is SDA held low?"
@@ -61,7 +71,7 @@ def _findings(adapter: Adapter) -> Iterator[str]:
         yield f"0x{address:02X}  {held}{_candidates(address)}"
         for board in BOARDS.values():
             if board.address == address:
-                yield f"      if it is a {board.title}: is31fl2mqtt init --board {board.key}"
+                yield f"      if it is a {board.title}: is31fl2mqtt init --board {board.key}{bus}"
     if not found.answering and not found.held_by_kernel:
         yield "Nothing answers." + " Check power, SDA and SCL." * (not found.unprobed)
     if found.unprobed:

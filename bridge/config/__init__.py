@@ -14,7 +14,7 @@ from ..errors import UsageError
 from . import nulls
 from .broker import Mqtt, Tls, environment_overrides, mqtt_from, read_mqtt, read_port
 from .keys import file_reader, keep, read_section
-from .url import read_broker, read_host
+from .url import read_broker
 from .yaml_file import read_yaml
 
 __all__ = [
@@ -25,7 +25,6 @@ __all__ = [
     "load_config",
     "mqtt_from",
     "read_broker",
-    "read_host",
     "read_port",
 ]
 

@@ -30,6 +30,7 @@ def test_version():
         ("run -c missing.yaml", "does not exist"),
         ("check -c .", "Is a directory"),
         ("scan --bus 1.5", "not a bus"),
+        ("scan --bus sim", "A simulated bus has just"),
         ("init", "--model is needed"),
         ("init --model 3207 --address 0x3C --host a", "can have: 0x34"),
         ("init --board piglo --host a", "did you mean 'piglow'"),
@@ -117,7 +118,7 @@ def test_scan_names_candidates_and_touches_nothing(kernel, capsys):
     lines = capsys.readouterr().out.splitlines()[:-1]
     boards = [line for line in lines if "--board" in line]
     assert lines[5:12] == boards
-    assert boards[0].strip() == "if it is a Pimoroni PiGlow: is31fl2mqtt init --board piglow"
+    assert boards[0].endswith(f"PiGlow: is31fl2mqtt init --board piglow --bus {kernel.path}")
     assert [line for line in lines if line not in boards] == [
         f"{kernel.path}: bcm2835 (i2c@7e804000), 400 kHz",
         "  0x20  no supported chip has this address",

@@ -144,7 +144,7 @@ class ChipSpec(NamedTuple):
     @property
     def simulated(self) -> bool:
         """Whether the chip is on a simulated bus."""
-        return self.bus.rstrip("0123456789") == "sim"
+        return is_simulated(self.bus)
 
     @property
     def place(self) -> str:
@@ -168,6 +168,11 @@ class ChipSpec(NamedTuple):
                 for channel, share in zip(pixel, light.current, strict=True):
                     shares[channel - 1] = share
         return shares
+
+
+def is_simulated(bus: str) -> bool:
+    """Tell whether a bus is one of the simulator's."""
+    return bus.rstrip("0123456789") == "sim"
 
 
 def find_light(lights: Sequence[LightSpec], name: object) -> LightSpec:
