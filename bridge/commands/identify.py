@@ -25,7 +25,7 @@ from ..errors import UsageError
 from ..store import Store
 from . import default_file, read_flag
 from .identify_wizard import Dialog
-from .terminal import ENTER, Terminal, is_terminal
+from .terminal import ENTER, Terminal, ending_in_order, is_terminal
 
 USUAL_SECONDS = 2
 LIT_SECONDS = 86400  # Until the next output or the end, however long an answer takes.
@@ -57,7 +57,7 @@ def main(arguments: Namespace) -> int:
             with Terminal() as terminal, _lighting(subject, chips) as light:
                 _ask(terminal, subject, light)
         else:
-            with _lighting(subject, chips) as light:
+            with ending_in_order(), _lighting(subject, chips) as light:
                 for channel, use in _outputs(subject.spec).items():
                     light(channel)
                     print(f"  OUT{channel}{use}")

@@ -7,8 +7,8 @@ import signal
 import sys
 import termios
 import unicodedata
-from collections.abc import Callable, Collection
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Self
 
 ENTER, BACKSPACE, END_OF_INPUT, CLEAR_LINE, ESCAPE = "\n", "\x7f", "\x04", "\x15", "\x1b"
@@ -23,11 +23,19 @@ def is_terminal() -> bool:
         return False
 
 
-class Terminal:
-    """In a `with` block, keys arrive one by one and unechoed. Ctrl-D raises `EOFError`.
+@contextmanager
+def ending_in_order() -> Iterator[None]:
+    """Let SIGTERM and SIGHUP act as Ctrl-C does, so that a block is left in good order."""
+    with ExitStack() as cleanup:
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            cleanup.callback(
+                signal.signal, number, signal.signal(number, signal.default_int_handler)
+            )
+        yield
 
-    SIGTERM and SIGHUP then act as Ctrl-C does, so that the block is left in good order.
-    """
+
+class Terminal:
+    """In a `with` block, keys arrive one by one and unechoed. Ctrl-D raises `EOFError`."""
 
     def __init__(self) -> None:
         self._fd = sys.stdin.fileno()
@@ -38,12 +46,9 @@ class Terminal:
         before, keyed = termios.tcgetattr(self._fd), termios.tcgetattr(self._fd)
         keyed[3] &= ~(termios.ICANON | termios.ECHO)
         keyed[6][termios.VMIN], keyed[6][termios.VTIME] = 1, 0
-        for number, handler in (
-            (signal.SIGTERM, signal.default_int_handler),
-            (signal.SIGHUP, signal.default_int_handler),
-            (signal.SIGCONT, lambda _number, _frame: self._set_mode(keyed)),  # After Ctrl-Z.
-        ):
-            self._cleanup.callback(signal.signal, number, signal.signal(number, handler))
+        self._cleanup.enter_context(ending_in_order())
+        resumed = signal.signal(signal.SIGCONT, lambda _number, _frame: self._set_mode(keyed))
+        self._cleanup.callback(signal.signal, signal.SIGCONT, resumed)  # After Ctrl-Z.
         self._cleanup.callback(self._set_mode, before)
         self._set_mode(keyed)
         return self

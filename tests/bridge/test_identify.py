@@ -138,3 +138,22 @@ def test_any_name_is_valid_yaml_on_any_terminal(typed):
     (line,) = light_lines([light])
     for text in (line, line.encode("ascii", "backslashreplace").decode()):
         assert yaml.safe_load(text) == [light | {"channels": 1}]
+
+
+def test_a_signal_puts_the_lights_back_when_it_asks_nothing(tmp_path):
+    with Session(
+        tmp_path,
+        "IS31FL3236A",
+        0x3C,
+        "identify",
+        "--model",
+        "3236a",
+        "--bus",
+        tmp_path / "dev/i2c-1",
+        "--seconds",
+        60,
+    ) as user:
+        user.answer("OUT1")
+        user.process.send_signal(signal.SIGTERM)
+        assert user.finish() == 130
+    assert (lit_alone(user.history), any(user.history[-1])) == ([1], False)
