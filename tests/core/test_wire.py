@@ -101,3 +101,20 @@ def test_an_idle_worker_wakes_only_to_poll(rig):
     rig.device.command("channel_1", {"state": "ON"})
     rig.run(1)
     assert rig.controller.workers["sim"].step() == 1010
+
+
+def test_commands_that_fill_the_bus_leave_turns_for_polls_and_fault_tests(rig):
+    lights = [{"name": "All", "channels": "1-18"}]
+    chips = [
+        {"model": "3207", "address": a, "lights": lights} for a in ("gnd", "scl", "sda", "vcc")
+    ]
+    rig = rig(chips=chips, speed=100_000, record=False)
+    rig.chip.open_outputs = {5}
+    for count in range(3000):
+        for device in rig.devices:
+            device.command("all", {"brightness": 200 + count % 50, "transition": 0})
+        rig.run(0.004)
+        if count == 500:
+            assert rig.value("open_led") is True
+            rig.chips[1].power_cycle()
+    assert all(rig.chips[1].currents())

@@ -17,6 +17,7 @@ COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
 INPUT_POLL = 0.02
 RETRY = 1.0
 MAX_LAG = 0.25
+MOST_DELAY = 0.5  # How long commands can put routine work off.
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -34,10 +35,12 @@ class Schedule:
         self._clock = clock
         self._add_hint = add_hint
         self._inputs = Debouncer(device.spec.inputs)
+        self._breathes = self.driver if isinstance(self.driver, Breathing) else None
         self._faults: FaultWatch | None = None
         if isinstance(self.driver, FaultDetection):
             self._faults = FaultWatch(device, self.driver, clock)
         self._next_command = -math.inf
+        self._commanded = False  # Whether the last step painted a command.
         self._frame_due = self._inputs_due = math.inf
         self._poll_due = self._routine_due = -math.inf
 
@@ -58,7 +61,9 @@ class Schedule:
     def step(self, now: float) -> None:
         """Do the most pressing piece of work."""
         due, self.served, faults = self._routine_due, now, self._faults
-        if self.has_command(now):
+        # Commands go first, but a stream of them must leave a turn for routine that is late.
+        self._commanded = self.has_command(now) and not (self._commanded and due < now - MOST_DELAY)
+        if self._commanded:
             self._next_command = now + COMMAND_SPACING
             self._guarded(self._paint if self.device.error is None else self._turn_away, now)
         elif self.interrupted and self.device.error is not None:
@@ -116,7 +121,7 @@ class Schedule:
         # The next frame will be about as late as this one, so fades look that far ahead.
         job = device.take(min(MAX_LAG, max(TICK / 2, now - self._frame_due)))
         self._frame_due = job.due
-        starts = self._breath_starts()
+        starts = self._breathes.breath_starts if self._breathes else 0
         try:
             self.driver.show(job.picture)
             if not device.available:
@@ -129,16 +134,13 @@ class Schedule:
             self._answer(job, BusError("the write failed unexpectedly; see the log"))
             raise
         self._answer(job, None)
-        if self._breath_starts() != starts:
+        if self._breathes and self._breathes.breath_starts != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
             device.publish_changes(device.estimates(job.picture))
             self._after_full_write()
         if self._faults:
             self._faults.shown(job.picture)
-
-    def _breath_starts(self) -> int:
-        return self.driver.breath_starts if isinstance(self.driver, Breathing) else 0
 
     def _turn_away(self, now: float) -> None:
         """Keep a command for an absent chip's return, and say that it is not shown."""

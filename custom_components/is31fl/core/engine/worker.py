@@ -9,13 +9,11 @@ from contextlib import contextmanager
 from ..bus import Bus
 from ..device.device import Clock
 from ..errors import BusError, BusStuckError
-from .schedule import Schedule
+from .schedule import MOST_DELAY, Schedule
 
 REST = 1 / 3
 """The pause after bus work, relative to its length: a quarter of the time stays free."""
 LONGEST_REST = 0.02
-COMMAND_HEAD_START = 0.5
-"""Commands go before routine work, unless that has been waiting for this long."""
 STUCK_AFTER = 5.0
 
 _LOGGER = logging.getLogger(__name__)
@@ -83,7 +81,7 @@ class Worker:
                         soonest = rank
                     continue
                 if schedule.has_command(now):
-                    rank -= COMMAND_HEAD_START
+                    rank -= MOST_DELAY
                 if chosen is not None:
                     soonest = now
                 if (rank, schedule.served) < best:
