@@ -375,3 +375,21 @@ def test_a_hot_chip_that_runs_still_finds_a_fault(rig):
     rig.send("ring", state="ON")
     rig.run(1)
     assert (readings(rig), rig.value("over_temperature")) == (BROKEN, True)
+
+
+@pytest.mark.parametrize("transaction", range(1, 14))
+def test_a_power_loss_while_the_chip_wakes_never_reads_as_no_fault(rig, monkeypatch, transaction):
+    rig = rig("IS31FL3207", lights=LIGHTS)
+    rig.chip.open_outputs = {2}
+    write, last = rig.bus.write, rig.bus.transactions + transaction
+
+    def browning_out(*arguments):
+        if rig.bus.transactions + 1 == last:
+            rig.chip.power_cycle()
+        write(*arguments)
+
+    monkeypatch.setattr(rig.bus, "write", browning_out)
+    rig.send("left", state="ON")
+    rig.run(12)
+    assert [r["open_led"].value for r in rig.reports if "open_led" in r][-1] is True
+    assert False not in [r["open_led"].value for r in rig.reports if "open_led" in r]

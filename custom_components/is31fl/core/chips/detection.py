@@ -94,7 +94,8 @@ class Detecting(ScalingDriver, FaultDetection):
                     found[kind] = image.read(DETECTED, ceil(self.channels / 8))
                 image.send(DETECT, (DETECT_OFF,))
         steady, self._steady = self._steady, set()
-        if steady and image.read(GLOBAL_CURRENT) != self._gcc:
+        # Waking writes one of these first and the other last, so a loss in between shows too.
+        if steady and any(image.read(each) != image[each] for each in (CONTROL, GLOBAL_CURRENT)):
             self.trusted, steady = False, set()  # A chip that lost power reads as free of faults.
         opened, shorted = ({c for c in steady if bits >> (c - 1) & 1} for bits in found.values())
         tested = steady - (opened & shorted)
