@@ -305,3 +305,12 @@ def test_a_model_has_its_other_names(model, names):
 def test_no_two_models_share_a_name():
     names = [name for model in DRIVERS.values() for name in (model.name, *model.aliases)]
     assert len(names) == len(set(names))
+
+
+@pytest.mark.parametrize("model", ["IS31FL3193", "IS31FL3196A", "IS31FL3216"])
+def test_a_restart_into_the_dark_with_a_higher_current_does_not_flash(rig, model):
+    rig = rig(model, settings={"output_current": "5 mA"})
+    rig.send("channel_1", state="ON")
+    rig.watch()
+    rig.restart(max_current=40, settings={"output_current": "30 mA"}, power_on="off")
+    assert (max(rig.seen(1)) <= 5, rig.out(1)) == (True, 0)

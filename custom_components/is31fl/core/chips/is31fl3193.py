@@ -41,7 +41,7 @@ class IS31FL3193(SelectedCurrent, Latched):
 
     def _rewrite(self, picture: Picture, *, lit: bool) -> None:
         image, asleep = self.image, self._start_afresh()
-        before, after = self._current_codes(picture.settings)
+        before, after = self._current_codes(picture)
         image.put_all(PWM, picture.codes)
         image.put(LED_CONTROL, 0b111)
         image.put(CURRENT, before << 2)

@@ -125,7 +125,7 @@ class IS31FL3196A(AudioDriver, Breathing):
         starting = {c for group in breaths for c in self.breath_groups[group]} if restart else ()
         image.put_all(PWM, [0 if c in starting else v for c, v in enumerate(picture.codes, 1)])
         image.put_all(LED_CONTROL, list(self.ALL_ON))
-        before, after = self._current_and_gain(settings)
+        before, after = self._current_and_gain(picture)
         self._put_clock_pin(before, BREATHING_MARK.code(settings))
         if asleep:
             image.put(CONFIG_1, config)

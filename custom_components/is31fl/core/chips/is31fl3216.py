@@ -102,7 +102,7 @@ class IS31FL3216(AudioDriver, Frames, Gpio):
         replaced = frames is not None and played is not None and frames is not played
         hide = awake and (image[CONFIG] >= self.ASLEEP or replaced)
         before, after = (
-            each | (not settings[AGC.key]) << 3 for each in self._current_and_gain(settings)
+            each | (not settings[AGC.key]) << 3 for each in self._current_and_gain(picture)
         )
 
         image.forget()

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from ..entities import Entity, Platform, Settings
 from ..spec import ChipSpec
-from .driver import Driver
+from .driver import Driver, Picture
 
 KEY = "output_current"
 DEFAULT_MILLIAMPS = 20  # What most small LEDs take. Only `max_current` offers more.
@@ -37,10 +37,13 @@ class SelectedCurrent(Driver):
     def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float]:
         return [_milliamps(settings) * 255 / 256] * cls.channels
 
-    def _current_codes(self, settings: Settings) -> tuple[int, int]:
+    def _current_codes(self, picture: Picture) -> tuple[int, int]:
         """Give the register codes for before the latch and for after it."""
-        wanted = _milliamps(settings)
-        before = min(wanted, _milliamps(self._last.settings)) if self._last else wanted
+        before = wanted = _milliamps(picture.settings)
+        if self._last is not None:
+            before = min(wanted, _milliamps(self._last.settings))
+        elif not any(picture.codes) and picture.frames is None:
+            before = min(self.MILLIAMPS)  # An earlier run may have left the chip lit at any.
         return self.MILLIAMPS.index(before), self.MILLIAMPS.index(wanted)
 
 

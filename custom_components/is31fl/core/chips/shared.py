@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from ..entities import Entity, Settings, select, switch
+from .driver import Picture
 from .latched import Latched
 from .selected_current import SelectedCurrent
 
@@ -56,8 +57,8 @@ class AudioDriver(SelectedCurrent, Latched):
         """Tell whether another chip needs this one's clock, so that it must stay awake."""
         return settings[CASCADE_ROLE.key] == "Leader"
 
-    def _current_and_gain(self, settings: Settings) -> tuple[int, int]:
+    def _current_and_gain(self, picture: Picture) -> tuple[int, int]:
         """Give CM (D7), CS (D6:D4) and AGS (D2:D0), for before the latch and for after it."""
-        rest = self.follows(settings) << 7 | AUDIO_GAIN.code(settings)
-        before, after = self._current_codes(settings)
+        rest = self.follows(picture.settings) << 7 | AUDIO_GAIN.code(picture.settings)
+        before, after = self._current_codes(picture)
         return rest | before << 4, rest | after << 4
