@@ -393,3 +393,14 @@ def test_a_power_loss_while_the_chip_wakes_never_reads_as_no_fault(rig, monkeypa
     rig.run(12)
     assert [r["open_led"].value for r in rig.reports if "open_led" in r][-1] is True
     assert False not in [r["open_led"].value for r in rig.reports if "open_led" in r]
+
+
+@pytest.mark.parametrize("speed", [1, 2, 4])
+@pytest.mark.parametrize("output", [2, 5, 17])
+def test_every_pixel_of_a_chase_gets_its_turn(rig, speed, output):
+    ring = {"name": "Ring", "type": "rgb", "channels": "1-18", "effect_speed": speed}
+    rig = rig("IS31FL3207", lights=[ring], poll_interval=3600)
+    rig.chip.open_outputs = {output}
+    rig.send("ring", effect="Chase")
+    rig.run(6)
+    assert rig.device.report("open_led").attributes["channels"] == [output]

@@ -10,6 +10,8 @@ from ..device.device import Clock, Device
 SOON = 0.025  # Lets a scene's commands go first.
 LEAST_GAP = 1.0  # Between rounds that a lit output asks for.
 DRIFT = (5**0.5 - 1) / 2  # Varies that gap, so that no effect stays in step with it.
+PATIENCE = 1.0  # How long a round waits for an output with no result yet to light again,
+GLANCE = 0.01  # and how often it looks.
 TEST_ROUNDS = 3  # An effect or a power loss can spoil a round of Test LEDs.
 
 
@@ -24,6 +26,9 @@ class FaultWatch:
         self._wired = {channel for light in device.spec.lights for channel in light.channels}
         self._tested: set[int] = set()  # The channels with a result since they were last dark.
         self._owed = set(self._wired)  # The others.
+        self._unknown = set(self._wired)  # Those with no result since the start,
+        self._glimpsed: set[int] = set()  # and of those, the ones lit since the last round.
+        self._codes: list[int] = []
         self._round: Generator[float, None, Measurement] | None = None
         self._earliest = -math.inf
         self._drift = 0.0
@@ -42,7 +47,9 @@ class FaultWatch:
             self._power_losses = self._driver.power_losses
             self._set_tested(set())
             self._device.forget_faults()
-        codes = picture.codes
+        codes = self._codes = picture.codes
+        if self._unknown:
+            self._glimpsed.update([channel for channel in self._unknown if codes[channel - 1]])
         if not all(codes):
             self._set_tested({channel for channel in self._tested if codes[channel - 1]})
         if picture.testing and not self._test_rounds:
@@ -67,6 +74,9 @@ class FaultWatch:
             if not (self._test_rounds or self._owed & self._driver.testable()):
                 self.due = math.inf
                 return
+            if self._should_wait(now):
+                self.due = now + GLANCE
+                return
             self._drift = (self._drift + DRIFT) % 1
             self._earliest = now + LEAST_GAP * (1 + self._drift / 2)
             self._round = self._driver.measure()
@@ -77,10 +87,18 @@ class FaultWatch:
         else:
             self.due = self._clock() + wait
 
+    def _should_wait(self, now: float) -> bool:
+        """Keep outputs that have results from taking every round of a chase."""
+        if self._test_rounds or not self._glimpsed or now > self._earliest + PATIENCE:
+            return False
+        return not any(self._codes[channel - 1] for channel in self._glimpsed)
+
     def _finish(self, measurement: Measurement) -> None:
         self._round, soon = None, self._clock() + SOON
         self._set_tested(self._tested | measurement.tested & self._wired)
         self._test_owes -= measurement.tested
+        self._unknown -= measurement.tested
+        self._glimpsed.clear()
         if self._test_rounds > 1 and self._test_owes:
             self._test_rounds -= 1
             self.due = soon
