@@ -8,7 +8,6 @@ from .selected_current import SelectedCurrent
 
 LED_MODE = 0x02  # 0 is PWM mode.
 CURRENT = 0x03  # CS in D4:D2. It is 42 mA at power-on.
-PWM = 0x04
 LED_CONTROL = 0x1D
 
 
@@ -22,6 +21,7 @@ class IS31FL3193(SelectedCurrent, Latched):
     bursts = False
 
     MILLIAMPS = (42, 10, 5, 30, 17.5)
+    PWM = 0x04
     UPDATE = 0x07
     ASLEEP, AWAKE = 0x01, 0x20
 
@@ -30,19 +30,15 @@ class IS31FL3193(SelectedCurrent, Latched):
             SHUTDOWN: "Shutdown",
             LED_MODE: "LED Mode",
             CURRENT: "Current Setting",
-            PWM: "PWM",
+            self.PWM: "PWM",
             self.UPDATE: "Data Update",
             LED_CONTROL: "LED Control",
         }
 
-    def _put_codes(self, picture: Picture) -> None:
-        if self.image.put_all(PWM, picture.codes):
-            self.image.send(self.UPDATE)
-
     def _rewrite(self, picture: Picture, *, lit: bool) -> None:
         image, asleep = self.image, self._start_afresh()
         before, after = self._current_codes(picture)
-        image.put_all(PWM, picture.codes)
+        image.put_all(self.PWM, picture.codes)
         image.put(LED_CONTROL, 0b111)
         image.put(CURRENT, before << 2)
         image.put(LED_MODE, 0)

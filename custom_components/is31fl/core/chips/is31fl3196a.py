@@ -15,7 +15,6 @@ CONFIG_1 = 0x03  # RGB2:1 in D5:D4, AE in D2, AGCE in D1 (0 enables), AGCM in D0
 CONFIG_2 = 0x04
 RAMPING = 0x05  # RM in D5:D4, HT in D1:D0
 MARK = 0x06  # BME in D4, CSS in D2:D0
-PWM = 0x07
 T0 = 0x11
 T1_TO_T3 = 0x1A  # DT in D7, T2 in D6:D4, T1 in D2:D0
 T4 = 0x1D
@@ -52,6 +51,7 @@ class IS31FL3196A(AudioDriver, Breathing):
     breath_groups: ClassVar[tuple[range, ...]] = (range(1, 4), range(4, 7))
     settings = _settings(channels)
 
+    PWM = 0x07
     UPDATE = 0x10
     ALL_ON: ClassVar[tuple[int, ...]] = (0x77,)  # The LED control registers.
 
@@ -91,17 +91,13 @@ class IS31FL3196A(AudioDriver, Breathing):
             CONFIG_2: "Configuration 2",
             RAMPING: "Ramping Mode",
             MARK: "Breathing Mark",
-            PWM: "PWM",
+            self.PWM: "PWM",
             self.UPDATE: "Data Update",
             T0: "T0",
             T1_TO_T3: "T1-T3",
             T4: "T4",
             TIME_UPDATE: "Time Update",
         }
-
-    def _put_codes(self, picture: Picture) -> None:
-        if self.image.put_all(PWM, picture.codes):
-            self.image.send(self.UPDATE)
 
     def _rest(self, picture: Picture) -> None:
         if not self.leads(picture.settings):
@@ -123,7 +119,7 @@ class IS31FL3196A(AudioDriver, Breathing):
         asleep = self._start_afresh(keep=[CONFIG_1] if breaths and not restart else [])
         # 26h restarts every group that breathes.
         starting = {c for group in breaths for c in self.breath_groups[group]} if restart else ()
-        image.put_all(PWM, [0 if c in starting else v for c, v in enumerate(picture.codes, 1)])
+        image.put_all(self.PWM, [0 if c in starting else v for c, v in enumerate(picture.codes, 1)])
         image.put_all(LED_CONTROL, list(self.ALL_ON))
         before, after = self._current_and_gain(picture)
         self._put_clock_pin(before, BREATHING_MARK.code(settings))

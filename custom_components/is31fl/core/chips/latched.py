@@ -11,12 +11,17 @@ SHUTDOWN = 0x00
 class Latched(Driver):
     """A chip goes to sleep with zeros latched, so that waking it shows nothing."""
 
+    PWM: ClassVar[int]
     UPDATE: ClassVar[int]
     ASLEEP: ClassVar[int] = 0x00
     AWAKE: ClassVar[int] = 0x01
 
     def shut_down(self) -> None:
         self.image.send(SHUTDOWN, (self.ASLEEP,))
+
+    def _put_codes(self, picture: Picture) -> None:
+        if self.image.put_all(self.PWM, picture.codes):
+            self.image.send(self.UPDATE)
 
     def _rest(self, picture: Picture) -> None:
         self.image.put(SHUTDOWN, self.ASLEEP)
