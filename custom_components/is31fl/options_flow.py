@@ -9,6 +9,7 @@ from .core.spec import ChipSpec
 from .flows import fields
 from .flows.draft import Draft, Member
 from .flows.editor import Input
+from .flows.form import rebased
 from .flows.members import MemberSteps
 from .flows.wizard import WizardSteps
 from .flows.wording import async_field_labels, async_sentence, reword
@@ -48,8 +49,9 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
         draft = self._draft
         form = fields.chip_form(draft.model, draft.options)
         if user_input is None:
-            return await self._async_show(form, draft.options)
-        options = form.merged(draft.options, user_input)
+            self._opened = draft.options
+            return await self._async_show(form, self._opened)
+        options = rebased(self._opened, form.merged(self._opened, user_input), draft.options)
         if problems := await self._async_save(options):
             return await self._async_show(form, options, problems, options=options)
         return await self.async_step_init()
@@ -59,8 +61,10 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
         limit = draft.options.get("max_current", draft.presets.get("max_current"))
         form = fields.settings_form(draft.model, limit)
         if user_input is None:
-            return await self._async_show(form, draft.options.get("settings"))
-        options = {**draft.options, "settings": user_input}
+            self._opened = draft.options.get("settings", {})
+            return await self._async_show(form, self._opened)
+        settings = rebased(self._opened, user_input, draft.options.get("settings", {}))
+        options = {**draft.options, "settings": settings}
         if problems := await self._async_save(options):
             at = ("settings",)
             return await self._async_show(form, user_input, problems, at=at, options=options)

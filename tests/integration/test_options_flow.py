@@ -303,3 +303,24 @@ async def test_the_forms_can_mend_an_entry_that_does_not_load(hass, expected_com
     assert dialog.errors["base"].startswith("The light 'Far', Channels: ")
     await (await edit(hass, entry, "lights/far")).submit(channels="9")
     await state_is(hass, "light.desk_far", "off")
+
+
+async def test_a_form_that_was_left_open_keeps_what_another_dialog_saved(hass):
+    entry, _ = await set_up(hass, lights=LIGHTS)
+    chip, settings = [await Dialog.configure(hass, entry, step) for step in ("chip", "settings")]
+    light = await edit(hass, entry, "lights/left")
+    await (await Dialog.configure(hass, entry, "chip")).submit(r_ext="3.3k", max_total_current=30)
+    await (await Dialog.configure(hass, entry, "settings")).submit(effect_speed=50)
+    await (await edit(hass, entry, "lights/left")).submit(max_power="20%")
+    await chip.submit(poll_interval=5, transition=None)
+    await settings.submit(pwm_frequency="3 kHz")
+    await light.submit(name="Port")
+    assert entry.options.keys() == {
+        "lights",
+        "settings",
+        "poll_interval",
+        "r_ext",
+        "max_total_current",
+    }
+    assert entry.options["settings"] == {"effect_speed": 50, "pwm_frequency": "3 kHz"}
+    assert {"name": "Port", "max_power": "20%"}.items() <= entry.options["lights"][0].items()

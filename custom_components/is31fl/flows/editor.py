@@ -24,6 +24,7 @@ class Editor(OptionsFlow):
     """The base of the options flow's parts."""
 
     _notice = ""  # Markdown that the next menu shows, once.
+    _opened: Values  # What the open form edits, as it was saved then. A new member has no id.
 
     async def async_step_init(self, user_input: Input = None) -> ConfigFlowResult:
         """Show the menu that each change returns to."""

@@ -92,6 +92,13 @@ class Form:
         return {key: value for key, value in values.items() if value != ""}
 
 
+def rebased(opened: Values, edited: Values, current: Values) -> dict[str, Any]:
+    """Apply only what was changed in a form, as another dialog may have saved since it opened."""
+    changed = {key for key in {*opened, *edited} if opened.get(key) != edited.get(key)}
+    kept = {key: value for key, value in current.items() if key in edited or key not in changed}
+    return kept | {key: value for key, value in edited.items() if key in changed}
+
+
 def _filled(fields: Fields, shown: Values) -> Fields:
     filled = {copy(marker): selector for marker, selector in fields.items()}
     for marker in filled:

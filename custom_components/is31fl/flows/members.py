@@ -16,7 +16,7 @@ from ..core.spec import COLORS
 from . import fields, status_fields
 from .draft import KINDS, Draft
 from .editor import Editor, Input
-from .form import Form, Values, labelled
+from .form import Form, Values, labelled, rebased
 
 AUTOMATIC = "automatic"  # Stands for all automatic lights in the list of what to remove.
 
@@ -24,8 +24,7 @@ AUTOMATIC = "automatic"  # Stands for all automatic lights in the list of what t
 class MemberSteps(Editor):
     """A member keeps its id, and so its entity, when it is renamed."""
 
-    _stored: Values  # The member in the open form, as it is saved. A new one has no id.
-    _shown: Values  # The same, as it was last sent.
+    _shown: Values  # The member in the open form, as it was last sent.
 
     async def async_step_add_light(self, user_input: Input = None) -> ConfigFlowResult:
         """Ask for the type first, as a form cannot change with one of its own fields."""
@@ -101,7 +100,7 @@ class MemberSteps(Editor):
         return fields.pin_form(KINDS[kind], self._draft.model)
 
     async def _async_open(self, kind: str, entry: Values) -> ConfigFlowResult:
-        self._stored = self._shown = entry
+        self._opened = self._shown = entry
         return await self._async_show(self._form_of(kind, entry), entry)
 
     async def _async_member(self, kind: str, user_input: Input) -> ConfigFlowResult:
@@ -113,10 +112,11 @@ class MemberSteps(Editor):
         if entry.get("order") in usual_orders or entry.get("type") == "mono":
             entry.pop("order", None)
         before = self._draft
-        after = before.with_member(kind, entry)
+        saved = {each["id"]: each for each in before.options.get(kind, [])}
+        now = saved.get(entry.get("id"), self._opened)
+        after = before.with_member(kind, rebased(self._opened, entry, now))
         ids = [each["id"] for each in after.options[kind]]
-        known = {each["id"] for each in before.options.get(kind, [])}
-        at = (kind, ids.index(entry.get("id") or (set(ids) - known).pop()))
+        at = (kind, ids.index(entry.get("id") or (set(ids) - saved.keys()).pop()))
         problems: Sequence[Problem] = list(self._conflicts(after, *at))
         if problems := problems or await self._async_save(after.options):
             self._shown = entry
@@ -129,7 +129,7 @@ class MemberSteps(Editor):
         """Find a name or an output that is taken. The core might blame the other member."""
         own = draft.members(kind)[index]
         # An entry of an earlier release may have one name twice, and can keep it.
-        renamed = _folded(own.name) != _folded(self._stored.get("name", ""))
+        renamed = _folded(own.name) != _folded(self._opened.get("name", ""))
         for other in draft.members():
             if other.key == own.key:
                 continue
