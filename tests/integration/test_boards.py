@@ -74,3 +74,14 @@ async def test_a_lower_limit_goes_over_a_boards_setting(hass):
     await (await dialog.pick("settings")).submit()
     await call(hass, "light.turn_on", "light.desk_backlight", transition=0)
     assert (dialog.step, 0 < chip_of(hass, entry).currents()[0] <= 12) == ("init", True)
+
+
+async def test_a_boards_scaling_outlasts_edits_and_stays_beneath_the_users_default(hass):
+    entry, _ = await add_chip(hass, "display-o-tron-3000")
+    dialog = await Dialog.configure(hass, entry)
+    for typed, share in (("50%", 0.5), (None, 10 / 255), ("1%", 0.01)):
+        await (await dialog.pick("chip")).submit(max_power=typed)
+        await (await (await dialog.pick("edit")).submit(member="lights/backlight")).submit(
+            name=f"A{typed}"
+        )
+        assert entry_spec(entry).light("bar").max_power == approx(share)

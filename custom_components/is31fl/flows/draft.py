@@ -16,7 +16,7 @@ from ..core.chips import MODELS
 from ..core.chips.driver import Driver
 from ..core.config.boards import BOARDS
 from ..core.config.labels import outputs_label, type_label
-from ..core.config.lights import read_channels
+from ..core.config.lights import DEFAULTS, read_channels
 from ..core.spec import COLORS
 
 KINDS = {
@@ -82,10 +82,10 @@ class Draft:
         model = MODELS[entry.data["model"]]
         options = own_lights_first(model, entry.options)
         if (board := BOARDS.get(entry.data.get("board", ""))) and "lights" not in options:
-            # The user's defaults for all lights go over what the board says of one.
+            # The core adds a light's scaling, beneath the user's defaults for all lights.
             options["lights"] = [
                 {"id": values.slug(light["name"]), "type": "mono"}
-                | {key: value for key, value in light.items() if key not in options}
+                | {key: value for key, value in light.items() if key not in DEFAULTS}
                 for light in board.lights
             ]
         return cls(model, options, customised, board.keys if board else {})

@@ -176,12 +176,16 @@ def _fill_lights(chip: Fields, board: Board) -> None:
 
 
 def _completed(entry: object, stock: Mapping[str, Keys]) -> object:
-    """Let an entry with no `channels` start from the board's light of that id or name."""
+    """Let an entry start from the board's light of that id or name.
+
+    One with its own `channels` takes only that light's scaling.
+    """
     if not isinstance(entry, Mapping):
         return entry
     given = {normal_key(key): value for key, value in entry.items() if value not in (None, "")}
-    if "channels" not in given:
-        for key in ("id", "name"):
-            with suppress(KeyError):
-                return {**stock[values.slug(str(given[key]))], **given}
+    for key in ("id", "name"):
+        if light := stock.get(values.slug(str(given.get(key, "")))):
+            return {
+                k: v for k, v in light.items() if k in DEFAULTS or "channels" not in given
+            } | given
     return entry
