@@ -324,3 +324,19 @@ async def test_a_form_that_was_left_open_keeps_what_another_dialog_saved(hass):
     }
     assert entry.options["settings"] == {"effect_speed": 50, "pwm_frequency": "3 kHz"}
     assert {"name": "Port", "max_power": "20%"}.items() <= entry.options["lights"][0].items()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"new_entity_id": "light.kitchen_channel_2"},
+        {"hidden_by": er.RegistryEntryHider.USER},
+        {"categories": {"scope": "one"}},
+    ],
+)
+async def test_any_change_to_an_automatic_lights_entity_keeps_it(hass, change):
+    entry, _ = await add_chip(hass, "IS31FL3236A", "Desk")
+    er.async_get(hass).async_update_entity("light.desk_channel_2", **change)
+    await hass.async_block_till_done()
+    dialog = await add_light(hass, entry, "rgb", name="Ring", channels="1-3")
+    assert "'Channel 2' has OUT2" in dialog.errors["channels"]

@@ -1,5 +1,6 @@
 """An entry's options as a list of members: lights, pins, effects and notifications."""
 
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from homeassistant.util import slugify
 
 from ..automatic import is_unchanged, own_lights_first
 from ..core import values
@@ -17,6 +19,7 @@ from ..core.chips.driver import Driver
 from ..core.config.boards import BOARDS
 from ..core.config.labels import outputs_label, type_label
 from ..core.config.lights import DEFAULTS, read_channels
+from ..core.entities import OUTPUTS
 from ..core.spec import COLORS
 
 KINDS = {
@@ -66,19 +69,6 @@ class Draft:
     @classmethod
     def of(cls, hass: HomeAssistant, entry: ConfigEntry) -> "Draft":
         """Give an entry's options, with its board's lights unless it has its own."""
-        prefix = f"{entry.entry_id}-light-"
-        lights = {
-            entity.unique_id.removeprefix(prefix): entity
-            for entity in er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
-            if entity.unique_id.startswith(prefix)
-        }
-        customised = frozenset(
-            light
-            for light, entity in lights.items()
-            if any((entity.name, entity.icon, entity.area_id, entity.labels))
-            or any(isinstance(alias, str) for alias in entity.aliases)
-            or light not in entity.entity_id
-        )
         model = MODELS[entry.data["model"]]
         options = own_lights_first(model, entry.options)
         if (board := BOARDS.get(entry.data.get("board", ""))) and "lights" not in options:
@@ -88,7 +78,7 @@ class Draft:
                 | {key: value for key, value in light.items() if key not in DEFAULTS}
                 for light in board.lights
             ]
-        return cls(model, options, customised, board.keys if board else {})
+        return cls(model, options, _customised(hass, entry), board.keys if board else {})
 
     def members(self, *kinds: str) -> list[Member]:
         """Give the members of some kinds, or of all."""
@@ -164,3 +154,25 @@ class Draft:
         }
         candidates = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
         return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def _customised(hass: HomeAssistant, entry: ConfigEntry) -> frozenset[str]:
+    """Give the ids of the lights whose entity the user has changed."""
+    entities = {
+        entity.unique_id.removeprefix(f"{entry.entry_id}-"): entity
+        for entity in er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    }
+    # Renaming the device can change the start of every entity id, so a sibling's counts too.
+    starts = {slugify(entry.title)}
+    if sibling := entities.get(OUTPUTS.slot):
+        starts.add(sibling.entity_id.partition(".")[2].rpartition(f"_{OUTPUTS.key}")[0])
+    given = "|".join(map(re.escape, starts))
+    lights = {slot[6:]: entity for slot, entity in entities.items() if slot.startswith("light-")}
+    return frozenset(
+        light
+        for light, entity in lights.items()
+        if any((entity.name, entity.icon, entity.area_id, entity.labels, entity.categories))
+        or entity.hidden_by is er.RegistryEntryHider.USER
+        or any(isinstance(alias, str) for alias in entity.aliases)
+        or not re.fullmatch(rf"light\.({given})_{re.escape(light)}(_\d+)?", entity.entity_id)
+    )

@@ -1,6 +1,7 @@
 """The steps of the wiring wizard: the core asks the questions, and these show them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partialmethod
 
 import voluptuous as vol
@@ -116,7 +117,7 @@ class WizardSteps(Editor):
         if wizard.lights != self._wizard.lights:
             if self.config_entry.options != self._saved:
                 return self.async_abort(reason="changed_elsewhere")
-            draft = self._start
+            draft = replace(self._start, customised=self._draft.customised)
             for light in wizard.lights:
                 draft = draft.with_member("lights", light)
             if problems := await self._async_save(draft.options):
