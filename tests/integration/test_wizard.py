@@ -98,3 +98,18 @@ async def test_blink_one_output(hass):
     await until(lambda: len(chip.history) > 3)
     shown = [currents for _, currents in chip.history if any(currents)]
     assert all(0 < sum(currents) == currents[29] < 2 for currents in shown)
+
+
+async def test_a_chip_that_drops_out_costs_no_answer(hass, expected_complaints):
+    expected_complaints.append("is unavailable")
+    entry, chip = await set_up(hass, lights=[], poll_interval=0.1)
+    dialog = await Dialog.configure(hass, entry, "wizard", "see_red", "see_green")
+    chip.connected = False
+    await dialog.pick("see_blue")
+    assert (dialog.step, "No answer" in dialog.text) == ("retry", True)
+    chip.connected = True
+    await until(lambda: entry.runtime_data.device.available)
+    await dialog.pick("retry")
+    assert (lit(chip), "pattern" in dialog.choices) == ([4], True)
+    chip.connected = False
+    assert (await dialog.pick("see_red", "leave")).step == "init"

@@ -14,6 +14,7 @@ from ..core.config.lights import TYPES, read_channels
 from ..core.config.wiring import SIGHTS, Choose, Look, Wizard
 from ..core.entities import OUTPUTS
 from ..core.errors import Problem
+from ..markdown import escape
 from .draft import Draft
 from .editor import Editor, Input
 from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, optional
@@ -39,6 +40,13 @@ class WizardSteps(Editor):
         return await self._async_ask()
 
     async def async_step_look(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_ask()
+
+    async def async_step_retry(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_ask()
+
+    async def async_step_leave(self, user_input: Input = None) -> ConfigFlowResult:
+        self._wizard = Wizard(())  # It has nothing to ask.
         return await self._async_ask()
 
     async def _async_see(self, sight: str, user_input: Input = None) -> ConfigFlowResult:
@@ -136,6 +144,12 @@ class WizardSteps(Editor):
         if question is not None:
             self._lighting = True
             reason = await self._async_light(question.channel, LIT_SECONDS, blink=False)
+        if reason and self._wizard.previous is not None:  # The answers so far are kept.
+            return self.async_show_menu(
+                step_id="retry",
+                menu_options=["retry", "leave"],
+                description_placeholders={"reason": escape(reason)},
+            )
         if question is None or reason:
             self.async_remove()
             await self._async_note_replaced(self._start, self._draft)
