@@ -8,7 +8,9 @@ from homeassistant.components.light.const import ColorMode, LightEntityFeature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .core.device.device import Device
 from .core.entities import Entity, Platform, Report
+from .core.errors import CommandError
 from .core.light.effects import NO_EFFECT
 from .core.light.state import LightState
 from .entity import Is31flEntity, entities_of
@@ -66,7 +68,14 @@ class Is31flLight(Is31flEntity, LightEntity):
     async def async_run_action(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
         """Run one of the integration's actions on this light."""
         fields = data | {"light": self._spec.id}
-        return await self.runtime.async_call(lambda device: device.action(name, fields))
+
+        def run(device: Device) -> dict[str, Any]:
+            try:
+                return device.action(name, fields)
+            except CommandError as error:  # A call can have several lights.
+                raise CommandError(f"{self.entity_id}: {error}") from None
+
+        return await self.runtime.async_call(run)
 
     async def _async_send(self, state: str, arguments: dict[str, Any]) -> None:
         command = {COMMAND_KEYS[key]: arguments[key] for key in arguments.keys() & COMMAND_KEYS}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID
+from homeassistant.const import ATTR_AREA_ID, ATTR_DEVICE_ID, ATTR_ENTITY_ID, ATTR_LABEL_ID
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -17,7 +17,6 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity import Entity
-from homeassistant.helpers.group import expand_entity_ids
 from homeassistant.helpers.service import (
     async_set_service_schema,
     entity_service_call,
@@ -72,19 +71,49 @@ async def _async_offer_only_able_devices(hass: HomeAssistant) -> None:
         async_set_service_schema(hass, DOMAIN, name, description)
 
 
+def _members(hass: HomeAssistant, entity_id: str) -> list[str]:
+    """Give an entity with all that it stands for, if it is a group of either kind."""
+    found = [entity_id]
+    for each in found:  # It grows as groups within groups are found.
+        state = hass.states.get(each)
+        listed = state.attributes.get(ATTR_ENTITY_ID, ()) if state else ()
+        if each.startswith(("group.", "light.")):
+            found += [member for member in listed if member not in found]
+    return found
+
+
 def _named_targets(call: ServiceCall) -> Iterator[tuple[str, list[str]]]:
     """Give each entity and device that a call names, with the entities that it stands for."""
     hass = call.hass
-    # Either key can also be a word: all, or none.
-    if isinstance(entity_ids := call.data.get(ATTR_ENTITY_ID), list):
-        for entity_id in entity_ids:
-            yield entity_id, expand_entity_ids(hass, [entity_id])
-    if isinstance(device_ids := call.data.get(ATTR_DEVICE_ID), list):
-        for device_id in device_ids:
-            device = dr.async_get(hass).async_get(device_id)
-            entities = er.async_entries_for_device(er.async_get(hass), device_id)
-            name = device and (device.name_by_user or device.name)
-            yield name or device_id, [entity.entity_id for entity in entities]
+    for entity_id in _listed(call, ATTR_ENTITY_ID):
+        yield entity_id, _members(hass, entity_id)
+    for device_id in _listed(call, ATTR_DEVICE_ID):
+        device = dr.async_get(hass).async_get(device_id)
+        name = device and (device.name_by_user or device.name)
+        yield name or device_id, _entities_of(hass, device_id)
+
+
+def _wider_targets(call: ServiceCall) -> dict[str, list[str]]:
+    """Give the same for each area and label."""
+    devices, entities, found = dr.async_get(call.hass), er.async_get(call.hass), {}
+    for key, of_devices, of_entities in (
+        (ATTR_AREA_ID, dr.async_entries_for_area, er.async_entries_for_area),
+        (ATTR_LABEL_ID, dr.async_entries_for_label, er.async_entries_for_label),
+    ):
+        for target in _listed(call, key):
+            found[target] = [entity.entity_id for entity in of_entities(entities, target)]
+            for device in of_devices(devices, target):
+                found[target] += _entities_of(call.hass, device.id)
+    return found
+
+
+def _listed(call: ServiceCall, key: str) -> list[str]:
+    given = call.data.get(key)  # It can also be a word: all, or none.
+    return given if isinstance(given, list) else []
+
+
+def _entities_of(hass: HomeAssistant, device_id: str) -> list[str]:
+    return [each.entity_id for each in er.async_entries_for_device(er.async_get(hass), device_id)]
 
 
 def _refusal(call: ServiceCall, target: str, entity_ids: list[str]) -> ServiceValidationError:
@@ -114,11 +143,18 @@ def _is_bridged(device: object) -> bool:
 
 
 async def _async_run_on_lights(call: ServiceCall) -> ServiceResponse:
-    for target, entity_ids in _named_targets(call):
-        if call.hass.data[LIGHTS].keys().isdisjoint(entity_ids):
+    lights, named, wider = call.hass.data[LIGHTS], list(_named_targets(call)), _wider_targets(call)
+    # Home Assistant would pass over what is unavailable or not ours, and report success.
+    usable = {entity_id for entity_id, light in lights.items() if light.available}
+    if wider and not named:  # A room has other lights too, so one of ours in any will do.
+        named = [(", ".join(wider), [each for listed in wider.values() for each in listed])]
+    for target, entity_ids in named:
+        if usable.isdisjoint(entity_ids):
             raise _refusal(call, target, entity_ids)
     data = {"name": call.service, "data": remove_entity_service_fields(call)}
     targets = {key: value for key, value in call.data.items() if key in cv.TARGET_SERVICE_FIELDS}
+    if listed := _listed(call, ATTR_ENTITY_ID):
+        targets[ATTR_ENTITY_ID] = [m for e in listed for m in _members(call.hass, e) if m in lights]
     inner = ServiceCall(
         call.hass, DOMAIN, call.service, targets | data, call.context, call.return_response
     )
