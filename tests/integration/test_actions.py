@@ -14,7 +14,7 @@ from pytest import approx
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from tests.support.datasheets import milliamps
-from tests.support.home_assistant import call, set_up, state_is
+from tests.support.home_assistant import call, set_up, state_is, until
 
 RING = [{"name": "Ring", "type": "rgb", "channels": "1-6"}]
 
@@ -145,3 +145,35 @@ async def test_the_pickers_offer_only_devices_that_can_do_the_action(hass):
     breathing = {each["model"] for each in actions["breathe"]["target"]["device"]}
     assert breathing & {"IS31FL3196A", "IS31FL3216", "IS31FL3236A"} == {"IS31FL3196A"}
     assert actions["breathe"]["fields"]["rise"]["example"] == 2
+
+
+async def test_an_action_on_a_chip_that_does_not_answer_is_an_error(hass, expected_complaints):
+    expected_complaints.append("is unavailable")
+    _, chip = await set_up(hass, lights=RING, poll_interval=0.1)
+    chip.connected = False
+    await state_is(hass, "light.desk_ring", "unavailable")
+    with pytest.raises(ServiceValidationError, match="that its chip answers"):
+        await call(hass, "is31fl.dismiss", "light.desk_ring")
+
+
+async def test_a_light_group_stands_for_its_lights_and_an_empty_area_is_an_error(hass):
+    _, chip = await set_up(hass, lights=[*RING, {"name": "Dot", "channels": "7"}])
+    hass.states.async_set("light.inner", "off", {"entity_id": ["light.desk_ring", "light.room"]})
+    hass.states.async_set("light.room", "off", {"entity_id": ["light.inner", "light.other"]})
+    await call(hass, "is31fl.notify", "light.room", color="red")
+    assert chip.currents()[:7] == approx((*milliamps("IS31FL3236A", 255, 0, 0) * 2, 0))
+    with pytest.raises(ServiceValidationError, match=r"light\.desk_dot: color: .* has no colour"):
+        await call(hass, "is31fl.notify", "light.desk_dot", color="red")
+    attic = ar.async_get(hass).async_create("Attic")
+    with pytest.raises(ServiceValidationError, match="attic is not a light of this integration"):
+        await call(hass, "is31fl.dismiss", area_id=attic.id)
+
+
+async def test_a_timed_notification_keeps_its_time_through_a_reload(hass):
+    bell = {"id": "bell", "name": "Bell", "light": "ring", "color": "red", "duration": 600}
+    entry, chip = await set_up(hass, lights=RING, notifications=[bell])
+    await call(hass, "switch.turn_on", "switch.desk_bell")
+    await call(hass, "is31fl.notify", "light.desk_ring", color="blue", duration=0.5)
+    await hass.config_entries.async_reload(entry.entry_id)
+    await state_is(hass, "switch.desk_bell", "on")
+    await until(lambda: chip.currents()[:3] == approx(milliamps("IS31FL3236A", 255, 0, 0)))

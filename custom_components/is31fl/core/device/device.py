@@ -186,8 +186,8 @@ class Device:
         with self._lock:
             return self._final or self._save()
 
-    def _save(self) -> saved.Saved:
-        return saved.save(self._intent, self._stored) | self._faults.saved()
+    def _save(self, *, final: bool = False) -> saved.Saved:
+        return saved.save(self._intent, self._stored, final=final) | self._faults.saved()
 
     def stream(self, data: bytes, width: int) -> None:
         """Show a live frame on the lights whose effect is Stream. It replaces one that waits."""
@@ -249,7 +249,7 @@ class Device:
     def settle(self, *, dark: bool) -> None:
         """Freeze the stored state, then stop all movement for the last picture."""
         with self._lock:
-            self._final = self._save()
+            self._final = self._save(final=True)
             self._intent.settle(self._clock(), dark=dark)
             self._listeners = ()
 

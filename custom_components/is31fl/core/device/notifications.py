@@ -1,5 +1,6 @@
 """Notifications by their data: the actions `notify` and `dismiss`, and the saved form."""
 
+import math
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -30,35 +31,47 @@ def dismiss(intent: Intent, data: object, now: float) -> dict[str, object]:
     return {"dismissed": intent.dismiss(light.id, identifier or None, now)}
 
 
-def save(intent: Intent) -> Iterator[dict[str, object]]:
-    """Give those that have no duration, oldest first, with what the configuration does not say."""
+def save(intent: Intent, *, timed: bool) -> Iterator[dict[str, object]]:
+    """Give them oldest first, each with what the configuration does not say.
+
+    Those with a duration are given only if `timed`, with their end on this process's clock.
+    """
     for light_id, light in intent.lights.items():
-        for notification in light.notifications:
-            if notification.duration is None:
+        for notification, end in light.notifications.items():
+            if notification.duration is None or timed:
                 base = _base(intent, light_id, notification.id)._asdict()
                 own = {k: v for k, v in notification._asdict().items() if v != base[k]}
                 if "effect" in own:
                     own["effect"] = own["effect"] or NO_EFFECT
+                if notification.duration is not None:
+                    own["end"] = end
                 declared = notification.name is not None
                 yield {"light": light_id, "id": notification.id, "declared": declared, **own}
 
 
-def restore(intent: Intent, saved: object, now: float) -> None:
-    """Show saved notifications again. A part that no longer fits the light is left out."""
+def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
+    """Show saved notifications again. A part that no longer fits the light is left out.
+
+    One with a duration outlasts only a reload.
+    """
     for entry in saved if isinstance(saved, list) else ():
-        fields = Fields(entry, ("light", "id", "declared", *LOOK_KEYS))
+        fields = Fields(entry, ("light", "id", "declared", "end", *LOOK_KEYS))
         identifier = fields.get("id", _read_id, None)
         if identifier is None or not isinstance(entry, Mapping):
             continue
         light_id = str(entry.get("light"))
         if entry.get("declared"):  # It follows its declaration, also out of the configuration.
             declared = intent.spec.notifications.get(Notification(identifier, light_id).key)
-            light_id = declared.light if declared and declared.duration is None else ""
+            light_id = declared.light if declared else ""
         if light := intent.lights.get(light_id):
+            notification = read_look(fields, light.spec, _base(intent, light_id, identifier))
+            if "end" in fields or notification.duration is not None:
+                end = fields.get("end", lambda value: values.number(value, now, math.inf), now)
+                if not resume or end <= now:
+                    continue
+                notification = notification._replace(duration=end - now)
             with suppress(CommandError):
-                intent.notify(
-                    read_look(fields, light.spec, _base(intent, light_id, identifier)), now
-                )
+                intent.notify(notification, now)
 
 
 def _open(intent: Intent, data: object, keys: tuple[str, ...]) -> tuple[Fields, LightSpec, str]:

@@ -36,7 +36,7 @@ OLDER_VERSIONS = (1,)  # Version 2 only added keys, and a state that lacks them 
 _LOGGER = logging.getLogger(__name__)
 
 
-def save(intent: Intent, previous: object) -> Saved:
+def save(intent: Intent, previous: object, *, final: bool) -> Saved:
     """Give the state to store. What `previous` holds for lights and pins now absent is kept."""
     lights = _part(previous, "lights")
     for light_id, pipeline in intent.lights.items():
@@ -50,7 +50,7 @@ def save(intent: Intent, previous: object) -> Saved:
         "lights": lights,
         "settings": settings,
         "frames": list(intent.frames),
-        "notifications": list(notifications.save(intent)),
+        "notifications": list(notifications.save(intent, timed=final)),
     }
 
 
@@ -72,7 +72,7 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     for pipeline, state in starts.items():
         pipeline.change(state, 0, now)
     if isinstance(saved, Mapping):
-        notifications.restore(intent, saved.get("notifications"), now)
+        notifications.restore(intent, saved.get("notifications"), now, resume=resume)
 
 
 def _read_frames(intent: Intent, saved: object) -> tuple[Frame, ...]:

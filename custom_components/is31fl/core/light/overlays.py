@@ -60,9 +60,9 @@ class Overlays:
         self._seen = False  # Whether that is a frame of a cover that is still there.
 
     @property
-    def notifications(self) -> list[Notification]:
-        """Those that have not ended, oldest first."""
-        return [cover.notification for cover in self._covers.values()]
+    def notifications(self) -> dict[Notification, float]:
+        """Those that have not ended, oldest first, each with its end."""
+        return {cover.notification: cover.end for cover in self._covers.values()}
 
     @property
     def active(self) -> bool:

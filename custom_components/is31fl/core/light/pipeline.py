@@ -124,8 +124,8 @@ class Pipeline:
         self.invalidate()
 
     @property
-    def notifications(self) -> list[Notification]:
-        """Those that cover the light, oldest first."""
+    def notifications(self) -> dict[Notification, float]:
+        """Those that cover the light, oldest first, each with its end."""
         return self._overlays.notifications
 
     @property
