@@ -87,7 +87,7 @@ class RegisterImage:
         """Write whatever the image says: for latches, and writes that are events."""
         self.counters["writes"] += 1
         self.counters["bytes"] += BURST_OVERHEAD + len(data)
-        self._retry(lambda: self._bus.write(self._address, register, bytes(data)))
+        self._retry(self._bus.write, self._address, register, bytes(data))
         if _LOGGER.isEnabledFor(logging.DEBUG):
             self._log("write", register, bytes(data))
 
@@ -112,12 +112,12 @@ class RegisterImage:
         place = f"0x{self._address:02X} on {self._bus.name}"
         _LOGGER.debug("%s: %s %s (%02Xh): %s", place, verb, name, register, data.hex(" ").upper())
 
-    def _retry(self, transfer: Callable[[], T]) -> T:
+    def _retry(self, transfer: Callable[..., T], *arguments: object) -> T:
         # Every transaction can be repeated whole, so it does not matter how far a failed one got.
         failures = 0
         while True:
             try:
-                return transfer()
+                return transfer(*arguments)
             except NoAnswerError:
                 self.counters["nacks"] += 1
                 failures += 1

@@ -197,8 +197,10 @@ class Device:
                 end = at + len(light.spec.pixels) * width
                 followed |= light.feed(data[at:end], width, now)
                 at = end
+            if followed:
+                self.asked = min(self.asked, now)
         if followed:
-            self._ask()
+            self._wake()
 
     def _ask(self) -> None:
         with self._lock:

@@ -2,9 +2,9 @@
 
 import errno
 import logging
-import select
 import socket
 import threading
+from contextlib import suppress
 from functools import lru_cache
 from ipaddress import ip_address, ip_network
 
@@ -13,8 +13,7 @@ from ..device.device import Clock, Device
 from ..errors import PortError
 from ..spec import StreamSpec
 
-BATCH = 32  # Packets that are read in one go.
-FLOOD_REST = 0.005  # The pause after a full batch, which leaves the processor to commands.
+BATCH, BATCH_TIME = 32, 0.01  # A flood is read no faster, which leaves the processor to commands.
 BUFFER = 32 * 1024  # What does not fit is dropped by the kernel, so frames never grow old.
 
 _CURES = {
@@ -42,11 +41,10 @@ def open_socket(spec: StreamSpec) -> socket.socket:
 
 
 class StreamListener:
-    """A thread that hands a device the newest frame of those that have come."""
+    """A thread that hands a device each frame. There, a newer one replaces one that waits."""
 
     def __init__(self, spec: StreamSpec, device: Device, clock: Clock) -> None:
         self._socket = open_socket(spec)
-        self._socket.setblocking(False)
         self._device = device
         self._clock = clock
         self._assembler = Assembler(sum(len(light.pixels) for light in device.spec.lights))
@@ -55,7 +53,6 @@ class StreamListener:
         self._allows = lru_cache(maxsize=16)(self._is_allowed)
         self._tell_at = 1
         self._closing = threading.Event()
-        self._wake_up, self._waker = socket.socketpair()
         self._thread = threading.Thread(
             target=self._run, name=f"is31fl DDP {spec.port}", daemon=True
         )
@@ -64,9 +61,9 @@ class StreamListener:
     def close(self) -> None:
         """End the thread and free the port."""
         self._closing.set()
-        self._waker.close()
-        self._thread.join()
-        self._wake_up.close()
+        with suppress(OSError):  # It says that there is no connection, and still ends the wait.
+            self._socket.shutdown(socket.SHUT_RD)
+        self._thread.join(1)
         self._socket.close()
 
     def _is_allowed(self, host: str) -> bool:
@@ -75,35 +72,25 @@ class StreamListener:
         return not self._networks or any(address in network for network in self._networks)
 
     def _run(self) -> None:
-        poller = select.poll()
-        poller.register(self._socket, select.POLLIN)
-        poller.register(self._wake_up, select.POLLIN)
-        while poller.poll() and not self._closing.is_set():
-            try:
-                if self._read_batch():
-                    self._closing.wait(FLOOD_REST)
-            except Exception:
-                _LOGGER.exception("The stream of %r stopped", self._device.spec.name)
-                return
-
-    def _read_batch(self) -> bool:
-        """Take the packets that are waiting. Tell whether there may be more."""
-        newest, full = None, False
+        count, since = 0, self._clock()
         try:
-            for _ in range(BATCH):
+            while True:
                 packet, sender = self._socket.recvfrom(LONGEST_PACKET + 1)
-                if self._allows(sender[0]):
-                    newest = self._assembler.take(packet, self._clock()) or newest
-                else:
+                if self._closing.is_set():
+                    return
+                now = self._clock()
+                if not self._allows(sender[0]):
                     self.counters["foreign"] += 1
-            full = True
-        except BlockingIOError:
-            pass
-        if newest is None:
-            self._tell_of_drops()
-        else:
-            self._device.stream(*newest)
-        return full
+                    self._tell_of_drops()
+                elif frame := self._assembler.take(packet, now):
+                    self._device.stream(*frame)
+                else:
+                    self._tell_of_drops()
+                if (count := count + 1) == BATCH:
+                    self._closing.wait(since + BATCH_TIME - now)
+                    count, since = 0, self._clock()
+        except Exception:
+            _LOGGER.exception("The stream of %r stopped", self._device.spec.name)
 
     def _tell_of_drops(self) -> None:
         """Log the count of dropped packets as it reaches 1, 10, 100 and so on."""

@@ -30,7 +30,7 @@ class Playback:
         self._speed = spec.effect_speed
         self._still: Pixels = ()
         self._draw: Draw | None = None
-        self._live: Pixels | None = None  # A stream's newest frame.
+        self._live: tuple[bytes, int] | None = None  # A stream's newest frame, and its width.
         self.live_until = math.inf
         self._state = first_state(spec)
 
@@ -68,7 +68,7 @@ class Playback:
 
     def feed(self, data: bytes, width: int, now: float) -> None:
         """Show a stream's frame, until the next or until the stream has gone silent."""
-        self._live = stream_pixels(self.spec, self._still[0], data, width)
+        self._live = data, width
         self.live_until = now + SILENCE
 
     def end_stream(self) -> None:
@@ -87,8 +87,10 @@ class Playback:
 
     def pixels(self, now: float) -> Pixels:
         """Give the pixels now. For a breath on the chip, that is its peak."""
+        if self._live is not None:
+            return stream_pixels(self.spec, self._still[0], *self._live)
         if self._draw is not None:
-            return self._live or self._draw((now - self.epoch) * self._speed)
+            return self._draw((now - self.epoch) * self._speed)
         if self.breath is None or (self.on_chip and now >= self.epoch):
             return self._still
         shares = self.breath.envelope(now - self.epoch)

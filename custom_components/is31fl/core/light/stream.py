@@ -1,5 +1,6 @@
 """Turn a live stream's bytes into a light's pixels."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from ..spec import LightSpec
@@ -16,12 +17,16 @@ def _seen(gamma: float) -> list[float]:
 
 def stream_pixels(light: LightSpec, own: Pixel, data: bytes, width: int) -> Pixels:
     """Give the pixels for RGB or RGBW data. A light with no colours follows the strongest byte."""
-    seen, colors = _seen(light.gamma), [data[at : at + width] for at in range(0, len(data), width)]
+    levels = list(map(_seen(light.gamma).__getitem__, data))
+    colors: Iterable[tuple[float, ...]] = zip(*[iter(levels)] * width, strict=True)
     if not light.has_color:
-        return [(seen[max(color)], own[1]) for color in colors]
-    whites = len(own[1]) - 3
-    if width == 4 and not whites:
-        colors = [bytes(min(255, part + color[3]) for part in color[:3]) for color in colors]
-    elif whites:
-        colors = [color[:3] + (color[3:] or b"\0") * whites for color in colors]
-    return [pixel_of([seen[part] for part in color], 1) for color in colors]
+        return [(max(color), own[1]) for color in colors]
+    if whites := len(own[1]) - 3:
+        colors = (color[:3] + (color[3:] or (0.0,)) * whites for color in colors)
+    elif width == 4:
+        colors = (_with_white(color, light.gamma) for color in colors)
+    return [pixel_of(color, 1) for color in colors]
+
+
+def _with_white(color: tuple[float, ...], gamma: float) -> tuple[float, ...]:
+    return tuple(min(1, part**gamma + color[3] ** gamma) ** (1 / gamma) for part in color[:3])
