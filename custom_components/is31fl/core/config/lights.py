@@ -47,9 +47,10 @@ def read_lights(chip: Fields, model: type[Driver], roster: Roster) -> tuple[Ligh
     ]
     layout = chip.get("layout", _read_type, None if "lights" in chip else "mono")
     if layout is not None:
+        taken = {light.id for light in lights}
         for entry in layout_entries(model, layout):
             if roster.channels.keys().isdisjoint(read_channels(model, entry["channels"])):
-                if any(light.id == values.slug(entry["name"]) for light in lights):
+                if values.slug(entry["name"]) in taken:
                     chip.report("layout", f"would make a second {entry['name']!r}; rename yours")
                     continue
                 fields = Fields(entry, LIGHT_KEYS, (*chip.path, "layout"), chip.problems)
