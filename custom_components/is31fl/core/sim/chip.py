@@ -4,7 +4,6 @@ import random
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import ClassVar, NoReturn
 
 from .registers import Role, Row, bit_of
@@ -110,7 +109,7 @@ class SimChip(ABC):
             self._reset()
             for row in self._table:
                 if row.role is Role.DATA:
-                    legal = sorted(row.legal)
+                    legal = list(filter(row.allows, range(256)))
                     for number in row.numbers:
                         self._staged[number] = junk.choice(legal)
                         self._live[number] = junk.choice(legal)
@@ -131,7 +130,7 @@ class SimChip(ABC):
                 if self._record:
                     self.written.setdefault(number, set()).add(value)
                 row = self._rows.get(number)
-                if row is None or value not in row.legal:
+                if row is None or not row.allows(value):
                     reason = row.objection(value) if row else "there is no such register"
                     self.refuse(f"{value:02X}h was written to {number:02X}h, but {reason}")
                 if row.staged_by is not None:
@@ -217,7 +216,7 @@ class SimChip(ABC):
         self._layout = [
             row
             if (latch := self._latch_of(row)) == row.staged_by
-            else replace(row, staged_by=latch)
+            else row._replace(staged_by=latch)
             for row in self._table
         ]
         self._rows = {number: row for row in self._layout for number in row.numbers}
@@ -253,7 +252,7 @@ class SimChip(ABC):
     def _load(self, latch: int) -> None:
         for row in self._layout:
             if row.staged_by == latch:
-                span = slice(row.first, row.first + row.count)
+                span = slice(row.first, row.first + row.length)
                 self._live[span] = self._staged[span]
 
     def _changed(self) -> None:

@@ -121,7 +121,11 @@ class Sim3199(Sim3196A):
     model = "IS31FL3199"
     channels = 9
     _table = (
-        *(row for row in Sim3196A._table if row.count == 1 and row.first not in (0x03, 0x05, 0x06)),
+        *(
+            row
+            for row in Sim3196A._table
+            if row.length == 1 and row.first not in (0x03, 0x05, 0x06)
+        ),
         Row("LED control 2", 0x02, bits=0x07, default=0x07, staged_by=0x10),
         Row("configuration 1", 0x03, bits=0x77),
         Row("ramping mode", 0x05, bits=0x77),

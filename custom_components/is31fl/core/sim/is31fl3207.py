@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from .channel_set import ChannelSet
 from .chip import Drive, SimChip
@@ -22,8 +21,7 @@ DETECT_SHORT, DETECT_OPEN = 0b10, 0b11
 RESULTS = range(0x72, 0x75)
 
 
-@dataclass
-class Detection:
+class Detection(NamedTuple):
     """One open or short test: the truth at arming, and the channels driven ever since."""
 
     armed_at: float
@@ -201,7 +199,7 @@ class Sim3207(SimChip):
     def _settle(self) -> None:
         if test := self._detection:
             driven = test.driven if self._running else ()
-            test.driven = {c for c in driven if self._can_test(c)}
+            self._detection = test._replace(driven={c for c in driven if self._can_test(c)})
 
     def _reset(self) -> None:
         super()._reset()

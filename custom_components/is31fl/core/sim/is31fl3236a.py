@@ -54,7 +54,7 @@ class Sim3235(Sim3236):
     channels = 28
     _pwm = 0x05
     _table: ClassVar[Sequence[Row]] = (
-        *(row for row in Sim3236._table if row.count == 1),
+        *(row for row in Sim3236._table if row.length == 1),
         Row("PWM", 0x05, 28, staged_by=0x25),
         Row("LED control", 0x2A, 28, bits=0x07, staged_by=0x25),
     )

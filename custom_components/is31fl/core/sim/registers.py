@@ -1,8 +1,8 @@
 """A datasheet's register table as data."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Container
 from enum import Enum, auto
+from typing import NamedTuple
 
 
 class Role(Enum):
@@ -14,9 +14,8 @@ class Role(Enum):
     READ_ONLY = auto()
 
 
-@dataclass(slots=True)
-class Row:
-    """`count` like registers from `first` on.
+class Row(NamedTuple):
+    """`length` like registers from `first` on.
 
     `bits` marks the bits that are not reserved, and `only` narrows the values further.
     With `staged_by`, a value takes effect when that register is written.
@@ -24,20 +23,22 @@ class Row:
 
     name: str
     first: int
-    count: int = 1
+    length: int = 1
     role: Role = Role.DATA
     bits: int = 0xFF
-    only: Iterable[int] = range(256)
+    only: Container[int] = range(256)
     default: int = 0
     staged_by: int | None = None
     readable: bool = False
-    legal: frozenset[int] = field(init=False)
-    numbers: range = field(init=False)
 
-    def __post_init__(self) -> None:
-        values = () if self.role is Role.READ_ONLY else self.only
-        self.legal = frozenset(value for value in values if not value & ~self.bits)
-        self.numbers = range(self.first, self.first + self.count)
+    @property
+    def numbers(self) -> range:
+        """The registers' addresses."""
+        return range(self.first, self.first + self.length)
+
+    def allows(self, value: int) -> bool:
+        """Tell whether a value may be written here."""
+        return not value & ~self.bits and value in self.only and self.role is not Role.READ_ONLY
 
     def objection(self, value: int) -> str:
         """Say why a value is not legal here."""
