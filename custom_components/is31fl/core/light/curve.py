@@ -58,7 +58,8 @@ class Curve:
             weight, tint = pixels[0]
             if tint is not self._tint:
                 self._spread(tint)
-            power = self.power(level * weight)
+            level *= weight  # The next line is `power`, without the cost of a call.
+            power = self._toe * level if level < DIMMEST else self._base + self._span * level**gamma
             for part, outputs in self._mix:
                 share = power * part
                 for output in outputs:

@@ -218,16 +218,17 @@ class Pipeline:
         if now + lag >= self._review_at:
             self._review(now, lag)
         playback = self._playback
-        look = self._painted = self._fade.apply(
-            playback.level, playback.steady or playback.pixels(now), now
-        )
+        look = playback.level, playback.steady or playback.pixels(now)
+        if self._fade.end < math.inf:
+            look = self._fade.apply(look[0], look[1], now)
+        self._painted = look
         if self._covered or self._hidden:
             if self._hidden or (playback.on_chip and playback.breath):
                 look = 0.0, look[1]  # A covered breath starts again from dark.
             look = self._overlays.apply(look, now)
         self._curve.write(look, shares)
         due = tick - tick % self._pace + self._pace
-        self.due = min(self._review_tick, due)
+        self.due = due if due < self._review_tick else self._review_tick  # noqa: FURB136 - quicker.
 
     def _review(self, now: float, lag: float) -> None:
         """End what is over, and see how often frames are needed until something next ends."""
