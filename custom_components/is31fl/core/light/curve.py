@@ -51,22 +51,26 @@ class Curve:
         ]
 
     def write(self, look: Look, shares: list[float]) -> None:
-        """Put the light's shares among those of its chip, which count from OUT1."""
+        """Put the light's shares among those of its chip, which count from OUT1.
+
+        This runs for each pixel of each frame, so it spells out `power` instead of calling it.
+        """
         level, pixels = look
-        gamma = self._gamma
+        gamma, toe, base, span = self._gamma, self._toe, self._base, self._span
         if len(pixels) == 1:
             weight, tint = pixels[0]
             if tint is not self._tint:
                 self._spread(tint)
-            level *= weight  # The next line is `power`, without the cost of a call.
-            power = self._toe * level if level < DIMMEST else self._base + self._span * level**gamma
+            own = level * weight
+            power = toe * own if own < DIMMEST else base + span * own**gamma
             for part, outputs in self._mix:
                 share = power * part
                 for output in outputs:
                     shares[output] = share
             return
         for (weight, tint), colors in zip(pixels, self._outputs, strict=True):
-            power = self.power(level * weight)
+            own = level * weight
+            power = toe * own if own < DIMMEST else base + span * own**gamma
             for output, color, balance in colors:
                 shares[output] = power * tint[color] ** gamma * balance
 
