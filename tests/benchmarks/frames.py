@@ -8,14 +8,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, nullcontext
+from collections import Counter
+from contextlib import ExitStack, contextmanager, nullcontext
 from statistics import median
 from unittest.mock import patch
 
 import smbus2
 
+from is31fl.bus.linux import LinuxBus
 from is31fl.config import read_chip
+from is31fl.device.painter import Painter
 from is31fl.engine.controller import Controller
+from is31fl.engine.schedule import Schedule
+from is31fl.light.budget import Budget
 from tests.support.ddp import free_udp_port
 
 SECONDS, ROUNDS, SPEED = 2, 5, 400_000
@@ -104,18 +109,47 @@ def streaming(port):
             sender.kill()
 
 
-def ours(wire, path, keys, play):
+def ours(wire, path, keys, play, parts=None):
     """Give the CPU seconds of all threads, and the frames that were sent in that time."""
     controller = Controller()
     chip = {"name": "A", "model": "3236A", "bus": path, "poll_interval": 86400, **keys}
     play(controller.add(read_chip(chip)))
     time.sleep(0.15)
     wire.sent.clear()
+    if parts is not None:
+        parts.clear()
     before = time.process_time()
     time.sleep(SECONDS)
     spent, frames = time.process_time() - before, wire.frames()
+    if parts is not None:
+        parts["seen"] = Counter(parts)
     controller.close()
     return spent, frames
+
+
+def profile(wire, path, keys, play):
+    """Say where one more round's CPU time goes. The probes add a little."""
+    parts = Counter()
+
+    def probed(function):
+        def run(*arguments, **options):
+            before = time.thread_time()
+            result = function(*arguments, **options)
+            parts[function.__name__] += time.thread_time() - before
+            return result
+
+        return run
+
+    probes = (Schedule, "step"), (Painter, "picture"), (Budget, "codes"), (LinuxBus, "write")
+    with ExitStack() as patches:
+        for owner, name in probes:
+            patches.enter_context(patch.object(owner, name, probed(getattr(owner, name))))
+        spent, _ = ours(wire, path, keys, play, parts)
+    step, picture, codes, write = (parts["seen"][name] / spent for _, name in probes)
+    return (
+        f"lights {picture - codes:.0%}, rounding {codes:.0%}, registers "
+        f"{step - picture - write:.0%}, bus {write:.0%}, threads {1 - step:.0%}"
+    )
 
 
 def bare(path, frames, port):
@@ -146,9 +180,11 @@ def frames(bench, cases=CASES):
                     runs.append(
                         (spent / len(sent), bare(node.name, sent, port) / len(sent), len(sent))
                     )
+                shares = profile(wire, node.name, keys | {"ddp_port": port}, play)
             own, floor, count = (median(column) for column in zip(*runs, strict=True))
             ratios = sorted(own / floor for own, floor, _ in runs)
             yield (
                 f"{name}: {count / SECONDS:.0f} frames/s, {own * 1e6:.0f} us a frame, floor "
                 f"{floor * 1e6:.0f} us, {median(ratios):.2f}x ({ratios[0]:.2f} to {ratios[-1]:.2f})"
+                f"; {shares}"
             )
