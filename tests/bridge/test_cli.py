@@ -88,9 +88,10 @@ def test_run_logs_for_the_journal_names_registers_and_imports_no_extras(broker, 
     log = (tmp_path / "journal").read_text()
     assert "\n<7>0x3C on sim: write Output Frequency (4Bh): 01\n" in log
     assert "\n<6>Connected to the broker" in log
-    imported = set(re.findall(r"\| +(\w+)", log))
-    assert "paho" in imported
-    assert not imported & {"rich", "amqtt", "asyncio", "gpiod"}
+    imported = set(re.findall(r"\| +([\w.]+)", log))
+    assert {"paho", "is31fl.engine.worker"} <= imported
+    assert not imported & {"rich", "amqtt", "asyncio", "gpiod", "webcolors", "difflib"}
+    assert not imported & {"is31fl.engine.stream", "is31fl.device.ddp", "is31fl.config.wiring"}
 
 
 def test_check_connect_tries_all_and_changes_no_register(kernel, broker, tmp_path, capsys):
