@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Collection
+from itertools import zip_longest
 
 from paho.mqtt.client import Client, MQTTMessage
 
@@ -13,6 +14,7 @@ from ..mqtt.connect import connect, disconnect, wait
 from ..mqtt.instance import ANSWER_TIME, REORDERING, Instance
 from ..mqtt.leftovers import Leftovers
 from ..mqtt.probe import ECHO_TIMEOUT, Probe, denied
+from ..mqtt.removal import STEP, device_steps
 from ..mqtt.topics import Topics
 
 
@@ -42,11 +44,25 @@ def forget(config: Config) -> int:
     try:
         found = _read_retained(client, config, ANSWER_TIME)
         _refuse_if_unreadable(config, topics, found)
+        _remove_disabled_entities(client, topics, found)
         clear(found.devices)  # First: an entity that is still there logs errors on an empty state.
         clear(found.states)
     finally:
         disconnect(client)
     return len(found.devices)
+
+
+def _remove_disabled_entities(client: Client, topics: Topics, found: Leftovers) -> None:
+    """Take each device through the steps that the running bridge takes for a removed chip."""
+    plans = (
+        device_steps(topics, topic, components, restarted=False)
+        for topic, components in found.devices.items()
+    )
+    for messages in zip_longest(*plans):
+        for topic, message in zip(found.devices, messages, strict=True):
+            if message:
+                client.publish(topic, message)
+        wait(client, STEP)
 
 
 def _read_retained(client: Client, config: Config, seconds: float) -> Leftovers:

@@ -7,7 +7,7 @@ from is31fl.spec import ChipSpec
 
 from . import removal
 from .delivery import Delivery
-from .discovery import describe, describe_bare
+from .discovery import describe
 from .leftovers import Components, Leftovers
 from .link import Link
 from .payloads import to_json, unknown_state
@@ -126,9 +126,8 @@ class Announcer:
         yield [*messages[-1:], (to_json(config), True)]
 
     def _remove_device(self, topic: str, gone: Components) -> Iterator[list[Message]]:
-        device = self._topics.device_of(topic) or ""
-        for step in removal.device_steps(self._topics, device, gone, restarted=self._restarted):
-            yield [(to_json(describe_bare(device, step)), False)]
+        for step in removal.device_steps(self._topics, topic, gone, restarted=self._restarted):
+            yield [(step, False)]
         yield [("", True)]
 
     def _publish_removed(self) -> None:

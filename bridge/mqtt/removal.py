@@ -13,8 +13,12 @@ That is not enough in two cases.
 
 from typing import Any
 
+from .discovery import describe_bare
 from .leftovers import Components
+from .payloads import to_json
 from .topics import Topics
+
+STEP = 0.5  # Between two discovery messages for one device.
 
 
 def summary(components: Components) -> Components:
@@ -36,20 +40,19 @@ def entity_steps(
     return [*steps, tombstones] if gone else []
 
 
-def device_steps(
-    topics: Topics, device: str, gone: Components, *, restarted: bool
-) -> list[Components]:
-    """Give the components to send before a device's topic is emptied.
+def device_steps(topics: Topics, topic: str, gone: Components, *, restarted: bool) -> list[str]:
+    """Give the messages to send on a device's topic before it is emptied.
 
     In 2026.12 a device stays while it has disabled entities, so those are removed first. Before
     2026.10 they cannot be, and the last stand-ins keep their hooks from emptying the topic again,
     each with a warning in Home Assistant's log.
     """
+    device = topics.device_of(topic) or ""
     steps = [_placeholders(topics, device, gone)] if restarted else []
     if stand_ins := _stand_ins(topics, device, gone):
         disabled = {slot: gone[slot] for slot in stand_ins}
         steps += [*entity_steps(topics, device, disabled, restarted=False), stand_ins]
-    return steps
+    return [to_json(describe_bare(device, step)) for step in steps]
 
 
 def _stand_ins(topics: Topics, device: str, gone: Components) -> Components:

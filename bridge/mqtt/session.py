@@ -18,10 +18,10 @@ from .instance import ANSWER_TIME, REORDERING, Instance
 from .leftovers import Leftovers
 from .link import Link
 from .outbox import Outbox
+from .removal import STEP
 from .router import Router
 from .topics import Topics
 
-STEP = 0.5  # Between two discovery messages for one device.
 REFILL = 1.0  # Home Assistant empties a topic once more for each disabled entity that it deletes.
 TRY_AGAIN = 60.0  # After the broker did not pass a message back.
 BEHIND = 0.05  # How often to look whether a slow broker has caught up.

@@ -223,3 +223,15 @@ async def test_check_changes_nothing_in_home_assistant(hass, house, broker, tmp_
     await house.settle()
     assert (done.returncode, house.slots(), house.device()) == (0, *before)
     await state_is(hass, "light.panel_rgb_6", "off")
+
+
+async def test_forget_takes_every_device_and_entity_away(hass, house, tmp_path):
+    await house.run(PANEL, BADGE)
+    await state_is(hass, "light.badge_rgb_1", "off")
+    assert "integration" in [each[4] for each in house.slots().values()]  # Some are disabled.
+    await hass.async_add_executor_job(house.running.stop)
+    done = await hass.async_add_executor_job(cli, "forget", "-c", tmp_path / "hall.yaml")
+    await house.settle()
+    assert (done.returncode, house.slots(), house.device(), house.device("badge")) == (
+        *(0, {}, None, None),
+    )
