@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 from tests.browser import dashboard, set_up
 from tests.browser.server import CLIENT, ROOT, URL, home_assistant
 from tests.browser.user import User
-from tests.support.bridges import RunningBridge, write_config
+from tests.support.bridges import RunningBridge, cli, write_config
 from tests.support.mosquitto import Mosquitto, eventually
 
 PANEL = {"name": "Panel", "model": "IS31FL3207", "layout": "rgb", "poll_interval": 0.5}
@@ -52,13 +52,25 @@ def travel(user, server, panel):
     dashboard.visit_devices(user)
 
 
+def forget_the_bridge(server, bridge, path):
+    def device():
+        return server.call("/api/template", {"template": "{{ device_id('Panel') | tojson }}"})
+
+    assert device()
+    bridge.stop()
+    assert cli("forget", "-c", path).returncode == 0
+    eventually(lambda: device() is None)
+    print("forget took the bridged chip away")
+
+
 def main(python, pictures, update_docs):
     pictures.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         broker = Mosquitto(folder / "broker").start()
         stack.callback(broker.close)
-        bridge = RunningBridge(write_config(folder, broker.port, [PANEL], state_file="state.json"))
+        path = write_config(folder, broker.port, [PANEL], state_file="state.json")
+        bridge = RunningBridge(path)
         stack.callback(bridge.stop)
         stack.callback(shutil.copy, folder / "config/output", pictures / "home-assistant.log")
         server = stack.enter_context(home_assistant(python, folder / "config"))
@@ -77,6 +89,7 @@ def main(python, pictures, update_docs):
         except BaseException:
             page.screenshot(path=pictures / "failure.png")
             raise
+        forget_the_bridge(server, bridge, path)
         version = server.call("/api/config")["version"]
     log = (pictures / "home-assistant.log").read_text()
     ours = re.findall(r".*(?:WARNING|ERROR).*(?:is31fl|mqtt).*", log)
