@@ -79,6 +79,7 @@ def test_run_logs_for_the_journal_names_registers_and_imports_no_extras(broker, 
     with (tmp_path / "journal").open("w") as journal:
         status = os.fstat(journal.fileno())
         environment = os.environ | {"JOURNAL_STREAM": f"{status.st_dev}:{status.st_ino}"}
+        environment.pop("COV_CORE_SOURCE", None)  # With it, the process would import pytest too.
         command.append(write_config(tmp_path, broker.port))
         with subprocess.Popen(command, stderr=journal, env=environment) as process:
             try:
