@@ -186,3 +186,12 @@ def test_a_chip_that_is_taken_waits_with_its_state_while_the_others_run(
     rig.run(0.1)
     assert rig.device.available
     assert rig.out(1, 2) == approx(milliamps("IS31FL3236A", 90, 255))
+
+
+def test_a_chip_is_unavailable_by_the_time_that_a_caller_hears_of_its_failure(rig):
+    rig, heard = rig("IS31FL3236A"), []
+    rig.chip.connected = False
+    rig.device.command("channel_1", {"state": "ON", "transition": 0})
+    rig.device.when_shown(lambda error: heard.append((error is not None, rig.device.available)))
+    rig.run(0.1)
+    assert heard == [(True, False)]

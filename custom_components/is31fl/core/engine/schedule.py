@@ -91,7 +91,7 @@ class Schedule:
 
     def _paint_last(self, now: float) -> None:
         self._paint(now)
-        if isinstance(self.driver, Gpio):
+        if isinstance(self.driver, Gpio) and self.device.error is None:
             self.driver.leave_inputs()
 
     def _guarded(self, work: Callable[[float], None], now: float) -> None:
@@ -128,8 +128,9 @@ class Schedule:
                 self.driver.confirm()
                 device.set_error(None)
         except BusError as error:
+            self._lose(error, now)  # First, so that whoever waits finds the chip unavailable.
             self._answer(job, error)
-            raise
+            return
         except BaseException:
             self._answer(job, BusError("the write failed unexpectedly; see the log"))
             raise
