@@ -5,26 +5,16 @@ a breath, frames, an effect and some chosen settings.
 """
 
 import json
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
-from homeassistant.helpers import entity_registry as er
 from pytest import approx
-from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from tests.support.bridges import RunningBridge
 from tests.support.datasheets import FULL, PEAK, milliamps
-from tests.support.home_assistant import chip_of, state_is, until
+from tests.support.home_assistant import state_is, until
+from tests.support.released import Release
 
-FOLDER = Path(__file__).with_name("v0.1.0")
+RELEASE = Release("0.1.0")
 DESK = "IS31FL3236A"
-
-
-def written(name):
-    return json.loads((FOLDER / f"{name}.json").read_text("utf-8"))
 
 
 async def assert_restored(chips):
@@ -49,29 +39,10 @@ async def assert_restored(chips):
         await until(lambda f=frame: keys.currents()[:3] == approx(milliamps("IS31FL3216", *f)))
 
 
-def assert_holds(now, then, path):
-    """All that `then` had is in `now`. Mappings and lists may have grown."""
-    if isinstance(then, dict):
-        for key, value in then.items():
-            assert_holds(now.get(key), value, f"{path}/{key}")
-    elif isinstance(then, list):
-        assert [each for each in then if each not in now] == [], path
-    else:
-        assert now == then, path
-
-
 @pytest.fixture
 async def upgraded(hass, broker, tmp_path, monkeypatch):
-    """The bridge, started on the old file and the old state file."""
-    monkeypatch.setenv("IS31FL_MQTT_PORT", str(broker.port))
-    monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
-    shutil.copy(FOLDER / "state.json", tmp_path / "my-hall.json")
-    watcher = broker.watch()
-    running = RunningBridge(FOLDER / "is31fl.yaml")
-    await until(lambda: watcher.last.get("is31fl/my-hall/status") == "online")
-    yield running, watcher
-    await hass.async_add_executor_job(running.stop)
-    assert running.failure is None
+    async with RELEASE.bridge(hass, broker, tmp_path, monkeypatch) as started:
+        yield started
 
 
 async def test_the_state_file_opens_whole(upgraded):
@@ -89,35 +60,18 @@ async def test_the_state_file_opens_whole(upgraded):
 
 async def test_every_topic_and_unique_id_stays(upgraded):
     _, watcher = upgraded
-    await until(
-        lambda: set(written("topics")) <= watcher.last.keys(),
-        lambda: set(written("topics")) - watcher.last.keys(),
-    )
-    for topic, then in written("discovery").items():
-        del then["origin"]["sw_version"]
-        for component in then["components"].values():
-            component.pop("enabled_by_default", None)  # It matters only to a new entity.
-        assert_holds(json.loads(watcher.last[topic]), then, topic)
+    await RELEASE.assert_topics_and_unique_ids_stay(watcher)
 
 
 async def test_the_config_entries_and_their_stores_open_whole(hass, hass_storage):
-    hass_storage.update(written("stores"))
-    entries = [MockConfigEntry(**entry) for entry in written("entries")]
-    for entry in entries:
-        entry.add_to_hass(hass)
-    assert await hass.config_entries.async_setup(entries[0].entry_id)
-    await hass.async_block_till_done()
-    registry = er.async_get(hass)
-    for entity_id, then in written("entities").items():
-        assert registry.async_get(entity_id).unique_id == then["unique_id"]
-    await assert_restored({entry.title.lower(): chip_of(hass, entry) for entry in entries})
+    await assert_restored(await RELEASE.set_up_entries(hass, hass_storage))
     await state_is(hass, "light.panel_rgb_2", "on", effect="Candle", rgb_color=(0, 255, 0))
     await state_is(hass, "number.desk_effect_speed", "200")
     await state_is(hass, "select.keys_frame_delay", "512 ms")
 
 
 def test_a_library_script_sees_the_same():
-    seen = json.loads(subprocess.check_output([sys.executable, FOLDER / "script.py"]))
+    seen = RELEASE.run_script()
     full = FULL[DESK]
     assert seen.pop("currents") == approx([full, 0, full, 0, full, full / 2, full / 2, 0, 0])
     times = {"delay": 0, "rise": 1.04, "hold": 0, "fall": 1.04, "off": 0}
