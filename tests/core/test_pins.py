@@ -1,5 +1,7 @@
 """The IS31FL3216's GPIO, and SDB on every chip."""
 
+from itertools import product
+
 import pytest
 from pytest import approx
 
@@ -79,14 +81,19 @@ def test_chips_that_share_sdb_are_shut_down_before_it_rises(rig, model, buses):
     assert rig.out(1) == approx(FULL[model])
 
 
-@pytest.mark.parametrize(("exits", "high"), [(("off", "keep"), True), (("off", "off"), False)])
-def test_sdb_falls_at_exit_only_if_every_chip_ends_dark(rig, exits, high):
-    models = ("3236A", "3207")
+@pytest.mark.parametrize("exits", list(product(("off", "keep"), repeat=3)), ids="-".join)
+def test_sdb_falls_at_exit_only_if_every_chip_ends_dark(rig, exits):
+    models = ("IS31FL3236A", "IS31FL3207", "IS31FL3208A")
     rig = rig(
         chips=[{"model": m, "sdb_pin": 4, "on_exit": e} for m, e in zip(models, exits, strict=True)]
     )
+    for device in rig.devices:
+        device.command("channel_1", {"state": "ON", "transition": 0})
+    rig.run(0.1)
     rig.stop()
-    assert (rig.bus.pins.level("GPIO4"), rig.bus.pins.taken) == (high, set())
+    assert (rig.bus.pins.level("GPIO4"), rig.bus.pins.taken) == ("keep" in exits, set())
+    kept = [FULL[m] * (e == "keep") for m, e in zip(models, exits, strict=True)]
+    assert [chip.currents()[0] for chip in rig.chips] == approx(kept)
 
 
 def test_a_restart_with_an_sdb_pin_does_not_blink(rig):
