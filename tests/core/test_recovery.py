@@ -1,6 +1,8 @@
 """NACKs, absent chips, power losses and restarts."""
 
 import logging
+from contextlib import nullcontext
+from unittest.mock import Mock
 
 import pytest
 from pytest import approx
@@ -195,3 +197,42 @@ def test_a_chip_is_unavailable_by_the_time_that_a_caller_hears_of_its_failure(ri
     rig.device.when_shown(lambda error: heard.append((error is not None, rig.device.available)))
     rig.run(0.1)
     assert heard == [(True, False)]
+
+
+@pytest.mark.parametrize("bug", [RuntimeError, SystemExit])
+def test_a_bug_in_a_write_also_makes_the_chip_unavailable_before_a_caller_hears(
+    rig, monkeypatch, caplog, bug
+):
+    rig, heard = rig("IS31FL3236A"), []
+    with monkeypatch.context() as patch:
+        patch.setattr(rig.bus, "write", Mock(side_effect=bug))
+        rig.device.command("channel_1", {"state": "ON", "transition": 0})
+        rig.device.when_shown(lambda error: heard.append((str(error), rig.device.available)))
+        with pytest.raises(SystemExit) if bug is SystemExit else nullcontext():
+            rig.run(0.1)
+    assert heard == [(f"unexpected {bug()!r}; please report this", False)]
+    assert rig.value("light/channel_1").on
+    caplog.clear()
+
+
+def test_error_availability_and_status_never_disagree(rig, caplog):
+    """Another thread may look at any moment, such as while a change is being logged."""
+    caplog.set_level(logging.INFO, "is31fl")
+    rig, seen = rig("IS31FL3236A", start=False), []
+    device = rig.controller.add(rig.specs[0])
+
+    def look(_record=None):
+        seen.append((device.error is not None, device.available, device.report("status").value))
+        return True
+
+    look()
+    caplog.handler.addFilter(look)
+    try:
+        for connected in (True, False, True):
+            rig.chip.connected = connected
+            rig.run(30)
+            look()
+    finally:
+        caplog.handler.removeFilter(look)
+    untried, answering, failed = (False, False, None), (False, True, True), (True, False, False)
+    assert seen == [untried, answering, failed, failed, answering, answering]

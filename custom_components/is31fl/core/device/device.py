@@ -8,6 +8,7 @@ import logging
 import math
 import threading
 from collections.abc import Callable, Mapping
+from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
 
@@ -33,6 +34,13 @@ MOST_WARNINGS = 200  # Each is remembered, so that it is given once.
 _LOGGER = logging.getLogger(__name__)
 
 
+class _Contact(Enum):
+    """How things stand with a chip that has not failed. For one that has, its error says so."""
+
+    UNTRIED = auto()
+    ANSWERING = auto()
+
+
 class Job(NamedTuple):
     """One picture for the chip, and what to tell once it is shown."""
 
@@ -55,7 +63,7 @@ class Device:
         resume: bool,
     ) -> None:
         self.spec = spec
-        self.error: BusError | None = None  # Why the chip is unavailable.
+        self._contact: _Contact | BusError = _Contact.UNTRIED
         self.asked = clock()  # When the oldest change that is not yet on the chip came.
         self._clock = clock
         self._wake = wake
@@ -71,7 +79,7 @@ class Device:
         self._intent.changed.clear()
         for warning in spec.warnings:
             _LOGGER.warning("%r: %s", spec.name, warning)
-        self._reports = {key: Report(None) for key in (STATUS, *spec.entities)}
+        self._reports = {key: Report(None) for key in spec.entities}
         self._reports |= self._faults.readings()
         for key, entity in spec.entities.items():
             if entity.is_stored:
@@ -80,10 +88,19 @@ class Device:
     @property
     def available(self) -> bool:
         """Whether the chip answered when it was last addressed."""
-        return bool(self._reports[STATUS].value)
+        return self._contact is _Contact.ANSWERING
+
+    @property
+    def error(self) -> BusError | None:
+        """Why the chip is unavailable. None if it answers, or has not been tried yet."""
+        contact = self._contact
+        return contact if isinstance(contact, BusError) else None
 
     def report(self, key: str) -> Report:
         """Give what was last reported for an entity, or for `STATUS`."""
+        if key == STATUS:
+            contact = self._contact
+            return Report(None if contact is _Contact.UNTRIED else contact is _Contact.ANSWERING)
         return self._reports[key]
 
     def subscribe(self, listener: Listener) -> Callable[[], None]:
@@ -258,6 +275,9 @@ class Device:
     def publish(self, reports: Mapping[str, Report]) -> None:
         """Store reports and hand them to the listeners."""
         self._reports.update(reports)
+        self._tell_listeners(reports)
+
+    def _tell_listeners(self, reports: Mapping[str, Report]) -> None:
         for listener in self._listeners:
             try:
                 listener(reports)
@@ -271,13 +291,15 @@ class Device:
 
     def set_error(self, error: BusError | None) -> None:
         """Note whether the chip can be reached. Only a change is logged and reported."""
-        before, self.error = self._reports[STATUS].value, error
+        with self._lock:
+            before = self.report(STATUS).value
+            self._contact = _Contact.ANSWERING if error is None else error
         if before is not (error is None):
             if error is not None:
                 _LOGGER.warning("%r is unavailable: %s", self.spec.name, error)
             elif before is not None:
                 _LOGGER.info("%r is available again", self.spec.name)
-            self.publish({STATUS: Report(error is None)})
+            self._tell_listeners({STATUS: self.report(STATUS)})
         # A bus or a pin that cannot be had at start says nothing about the chip.
         if error is not None and (before or isinstance(error, NoAnswerError)):
             self.forget_faults()

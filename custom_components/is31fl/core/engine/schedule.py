@@ -39,6 +39,7 @@ class Schedule:
         self._faults: FaultWatch | None = None
         if isinstance(self.driver, FaultDetection):
             self._faults = FaultWatch(device, self.driver, clock)
+        self._unanswered: Job | None = None  # Taken from the device, and not yet shown or failed.
         self._next_command = -math.inf
         self._commanded = False  # Whether the last step painted a command.
         self._frame_due = self._inputs_due = math.inf
@@ -91,18 +92,22 @@ class Schedule:
 
     def _paint_last(self, now: float) -> None:
         self._paint(now)
-        if isinstance(self.driver, Gpio) and self.device.error is None:
+        if isinstance(self.driver, Gpio):
             self.driver.leave_inputs()
 
     def _guarded(self, work: Callable[[float], None], now: float) -> None:
+        """Do some work. Whatever makes it fail, the chip counts as lost."""
         try:
             work(now)
         except BusError as error:
             self._lose(error, now)
-        except Exception as error:
-            if self.device.error is None:
+        except BaseException as error:
+            fatal = not isinstance(error, Exception)  # Such as SystemExit, which must go on up.
+            if self.device.error is None and not fatal:
                 _LOGGER.exception("Driving %r failed", self.device.spec.name)
             self._lose(BusError(f"unexpected {error!r}; please report this"), now)
+            if fatal:
+                raise
 
     def _lose(self, error: BusError, started: float) -> None:
         if self.device.error is None and not self.device.available:  # It has never answered.
@@ -115,26 +120,19 @@ class Schedule:
         if self._faults:
             self._faults.stop()
         self.device.set_error(error)
+        self._answer(error)  # Last, so that whoever waits finds the chip unavailable.
 
     def _paint(self, now: float) -> None:
         device = self.device
         # The next frame will be about as late as this one, so fades look that far ahead.
-        job = device.take(min(MAX_LAG, max(TICK / 2, now - self._frame_due)))
+        job = self._unanswered = device.take(min(MAX_LAG, max(TICK / 2, now - self._frame_due)))
         self._frame_due = job.due
         starts = self._breathes.breath_starts if self._breathes else 0
-        try:
-            self.driver.show(job.picture)
-            if not device.available:
-                self.driver.confirm()
-                device.set_error(None)
-        except BusError as error:
-            self._lose(error, now)  # First, so that whoever waits finds the chip unavailable.
-            self._answer(job, error)
-            return
-        except BaseException:
-            self._answer(job, BusError("the write failed unexpectedly; see the log"))
-            raise
-        self._answer(job, None)
+        self.driver.show(job.picture)
+        if not device.available:
+            self.driver.confirm()
+            device.set_error(None)
+        self._answer(None)
         if self._breathes and self._breathes.breath_starts != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
@@ -145,12 +143,16 @@ class Schedule:
 
     def _turn_away(self, now: float) -> None:
         """Keep a command for an absent chip's return, and say that it is not shown."""
-        job = self.device.take(0)
+        job = self._unanswered = self.device.take(0)
         if job.picture.testing:
             self.device.end_test()
-        self._answer(job, self.device.error)
+        self._answer(self.device.error)
 
-    def _answer(self, job: Job, failure: BusError | None) -> None:
+    def _answer(self, failure: BusError | None) -> None:
+        """Publish the reports of the unanswered job, if there is one, and call its waiters."""
+        job, self._unanswered = self._unanswered, None
+        if job is None:
+            return
         if job.reports:
             self.device.publish(job.reports)
         for waiter in job.waiters:
