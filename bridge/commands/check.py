@@ -123,7 +123,9 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
 def _describe_extras(chip: ChipSpec) -> Iterator[str]:
     for name in dict.fromkeys(name for light in chip.lights for name in light.own_effects):
         suited = [light.own_effects[name] for light in chip.lights if name in light.own_effects]
-        yield f"effect {name}: {len(suited[0])} step(s), on {len(suited)} light(s)"
+        steps, repeat = suited[0]
+        played = "" if repeat is None else f", played {repeat} time(s)"
+        yield f"effect {name}: {len(steps)} step(s){played}, on {len(suited)} light(s)"
     for each in chip.notifications.values():
         details = (
             f"on {chip.light(each.light).name}",

@@ -76,15 +76,25 @@ def test_a_light_that_shares_or_spans_groups_breathes_in_software(rig, channels,
         assert rig.chip.register(0x03) & 0x30 == 0
 
 
-def test_a_breath_starts_with_no_jump_and_a_command_starts_it_again_from_dark(badge):
+def test_a_breath_starts_with_no_jump_and_goes_on_through_a_change_of_brightness(badge):
     badge.send("rgb_1", state="ON")
     badge.send("rgb_1", effect="Breathe", transition=1)
     currents = badge.sample(2, 1, step=0.01)
-    assert max(abs(a - b) for a, b in pairwise(currents)) < 0.6
     badge.send("rgb_1", brightness=200, transition=1)
-    currents = [0, *badge.sample(4, 1, step=0.01)]
+    currents += badge.sample(8, 1, step=0.01)
     assert max(abs(a - b) for a, b in pairwise(currents)) < 0.6
-    assert (badge.chip.restarts, max(currents)) == approx((2, *milliamps(CHIP, 200)), abs=0.1)
+    assert (min(currents[-420:]), max(currents[-420:])) == approx(milliamps(CHIP, 0, 200), abs=0.1)
+
+
+def test_a_command_brings_back_a_breath_that_an_unseen_power_loss_stopped(rig):
+    rig = rig(CHIP, layout="rgb", poll_interval=1, keep=TIMING)
+    rig.send("rgb_1", effect="Breathe")
+    rig.chip.power_cycle()
+    rig.run(2)
+    rig.send("rgb_1", state="ON")
+    rig.run(4.2)
+    currents = rig.sample(4.2, 1)
+    assert (min(currents), max(currents)) == approx((0, TOP), abs=0.2)
 
 
 @pytest.mark.parametrize("error", [-0.2, -0.01, 0.01, 0.2])

@@ -80,6 +80,11 @@ def test_no_moment_is_over_it_through_commands_overlays_and_settings(rig, model,
             device.identify(dice.randint(1, CHANNELS[model]), 0.1, blink=True)
         rig.run(0.03)
         assert sum(rig.chip.currents()) <= budget
+    rig.stop()
+    rig.stored.clear()
+    rig.start()
+    for light in spec.lights:
+        rig.send(light.id, state="ON")
     assert 0.7 * budget < peak(rig) <= budget
 
 

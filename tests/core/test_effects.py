@@ -21,7 +21,8 @@ def desk(rig):
 
 
 def test_a_light_has_the_effects_that_suit_it(desk):
-    plain, moving = {"Breathe", "Blink", "Candle"}, {"Chase", "Spinner"}
+    plain = {"Breathe", "Blink", "Candle", "Pixels", "Progress"}
+    moving = {"Chase", "Spinner", "Wipe", "Wipe reverse"}
     assert [set(light.effects) for light in desk.specs[0].lights] == [
         plain | moving | {"Colour loop", "Rainbow"},
         plain | moving,

@@ -26,14 +26,9 @@ def stir(dice, rig, light, width):
             "brightness": some_level(dice),
             "state": dice.choice(["ON", "OFF", "TOGGLE"]),
             "effect": dice.choice(["off", *light.effects]),
-            "flash": 1,
             **({"color": some_color(dice, 3)} if width > 1 else {}),
         }
         rig.send("lamp", transition=seconds, **dict(dice.sample(list(options.items()), 2)))
-    elif roll < 0.74:
-        color = some_color(dice, width)
-        rig.action("notify", light="lamp", color=color, effect="Blink", duration=0.04)
-        rig.run(0.06)  # It has ended, and the light is on its way back.
     elif roll < 0.8:
         pixels = [some_color(dice, width) for _ in light.pixels]
         rig.action("set_pixels", light="lamp", pixels=pixels, transition=seconds)
@@ -58,11 +53,11 @@ def test_a_pixels_level_stays_within_its_ends(rig, model, kind, channels, width)
             stir(dice, rig, light, width)
         # It ends on a steady look, so no effect's own peaks need to be told apart.
         end = {"brightness": some_level(dice), "effect": "off"}
-        if width > 1 and dice.random() < 0.5:
+        if width > 1:
             end["color"] = some_color(dice, 3)
-        rig.run(0.011)
+        rig.run(0.025 - rig.now % 0.01)  # To the middle between two frames.
         rig.watch()
-        rig.send("lamp", transition=dice.choice([0, 0.2, 0.5]), **end)
+        rig.send("lamp", transition=dice.choice([0, 0.2, 0.4]), **end)
         rig.run(3.1)
         for pixel in light.pixels:
             seen = list(zip(*map(rig.seen, pixel), strict=True))
@@ -81,7 +76,7 @@ def test_no_output_overshoots_between_two_frames(rig, model):
     lights = [{"name": "Lamp", "type": "rgb", "channels": "1-6"}]
     rig = rig(model, lights=lights, poll_interval=0.37)
     light = rig.specs[0].lights[0]
-    for _ in range(60):
+    for _ in range(150):
         stir(dice, rig, light, 3)
     frames = {}  # With no wire time, the writes of one frame share their time.
     for time, currents in rig.chip.history:

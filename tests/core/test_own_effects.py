@@ -30,8 +30,8 @@ def desk(rig):
 
 def test_a_light_lists_those_that_suit_it(desk):
     assert [light.effects[-3:] for light in desk.specs[0].lights] == [
-        ("Spinner", "Police", "Pulse"),
-        ("Blink", "Candle", "Pulse"),
+        ("Progress", "Police", "Pulse"),
+        ("Pixels", "Progress", "Pulse"),
         ("Police", "Pulse", "Warm"),
     ]
 
@@ -63,7 +63,7 @@ def test_a_fade_between_steps_passes_no_other_colour(rig):
     steps = [{"color": c, "duration": 1, "transition": 1} for c in ("red", "black", "blue")]
     rig = rig(CHIP, lights=LIGHTS, effects=[{"name": "Slow", "steps": steps}])
     rig.send("ring", effect="Slow")
-    reds, greens, blues = zip(*rig.sample(2.9, 1, 2, 3), strict=True)
+    reds, greens, blues = zip(*rig.sample(2.98, 1, 2, 3), strict=True)
     assert (set(greens), set(blues[50:98]), set(reds[101:])) == ({0}, {0}, {0})
     assert min(max(reds), max(blues)) > 0.9 * TOP
 

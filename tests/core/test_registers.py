@@ -165,7 +165,7 @@ def exercise(rig):
                 lights(brightness=255)
     for light in spec.lights * bool(breath_groups(spec.model)):
         for times in (
-            {"rise": 0},
+            {"rise": 0, "hold": 0.26},
             {"rise": 0.26},
             {"delay": 31.2, "hold": 17, "fall": 9, "off": 31.2},
         ):

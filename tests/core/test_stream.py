@@ -122,7 +122,7 @@ def test_a_notification_covers_it_and_a_budget_holds_it(streamed):
     chip.send(packet([255] * 6))
     assert 38 < sum(chip.rig.chip.currents()) <= 40
     chip.rig.action("notify", light="ring", color="red")
-    chip.send(packet([0, 0, 255] * 2))
+    chip.send(packet([0, 0, 255] * 2), shown=False)
     assert chip.codes(7, 9) == [0, 0] < chip.codes(8)
 
 

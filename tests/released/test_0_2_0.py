@@ -34,6 +34,11 @@ SPOTS_NOTIFICATION = "4c3aea1d"  # The id that `notify` made up, which an automa
 
 
 @pytest.fixture
+def expected_complaints():
+    return ["takes the place of the built-in"]
+
+
+@pytest.fixture
 def ddp_port(socket_enabled):
     return free_udp_port()
 

@@ -21,6 +21,13 @@ class Step(NamedTuple):
     transition: float  # The first part of the duration.
 
 
+class OwnEffect(NamedTuple):
+    """A user's own effect, for one type of light."""
+
+    steps: tuple[Step, ...]
+    repeat: int | None  # The number of passes. None goes on for ever.
+
+
 class LightSpec(NamedTuple):
     """One light. Per-colour tuples follow `COLORS`, whatever the order of the wires."""
 
@@ -40,7 +47,7 @@ class LightSpec(NamedTuple):
     current: tuple[float, ...]
     effect_speed: float
     effects: tuple[str, ...]
-    own_effects: Mapping[str, tuple[Step, ...]] = MappingProxyType({})  # Also among `effects`.
+    own_effects: Mapping[str, OwnEffect] = MappingProxyType({})  # Also among `effects`.
 
     @property
     def key(self) -> str:

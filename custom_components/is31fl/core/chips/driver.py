@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 from ..bus import Bus
-from ..entities import Settings
+from ..entities import OUTPUTS, Settings
 from ..light.breath import Breath
 from ..model import Model
 from ..spec import ChipSpec
@@ -49,6 +49,11 @@ class Driver(Model, ABC):
     @abstractmethod
     def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float] | None:
         """Give each output's mA at full light, averaged over a PWM period. None if unknown."""
+
+    @classmethod
+    def is_blanked(cls, settings: Settings) -> bool:
+        """Tell whether the settings keep every light from being seen."""
+        return not settings[OUTPUTS.key]
 
     @abstractmethod
     def register_names(self) -> Mapping[int, str]:

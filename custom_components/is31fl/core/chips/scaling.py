@@ -107,6 +107,10 @@ class ScalingDriver(Driver):
         return [full * top / 256 for top, *_ in _scalings(spec)]
 
     @classmethod
+    def is_blanked(cls, settings: Settings) -> bool:
+        return super().is_blanked(settings) or not settings[CURRENT.key]
+
+    @classmethod
     def _global_current(cls, spec: ChipSpec, settings: Settings) -> int:
         top = int(255 * cls.allowed_share(None, spec.r_ext))
         if spec.max_current and (full := cls.full_current(spec.r_ext)):

@@ -6,31 +6,41 @@ from contextlib import suppress
 from .. import values
 from ..fields import Fields
 from ..light.colors import read_color_of, read_level
-from ..light.effects import EFFECTS, NO_EFFECT
-from ..spec import COLORS, LightSpec, Step
+from ..light.effects import EFFECTS, NO_EFFECT, PIXELS, PROGRESS
+from ..spec import COLORS, LightSpec, OwnEffect, Step
 
-EFFECT_KEYS = ("name", "id", "steps")  # Only the forms have a use for the id.
+EFFECT_KEYS = ("name", "id", "steps", "repeat")  # Only the forms have a use for the id.
 STEP_KEYS = ("duration", "color", "brightness", "transition")
 STEP_LIMITS = (0.02, 3600)  # Effects are drawn 50 times a second.
+REPEAT_LIMITS = (1, 10000)
+# Files that are older than these built-in effects may use their names, and keep them.
+_NAMES_THAT_YIELD = ("Wipe", "Wipe reverse", PIXELS, PROGRESS)
 
 _Colors = dict[str, tuple[int, ...] | None]  # A step's colour, for each type that can show it.
-_Steps = dict[str, tuple[Step, ...]]  # An effect's steps, for each type that it suits.
+_Versions = dict[str, OwnEffect]  # An effect, for each type that it suits.
 
 
 def with_own_effects(
     chip: Fields, lights: Iterable[LightSpec], warnings: list[str]
 ) -> tuple[LightSpec, ...]:
     """Read `effects`. Give the lights, each with those that suit it."""
-    taken = {values.fold(name): name for name in (*EFFECTS, NO_EFFECT, "none", "false")}
-    effects: dict[str, _Steps] = {}
+    reserved = [name for name in EFFECTS if name not in _NAMES_THAT_YIELD]
+    taken = {values.fold(name): name for name in (*reserved, NO_EFFECT, "none", "false")}
+    effects: dict[str, _Versions] = {}
     for fields in chip.entries("effects", EFFECT_KEYS):
         name = fields.need("name", values.name, "Police")
-        steps = _read_steps(fields)
+        versions = _read_versions(fields)
         if name is not None and (other := taken.get(values.fold(name))):
             fields.report("name", f"there is an effect {other!r} already; choose another name")
         elif name is not None:
-            taken[values.fold(name)], effects[name] = name, steps
-    lights = tuple(_with_effects(light, effects) for light in lights)
+            taken[values.fold(name)], effects[name] = name, versions
+    replaced = [name for name in _NAMES_THAT_YIELD if values.fold(name) in taken]
+    warnings += [
+        f"Your effect {taken[values.fold(name)]!r} takes the place of the built-in {name}; "
+        "rename yours to have both"
+        for name in replaced
+    ]
+    lights = tuple(_with_effects(light, effects, replaced) for light in lights)
     warnings += [
         f"No light has the colours of the effect {name!r}, so none offers it"
         for name in effects
@@ -39,18 +49,22 @@ def with_own_effects(
     return lights
 
 
-def _with_effects(light: LightSpec, effects: dict[str, _Steps]) -> LightSpec:
-    own = {name: steps[light.type] for name, steps in effects.items() if light.type in steps}
-    return light._replace(effects=(*light.effects, *own), own_effects=own)
+def _with_effects(
+    light: LightSpec, effects: dict[str, _Versions], replaced: list[str]
+) -> LightSpec:
+    own = {name: each[light.type] for name, each in effects.items() if light.type in each}
+    built_in = (name for name in light.effects if name not in replaced)
+    return light._replace(effects=(*built_in, *own), own_effects=own)
 
 
-def _read_steps(effect: Fields) -> _Steps:
+def _read_versions(effect: Fields) -> _Versions:
+    repeat = effect.get("repeat", lambda value: values.whole(value, *REPEAT_LIMITS), None)
     reported = len(effect.problems)
     read = [_read_step(fields) for fields in effect.entries("steps", STEP_KEYS)]
     if not read and len(effect.problems) == reported:
         effect.report("steps", "list at least one step, as in '- {color: red, duration: 0.5}'")
     return {
-        kind: tuple(step._replace(color=colors[kind]) for step, colors in read)
+        kind: OwnEffect(tuple(step._replace(color=colors[kind]) for step, colors in read), repeat)
         for kind in COLORS
         if all(kind in colors for _, colors in read)
     }

@@ -14,7 +14,7 @@ from ..entities import Value
 from ..errors import CommandError
 from ..fields import Fields
 from ..light import breath
-from ..light.colors import is_color_name, read_color, read_level, read_pixels
+from ..light.colors import is_color_name, read_color, read_color_of, read_level, read_pixels
 from ..light.command import read_transition
 from ..light.effects import BREATHE
 from ..light.pipeline import Named
@@ -46,15 +46,25 @@ def _breathe(intent: Intent, data: object, now: float) -> Result:
 def _set_pixels(intent: Intent, data: object, now: float) -> Result:
     fields, light, state = _open_light(intent, data, ("pixels",))
     pixels = fields.need("pixels", lambda value: read_pixels(light, value), "[[255, 0, 0], 0]")
-    _show(intent, fields, light, state._replace(pixels=pixels), now)
+    _show(intent, fields, light, state.with_pixels(light, pixels), now)
     return {}
 
 
 def _progress(intent: Intent, data: object, now: float) -> Result:
-    fields, light, state = _open_light(intent, data, ("percent",))
+    fields, light, state = _open_light(intent, data, ("percent", "color"))
     percent = fields.need("percent", lambda value: values.number(value, 0, 100, {"%": 1}), "50")
-    _show(intent, fields, light, state._replace(progress=percent), now)
+    if color := fields.get("color", lambda value: _read_bar_color(light, value), None):
+        state = state._replace(color=color, kelvin=None)
+    _show(intent, fields, light, state.with_progress(light, percent or 0), now)
     return {}
+
+
+def _read_bar_color(light: LightSpec, value: object) -> Color | None:
+    """Read a bar's colour. A light with no colours leaves it out, so that one call suits all."""
+    color = read_color_of(light.type if light.has_color else "rgb", value)
+    if not any(color):
+        raise ValueError("black would show nothing; choose another colour, or use percent 0")
+    return color if light.has_color else None
 
 
 def _play_frames(intent: Intent, data: object, now: float) -> Result:
@@ -155,6 +165,5 @@ def _open_light(
 def _show(intent: Intent, fields: Fields, light: LightSpec, state: LightState, now: float) -> None:
     transition = fields.get("transition", read_transition, None)
     fields.refuse_if_wrong()
-    intent.show(
-        light, state, transition, now, Named("brightness" in fields, color=False, effect=True)
-    )
+    named = Named("brightness" in fields, "color" in fields, source=True)
+    intent.show(light, state, named, transition, now)

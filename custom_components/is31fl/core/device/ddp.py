@@ -2,9 +2,8 @@
 
 import math
 import struct
-from typing import NamedTuple
 
-from ..light.stream import SILENCE
+from ..light.stream import SILENCE, StreamFrame
 
 HEADER = struct.Struct(">BxBBIH")  # Flags, (sequence,) type, destination, offset, length
 TIMECODE_LENGTH = 4
@@ -15,13 +14,6 @@ VERSION_BITS, VERSION_1 = 0xC0, 0x40
 TIMECODE, STORAGE, REPLY, QUERY, PUSH = 0x10, 0x08, 0x04, 0x02, 0x01
 DESTINATIONS = (1, 255)  # The display, and every device.
 WIDTHS = {0x00: 3, 0x01: 3, 0x0B: 3, 0x1B: 4}  # Bytes a pixel. Many senders leave RGB unstated.
-
-
-class StreamFrame(NamedTuple):
-    """Every pixel of a chip, in the order of its lights."""
-
-    data: bytes
-    width: int
 
 
 class Assembler:
@@ -36,7 +28,7 @@ class Assembler:
         self._heard = -math.inf
 
     def take(self, packet: bytes, now: float) -> StreamFrame | None:
-        """Give a frame if this packet completes one."""
+        """Give a frame of all the chip's pixels, if this packet completes one."""
         if len(packet) < HEADER.size:
             return self._drop("short")
         flags, kind, destination, offset, length = HEADER.unpack_from(packet)

@@ -19,6 +19,7 @@ from ..entities import ESTIMATED_CURRENT, STATUS, Platform, Report
 from ..errors import BusError, CommandError, NoAnswerError
 from ..light.command import read_command
 from ..light.output_overlays import Beacon
+from ..light.stream import StreamFrame
 from ..spec import ChipSpec, LightSpec
 from . import saved
 from .actions import Result, run_action
@@ -65,6 +66,7 @@ class Device:
         self.spec = spec
         self._contact: _Contact | BusError = _Contact.UNTRIED
         self.asked = clock()  # When the oldest change that is not yet on the chip came.
+        self.commanded = True  # Whether any of those changes is more than a stream's frame.
         self._clock = clock
         self._wake = wake
         self._lock = threading.Lock()
@@ -124,7 +126,7 @@ class Device:
         with self._lock:
             now = self._clock()
             self._intent.command(spec, command, now)
-            self.asked = min(self.asked, now)
+            self.asked, self.commanded = min(self.asked, now), True
         self._wake()
 
     def _left_out(self, light: LightSpec, cause: str) -> None:
@@ -206,22 +208,18 @@ class Device:
     def _save(self, *, final: bool = False) -> saved.Saved:
         return saved.save(self._intent, self._stored, final=final) | self._faults.saved()
 
-    def stream(self, data: bytes, width: int) -> None:
+    def stream(self, frame: StreamFrame) -> None:
         """Show a live frame on the lights whose effect is Stream. It replaces one that waits."""
         with self._lock:
-            now, at, followed = self._clock(), 0, False
-            for light in self._intent.lights.values():
-                end = at + len(light.spec.pixels) * width
-                followed |= light.feed(data[at:end], width, now)
-                at = end
-            if followed:
+            now = self._clock()
+            if seen := self._intent.feed(frame, now):
                 self.asked = min(self.asked, now)
-        if followed:
+        if seen:
             self._wake()
 
     def _ask(self) -> None:
         with self._lock:
-            self.asked = min(self.asked, self._clock())
+            self.asked, self.commanded = min(self.asked, self._clock()), True
         self._wake()
 
     # The rest is the schedule's side.
@@ -230,7 +228,7 @@ class Device:
         """Give what the chip should show now, and what to tell once it does."""
         with self._lock:
             intent = self._intent
-            self.asked = math.inf
+            self.asked, self.commanded = math.inf, False
             picture = intent.picture(self._clock(), lag)
             reports = {key: intent.report(key) for key in intent.changed}
             intent.changed.clear()
@@ -265,11 +263,11 @@ class Device:
         self._faults.forget()
         self.publish_changes(self._faults.readings())
 
-    def settle(self, *, dark: bool) -> None:
+    def settle(self, *, exiting: bool) -> None:
         """Freeze the stored state, then stop all movement for the last picture."""
         with self._lock:
             self._final = self._save(final=True)
-            self._intent.settle(self._clock(), dark=dark)
+            self._intent.settle(self._clock(), exiting=exiting)
             self._listeners = ()
 
     def publish(self, reports: Mapping[str, Report]) -> None:

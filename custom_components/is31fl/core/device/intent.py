@@ -7,6 +7,7 @@ from ..errors import CommandError
 from ..light.command import Command
 from ..light.pipeline import Named
 from ..light.state import LightState
+from ..light.stream import StreamFrame
 from ..spec import ChipSpec, LightSpec, Notification, find_light
 from .painter import Frame, Painter
 
@@ -48,35 +49,32 @@ class Intent:
         """Carry out a light command."""
         pipeline = self.lights[light.id]
         state = command.applied_to(light, pipeline.state)
-        named = Named(
-            brightness=command.brightness is not None or command.step is not None or not state.on,
-            color=command.color is not None or command.kelvin is not None,
-            effect=command.effect is not None,
-        )
         if command.flash is None:
-            self.show(light, state, command.transition, now, named)
+            dims = command.brightness is not None or command.step is not None or not state.on
+            named = Named(dims, command.names_color, command.effect is not None)
+            self.show(light, state, named, command.transition, now)
             return
         # A flash borrows the command's look and leaves the state alone, unless told to end off.
-        self.show(light, None if state.on else state, 0, now, named)
+        beneath = pipeline.state if state.on else pipeline.state.plain()._replace(on=False)
+        self.show(light, beneath, Named(brightness=not state.on), 0, now)
         pipeline.flash(state, command.flash, now)
 
     def show(
         self,
         light: LightSpec,
-        state: LightState | None,
+        state: LightState,
+        named: Named,
         transition: float | None,
         now: float,
-        named: Named,
     ) -> None:
         """Move a light to a state. Frames stop, as they would hide it."""
+        seconds = light.transition if transition is None else transition
+        self.lights[light.id].change(state, named, seconds, now)
+        self.changed.add(light.key)
         if self._playing():
             self.choose({FRAME_MODE.key: str(FRAME_MODE.default)}, now)
-        if state is not None:
-            seconds = light.transition if transition is None else transition
-            self.lights[light.id].change(state, seconds, now, named)
-        self.changed.add(light.key)
 
-    def notify(self, notification: Notification, now: float) -> None:
+    def notify(self, notification: Notification, now: float, *, resumed: bool = False) -> None:
         """Show a notification, or raise `CommandError` if its light has too many."""
         light = self.lights[notification.light]
         others = [n for n in light.notifications if n.name is None and n.id != notification.id]
@@ -85,7 +83,7 @@ class Intent:
                 f"{light.spec.name!r} has {MOST_NOTIFICATIONS} notifications, which is the limit; "
                 "dismiss some, use an id again, or give them a duration"
             )
-        light.notify(notification, now)
+        light.notify(notification, now, resumed=resumed)
         self._note(notification)
 
     def dismiss(self, light: str, identifier: str | None, now: float) -> list[str]:
@@ -112,7 +110,8 @@ class Intent:
         self.chosen.update(changes)
         self.changed.update(changes)
         self.painter.adopt(settings)
-        self._retime(now)
+        if EFFECT_SPEED.key in changes:
+            self._retime(now)
         self._hide_lights(now)
 
     def load_frames(self, frames: tuple[Frame, ...], now: float) -> None:
@@ -121,14 +120,23 @@ class Intent:
         self.painter.load_frames(frames)
         self._hide_lights(now)
 
-    def settle(self, now: float, *, dark: bool) -> None:
-        """Come to rest, as nothing will drive the chip after this."""
+    def settle(self, now: float, *, exiting: bool) -> None:
+        """Come to rest, as nothing drives the chip after this: for good, or until a reload."""
         self.painter.testing, self.painter.beacon = False, None
         for light in self.lights.values():
-            light.settle(now)
-        if dark:
+            light.come_to_rest(now, keep_timed=not exiting)
+        if exiting and self.spec.on_exit == "off":
             switches = (OUTPUTS.key, *(pin.key for pin in self.spec.outputs))
             self.settings = {**self.settings, **dict.fromkeys(switches, False)}
+
+    def feed(self, frame: StreamFrame, now: float) -> bool:
+        """Give each light its part of a stream's frame. Tell whether any of it can be seen."""
+        start, seen = 0, False
+        for light in self.lights.values():
+            end = start + len(light.spec.pixels) * frame.width
+            seen |= light.feed(frame._replace(data=frame.data[start:end]), now)
+            start = end
+        return seen and self.painter.shows_lights
 
     def picture(self, now: float, lag: float) -> Picture:
         """Give what the chip should show now."""

@@ -4,6 +4,7 @@ import math
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 
 from .. import values
 from ..errors import CommandError
@@ -12,6 +13,7 @@ from ..light.effects import NO_EFFECT
 from ..light.notification import LOOK_KEYS, read_look
 from ..spec import LightSpec, Notification
 from .intent import Intent
+from .saved_light import fit_color
 
 
 def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
@@ -65,13 +67,15 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
             light_id = declared.light if declared else ""
         if light := intent.lights.get(light_id):
             notification = read_look(fields, light.spec, _base(intent, light_id, identifier))
+            color = fields.get("color", partial(fit_color, light.spec), notification.color)
+            notification = notification._replace(color=color)
             if "end" in fields or notification.duration is not None:
                 end = fields.get("end", lambda value: values.number(value, now, math.inf), now)
                 if not resume or end <= now:
                     continue
                 notification = notification._replace(duration=end - now)
             with suppress(CommandError):
-                intent.notify(notification, now)
+                intent.notify(notification, now, resumed=True)
 
 
 def _open(intent: Intent, data: object, keys: tuple[str, ...]) -> tuple[Fields, LightSpec, str]:

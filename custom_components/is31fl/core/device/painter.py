@@ -9,13 +9,14 @@ from ..chips.driver import Picture
 from ..chips.features import breath_groups, fit_breath
 from ..entities import OUTPUTS, Settings
 from ..light.breath import Breath
-from ..light.budget import Budget
+from ..light.budget import Budget, Claim
+from ..light.chip_breath import ChipBreath
 from ..light.curve import Curve
-from ..light.output_overlays import Beacon, lit_for_test
+from ..light.output_overlays import DIM, Beacon, lit_for_test
 from ..light.pipeline import Pipeline
 from ..light.pixels import pixel_of
 from ..light.state import Color
-from ..light.timing import EFFECT_PACE, NEVER, TICK, tick_at
+from ..light.timing import NEVER, TICK, tick_at
 from ..spec import ChipSpec
 
 Frame = dict[str, tuple[Color, ...]]
@@ -33,16 +34,26 @@ class Painter:
         self.beacon: Beacon | None = None
         self.due = math.inf  # When the picture may next differ.
         self._groups = _breath_groups(spec)
+        self._budgeted = spec.max_total_current is not None
         fit = partial(fit_breath, spec.model)
         self.lights = {
-            light.id: Pipeline(light, fit, on_change, on_chip=light.id in self._groups)
+            light.id: Pipeline(
+                light, fit if light.id in self._groups else None, on_change, budgeted=self._budgeted
+            )
             for light in spec.lights
         }
-        self._breaths: dict[int, tuple[Breath, int]] = {}  # Those of the last picture.
+        self._orders: dict[int, tuple[Breath, int]] = {}  # The breaths of the last picture.
         self._shares = [0.0] * spec.model.channels
+        self._claims: dict[Pipeline, Claim] = {}
+        self._painted_at = 0  # The resolution of the last picture.
         self._frames: Sequence[Frame] = ()
         self._frame_codes: tuple[list[int], ...] = ()
         self.adopt(settings)
+
+    @property
+    def shows_lights(self) -> bool:
+        """Whether what the lights show reaches the LEDs."""
+        return not self._blanked and (self.beacon is None or self.beacon.blink)
 
     def adopt(self, settings: Settings) -> None:
         """Follow the settings, which can change what an output can show."""
@@ -50,9 +61,8 @@ class Painter:
         rounding = driver.rounding(spec, settings)
         currents = driver.full_currents(spec, settings) or [0.0] * driver.channels
         self._budget = Budget(spec.max_total_current, currents, rounding)
-        for light in self.lights.values():
-            light.resolution = max(255, *rounding.tops)
-            light.invalidate()
+        self._resolution = max(255, *rounding.tops)
+        self._blanked = driver.is_blanked(settings)
         self.load_frames(self._frames)
 
     def load_frames(self, frames: Sequence[Frame]) -> None:
@@ -68,53 +78,68 @@ class Painter:
 
     def chip_restarted(self, now: float) -> None:
         """Note that the chip began its breaths anew."""
-        for light in self._groups:
-            self.lights[light].chip_restarted(now)
+        for breath in self._chip_breaths().values():
+            breath.started(tick_at(now))
 
     def picture(self, now: float, lag: float, settings: Settings, *, playing: bool) -> Picture:
         """Give what the chip should show now. `playing` says that this is its stored frames."""
-        tick, due, shares = tick_at(now), math.inf, self._shares
-        for light in self.lights.values():
-            if light.due <= tick:
-                light.paint(now, tick, lag, shares)
-            if light.due < due:
-                due = light.due
+        tick, beacon = tick_at(now), self.beacon
+        if beacon is not None and now >= beacon.end:
+            beacon = self.beacon = None
+        due = self._paint_lights(tick, int(lag / TICK))
+        self.due = max(due, tick + 1) * TICK if due < NEVER else math.inf
 
-        if self.beacon is not None and now >= self.beacon.end:
-            self.beacon = None
+        shares, claims = self._shares, list(self._claims.values())
         if not settings[OUTPUTS.key]:
             shares = [0.0] * len(shares)
         if self.testing:
             shares = lit_for_test(shares, (c for each in self.spec.lights for c in each.channels))
-        if self.beacon is not None:
-            shares = self.beacon.cover(shares, now)
-            due = min(due, tick - tick % EFFECT_PACE + EFFECT_PACE)
-        self.due = max(due, tick + 1) * TICK if due < NEVER else math.inf
-        codes = self._budget.codes(shares)
-        if self.beacon is not None or not settings[OUTPUTS.key]:
+        if self.testing or not self.shows_lights:
+            claims = []
+        if beacon is not None:
+            shares = beacon.cover(shares, now)
+            claims.append(Claim([beacon.channel], DIM, moves=True))
+            self.due = min(self.due, beacon.next_change(now))
+        codes = self._budget.codes(shares, claims)
+        if beacon is not None or not settings[OUTPUTS.key]:
             return Picture(codes, settings, {}, None, self.testing)
-        breaths = {
-            group: breath
-            for light, group in self._groups.items()
-            if (breath := self.lights[light].chip_breath(now))
-        }
-        if breaths != self._breaths and self._end_spent_breaths(breaths, now):
-            return self.picture(now, lag, settings, playing=playing)
-        # Stored frames cannot be covered, so they pause for an overlay.
-        playing = playing and not any(light.covered for light in self.lights.values())
-        return Picture(
-            codes, settings, breaths, self._frame_codes if playing else None, self.testing
-        )
 
-    def _end_spent_breaths(self, breaths: dict[int, tuple[Breath, int]], now: float) -> bool:
+        orders = {self._groups[name]: b.order(tick) for name, b in self._chip_breaths().items()}
+        if orders != self._orders and self._end_spent_breaths(orders, tick):
+            return self.picture(now, lag, settings, playing=playing)
+        # Stored frames cannot be covered, so they pause for a notification.
+        playing = playing and not any(light.covered for light in self.lights.values())
+        frames = self._frame_codes if playing else None
+        return Picture(codes, settings, orders, frames, self.testing)
+
+    def _paint_lights(self, tick: int, lag: int) -> int:
+        """Paint the lights that are due. Give the tick at which the next one is."""
+        resolution, due = self._resolution if self.shows_lights else 0, NEVER
+        everything, self._painted_at = resolution != self._painted_at, resolution
+        for light in self.lights.values():
+            if light.due <= tick or everything:
+                light.paint(tick, lag, resolution, self._shares)
+                if self._budgeted:
+                    self._claims[light] = light.claim(tick)
+            if light.due < due:
+                due = light.due
+        return due
+
+    def _chip_breaths(self) -> dict[str, ChipBreath]:
+        """Give the breaths that the chip should be running, by light id."""
+        return {name: breath for name in self._groups if (breath := self.lights[name].chip_breath)}
+
+    def _end_spent_breaths(self, orders: dict[int, tuple[Breath, int]], tick: int) -> bool:
         """Keep a breath that starts on one group from repeating one that has run its course."""
-        before, self._breaths = self._breaths, breaths
-        ended = [
-            self.lights[light].end_spent_breath(now)
-            for light, group in self._groups.items()
-            if group in breaths and breaths[group] == before.get(group)
+        before, self._orders = self._orders.values(), orders
+        spent = [
+            self.lights[name]
+            for name, breath in self._chip_breaths().items()
+            if breath.order(tick) in before and breath.is_spent(tick)
         ]
-        return any(ended)
+        for light in spent:
+            light.end_breath(tick)
+        return bool(spent)
 
     def _frame_shares(self, frame: Frame) -> list[float]:
         shares = [0.0] * len(self._shares)

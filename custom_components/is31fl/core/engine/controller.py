@@ -139,11 +139,10 @@ class Controller:
         with self._lock:
             if (chip := self._chips.pop(device, None)) is None:
                 return
-            dark = exiting and device.spec.on_exit == "off"
-            self._sdb.note_end(chip.spec, dark=dark)
+            self._sdb.note_end(chip.spec, dark=exiting and chip.spec.on_exit == "off")
             chip.stop()
             with chip.connection.cleanup, suppress(BusError), chip.connection.worker.paused():
-                chip.schedule.finish(dark=dark)
+                chip.schedule.finish(exiting=exiting)
             if not self._chips:
                 monitor, self._monitor = self._monitor, None
         if monitor:

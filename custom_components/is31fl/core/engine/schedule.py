@@ -10,7 +10,7 @@ from ..chips.features import Breathing, FaultDetection, Gpio
 from ..device.device import Clock, Device, Job
 from ..device.inputs import Debouncer
 from ..errors import BusError
-from ..light.timing import TICK, next_multiple
+from ..light.timing import next_multiple
 from .fault_watch import FaultWatch
 
 COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
@@ -47,24 +47,25 @@ class Schedule:
 
     @property
     def due(self) -> float:
-        """When there is work: a command that may be painted, or routine."""
-        if self.interrupted:
-            return -math.inf
-        asked = self.device.asked
-        if asked == math.inf:
-            return self._routine_due
-        return min(self._routine_due, max(asked, self._next_command))
+        """When there is work: a change that may be painted, or routine."""
+        return -math.inf if self.interrupted else min(self._routine_due, self._change_due)
+
+    @property
+    def _change_due(self) -> float:
+        """When a command or a stream's frame that waits may be painted."""
+        return max(self.device.asked, self._next_command)
 
     def has_command(self, now: float) -> bool:
         """Tell whether a command is waiting, and may be painted now."""
-        return self.device.asked <= now and self._next_command <= now
+        return self.device.commanded and self._change_due <= now
 
     def step(self, now: float) -> None:
         """Do the most pressing piece of work."""
         due, self.served, faults = self._routine_due, now, self._faults
-        # Commands go first, but a stream of them must leave a turn for routine that is late.
+        # Commands go first, but a flood of them must leave a turn for routine that is late.
+        # A stream's frames wait their turn, as an effect's do.
         self._commanded = self.has_command(now) and not (self._commanded and due < now - MOST_DELAY)
-        if self._commanded:
+        if self._commanded or self._change_due == self.due:
             self._next_command = now + COMMAND_SPACING
             self._guarded(self._paint if self.device.error is None else self._turn_away, now)
         elif self.interrupted and self.device.error is not None:
@@ -85,9 +86,9 @@ class Schedule:
             due = faults.due if faults.measuring else min(due, faults.due)
         self._routine_due = min(due, self._frame_due, self._inputs_due)
 
-    def finish(self, *, dark: bool) -> None:
+    def finish(self, *, exiting: bool) -> None:
         """Paint the picture that stays when nothing drives the chip any more."""
-        self.device.settle(dark=dark)
+        self.device.settle(exiting=exiting)
         self._guarded(self._paint_last, self._clock())
 
     def _paint_last(self, now: float) -> None:
@@ -125,7 +126,7 @@ class Schedule:
     def _paint(self, now: float) -> None:
         device = self.device
         # The next frame will be about as late as this one, so fades look that far ahead.
-        job = self._unanswered = device.take(min(MAX_LAG, max(TICK / 2, now - self._frame_due)))
+        job = self._unanswered = device.take(min(MAX_LAG, max(0, now - self._frame_due)))
         self._frame_due = job.due
         starts = self._breathes.breath_starts if self._breathes else 0
         self.driver.show(job.picture)

@@ -83,7 +83,7 @@ class StreamListener:
                     self.counters["foreign"] += 1
                     self._tell_of_drops()
                 elif frame := self._assembler.take(packet, now):
-                    self._device.stream(*frame)
+                    self._device.stream(frame)
                 else:
                     self._tell_of_drops()
                 if (count := count + 1) == BATCH:

@@ -1,9 +1,12 @@
 """A breath with set times: what a chip can run by itself, and software can imitate."""
 
+import math
 from typing import NamedTuple
 
 from .. import values
 from ..fields import Fields
+from .motion import Motion
+from .pixels import Pixel, Pixels
 
 REPEAT, RISE_AND_HOLD, ONCE = MODES = ("repeat", "rise_and_hold", "once")
 KEYS = ("delay", "rise", "hold", "fall", "off", "mode")
@@ -23,10 +26,15 @@ class Breath(NamedTuple):
     mode: str = REPEAT
 
     @property
-    def length(self) -> float | None:
-        """The time until nothing changes any more, or None if that never comes."""
+    def period(self) -> float:
+        """The time of one whole breath."""
+        return self.rise + self.hold + self.fall + self.off
+
+    @property
+    def length(self) -> float:
+        """The time until nothing changes any more."""
         if self.mode == REPEAT:
-            return None
+            return math.inf
         return max(self.delays) + self.rise + (self.hold + self.fall if self.mode == ONCE else 0)
 
     def envelope(self, elapsed: float) -> list[float]:
@@ -36,7 +44,7 @@ class Breath(NamedTuple):
     def least(self, elapsed: float) -> float:
         """Give the share that every colour is sure to have on a chip, whose clock is its own."""
         early, late = elapsed / CLOCK_TOLERANCE, elapsed * CLOCK_TOLERANCE
-        period = self.rise + self.hold + self.fall + self.off
+        period = self.period
         for delay in self.delays:
             if self.mode == REPEAT and (early - delay) // period != (late - delay) // period:
                 return 0
@@ -46,7 +54,7 @@ class Breath(NamedTuple):
         if time <= 0:
             return 0
         if self.mode == REPEAT:
-            time %= self.rise + self.hold + self.fall + self.off
+            time %= self.period
         if time < self.rise:
             return time / self.rise
         if self.mode == RISE_AND_HOLD or time < self.rise + self.hold:
@@ -81,3 +89,19 @@ def effect_breath(colors: int, speed: float, *, staggered: bool) -> Breath:
     if staggered:
         return Breath(tuple(ramp * (color % 3) for color in range(colors)), ramp, 0, ramp, ramp)
     return Breath((0,) * colors, ramp, 0, ramp, 0)
+
+
+def breath_motion(breath: Breath, gamma: float) -> Motion:
+    """Imitate a chip, whose breath scales the current of each colour."""
+
+    def draw(time: float, own: Pixel) -> Pixels:
+        (weight, tint), shares = own, breath.envelope(time)
+        if not (top := max(shares)):
+            return [(0.0, tint)]
+        levels = zip(tint, shares, strict=True)
+        tint = tuple(level * (share / top) ** (1 / gamma) for level, share in levels)
+        return [(weight * top ** (1 / gamma), tint)]
+
+    peaks = [delay + breath.rise for delay in breath.delays]
+    rest = peaks[0] if breath.mode == REPEAT else 0.0  # A single breath runs again after a restart.
+    return Motion(draw, rest=rest, peaks=lambda own: peaks, length=breath.length)

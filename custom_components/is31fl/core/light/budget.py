@@ -1,11 +1,16 @@
-"""The budget stage: scale a chip's whole frame by one factor, so that its current fits."""
+"""The budget stage: scale a chip's frame, so that its current fits.
+
+All lights share one factor. It is taken from the most that each light's effect can draw, not from
+the frame of the moment, so a steady light stays steady beside a moving one.
+"""
 
 from collections.abc import Sequence
 from operator import mul
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 MOST_MARGIN = 0.05  # Of the budget, set aside for outputs that round up.
 TRIES = 24
+CUT = 0.97  # A try aims this far below the limit, so that the tries come to an end.
 
 
 class Rounds(Protocol):
@@ -22,30 +27,78 @@ class Rounds(Protocol):
         """Give what codes show, where `tops` is full light."""
 
 
+class Claim(NamedTuple):
+    """What one light asks of the budget."""
+
+    channels: Sequence[int]
+    reserve: float  # The share of its channels' full current to set aside.
+    moves: bool
+    elastic: bool = False  # It is scaled only as far as it must be to fit what was set aside.
+
+
 class Budget:
     """Knows what a chip draws, and holds that to `limit` if there is one. Currents are in mA."""
 
     def __init__(self, limit: float | None, currents: Sequence[float], rounding: Rounds) -> None:
-        self._limit = limit
+        self._limit = limit or 0.0
         self._currents = currents
         self._rounding = rounding
         self._per_code = [full / top for full, top in zip(currents, rounding.tops, strict=True)]
         # A fixed margin keeps the factor steady from frame to frame.
-        self._aim = limit and limit - min(sum(self._per_code) / 2, limit * MOST_MARGIN)
+        self._aim = self._limit - min(sum(self._per_code) / 2, self._limit * MOST_MARGIN)
 
     def drawn(self, codes: list[int]) -> float:
         """Give the current of a frame."""
         return float(sum(map(mul, self._rounding.levels(codes), self._per_code)))
 
-    def codes(self, shares: list[float]) -> list[int]:
+    def codes(self, shares: list[float], claims: Sequence[Claim] = ()) -> list[int]:
         """Round a frame, scaled so that it fits once it is rounded."""
-        if not self._limit or not self._aim:
+        if not self._limit:
             return self._rounding.codes(shares)
-        wanted = sum(map(mul, shares, self._currents))
+        steady, reserved = shares.copy(), 0.0
+        for claim in claims:
+            if claim.moves:
+                for channel in claim.channels:
+                    steady[channel - 1] = 0.0
+            reserved += max(0.0, self._reserved(claim) - self._wanted(steady, claim))
+        factor, codes = self._fit_steady(steady, reserved)
+        moving = [claim for claim in claims if claim.moves]
+        if not moving:
+            return codes
+        return (
+            self._add_moving([share * factor for share in steady], shares, moving, factor) or codes
+        )
+
+    def _fit_steady(self, steady: list[float], reserved: float) -> tuple[float, list[int]]:
+        """Give the factor at which the steady outputs fit beside a reserve, and their codes."""
+        wanted = sum(map(mul, steady, self._currents)) + reserved
         factor = min(1.0, self._aim / wanted) if wanted else 1.0
         for _ in range(TRIES):
-            codes = self._rounding.codes([s * factor for s in shares] if factor < 1 else shares)
-            if (drawn := self.drawn(codes)) <= self._limit:
+            codes = self._rounding.codes([share * factor for share in steady])
+            if (drawn := self.drawn(codes) + reserved * factor) <= self._limit:
+                return factor, codes
+            factor *= CUT * self._limit / drawn
+        return 0.0, [0] * len(steady)  # Even the lowest steps are too much.
+
+    def _add_moving(
+        self, frame: list[float], shares: list[float], moving: Sequence[Claim], factor: float
+    ) -> list[int] | None:
+        """Put the moving lights into a frame. If rounding takes it over, only they give way."""
+        scales = []
+        for claim in moving:
+            wanted, room = self._wanted(shares, claim), self._reserved(claim) * factor
+            scales.append(min(1.0, room / wanted) if claim.elastic and wanted else factor)
+        for attempt in range(TRIES):
+            cut = CUT ** (attempt * (attempt + 1) / 2)  # Gentle at first, and down to 0.02%.
+            for claim, scale in zip(moving, scales, strict=True):
+                for channel in claim.channels:
+                    frame[channel - 1] = shares[channel - 1] * scale * cut
+            if self.drawn(codes := self._rounding.codes(frame)) <= self._limit:
                 return codes
-            factor *= 0.97 * self._limit / drawn
-        return [0] * len(shares)  # Even the lowest steps are too much.
+        return None
+
+    def _reserved(self, claim: Claim) -> float:
+        return claim.reserve * sum(self._currents[channel - 1] for channel in claim.channels)
+
+    def _wanted(self, shares: list[float], claim: Claim) -> float:
+        return sum(shares[channel - 1] * self._currents[channel - 1] for channel in claim.channels)

@@ -36,19 +36,27 @@ class Command(NamedTuple):
         if self.step is not None:
             brightness = min(255, max(0, state.brightness * state.on + self.step))
             on = on and brightness > 0
-        color, kelvin, pattern = state.color, state.kelvin, (state.pixels, state.progress)
-        hides_color = False
-        if self.color is not None or self.kelvin is not None:
-            color, kelvin, pattern = self.color or color, self.kelvin, (None, None)
-            hides_color = state.effect is not None and effect_of(light, state.effect).picks_colors
-        look = (on, brightness or state.brightness, color, kelvin)
-        if not on or self.effect == NO_EFFECT:
-            return LightState(*look)
-        if self.effect is not None:
-            return LightState(*look, self.effect)
-        if hides_color:
-            return LightState(*look)
-        return LightState(*look, state.effect, state.breath, *pattern)
+        state = state._replace(on=on, brightness=brightness or state.brightness)
+        if self.names_color:
+            state = state._replace(color=self.color or state.color, kelvin=self.kelvin)
+        if on and self.effect is not None:
+            return state.with_effect(light, self.effect)
+        if not on or (self.names_color and _ends_with_a_color(light, state)):
+            return state.plain()
+        return state
+
+    @property
+    def names_color(self) -> bool:
+        """Whether the command has a colour or a colour temperature."""
+        return self.color is not None or self.kelvin is not None
+
+
+def _ends_with_a_color(light: LightSpec, state: LightState) -> bool:
+    """Tell whether a state shows a pattern, a stream, or an effect with colours of its own."""
+    if state.effect is None:
+        return True  # A pattern has no name here if an effect of the user's took it.
+    effect = effect_of(light, state.effect)
+    return effect.picks_colors or effect.prepare is None
 
 
 class _ForeignEffectError(ValueError):

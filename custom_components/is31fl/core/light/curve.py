@@ -1,7 +1,7 @@
 """The curve stage: from what the eye should see to each output's share of full light."""
 
 from ..spec import LightSpec
-from .pixels import Look, Tint
+from .pixels import Look, Pixels, Tint
 
 DIMMEST = 1 / 255  # Brightness 1. Only fades and effects go below it, on their way to dark.
 
@@ -24,6 +24,8 @@ class Curve:
             [(outputs[index], color, balance) for color, balance, outputs in self._colors]
             for index in range(len(spec.pixels))
         ]
+        drawn = [b * current for b, current in zip(spec.white_balance, spec.current, strict=True)]
+        self._drawn = [each / sum(spec.current) for each in drawn]
         self._tint: Tint = ()
         self._mix: list[tuple[float, list[int]]] = []
 
@@ -40,15 +42,22 @@ class Curve:
             return power / self._toe
         return float(((power - self._base) / self._span) ** (1 / self._gamma))
 
-    def dimmed(self, look: Look, share: float) -> Look:
-        """Give the look that has a share of another's light."""
+    def dimmed(self, look: Look, share: float) -> Pixels:
+        """Give the pixels that have a share of a lit look's light, at the same level."""
         level, pixels = look
-        if not level:
-            return look
-        return level, [
+        return [
             (self.level(self.power(level * weight) * share) / level, tint)
             for weight, tint in pixels
         ]
+
+    def load(self, look: Look) -> float:
+        """Give the current of a look, as a share of that of all the light's outputs at full."""
+        level, pixels = look
+        return sum(
+            self.power(level * weight) * part**self._gamma * drawn
+            for weight, tint in pixels
+            for part, drawn in zip(tint, self._drawn, strict=True)
+        ) / len(pixels)
 
     def write(self, look: Look, shares: list[float]) -> None:
         """Put the light's shares among those of its chip, which count from OUT1.

@@ -1,4 +1,4 @@
-"""The built-in effects. Each draws a light's pixels at a time, in seconds at normal speed."""
+"""The built-in effects, and which lights each of them suits."""
 
 import colorsys
 import math
@@ -7,35 +7,51 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from ..spec import LightSpec
+from .breath import breath_motion, effect_breath
+from .motion import Motion, every
 from .pixels import Pixel, Pixels
 from .steps import prepare_steps
 
 NO_EFFECT = "off"
 BREATHE = "Breathe"
 COLOR_BREATHE = "Colour breathe"
+PIXELS = "Pixels"
+PROGRESS = "Progress"
 STREAM = "Stream"
 
 FLAME_RATE, FLAME_SAMPLES = 80, 2048  # Samples a second, and in all.
-
-Draw = Callable[[float], Pixels]
+WIPE_STEP = 0.15
+PALEST_HUE = 0.1  # A colour with no more saturation than this counts as white.
 
 
 class Effect(NamedTuple):
-    """How to draw an effect from a light's own pixel, and which lights it suits."""
+    """An entry in a light's list of effects."""
 
-    prepare: Callable[[LightSpec, Pixel], Draw]
+    prepare: Callable[[LightSpec], Motion] | None = None  # None if it shows what it is sent.
     picks_colors: bool = False  # It suits colour lights only, and a new colour ends it.
     needs_pixels: bool = False
 
 
-def _breathe(light: LightSpec, own: Pixel) -> Draw:
-    weight, tint = own
-    return lambda time: [(weight * (0.55 + 0.45 * math.cos(time * math.tau / 4)), tint)]
+def _breathe(light: LightSpec) -> Motion:
+    def draw(time: float, own: Pixel) -> Pixels:
+        return [(own[0] * (0.55 + 0.45 * math.cos(time * math.tau / 4)), own[1])]
+
+    return Motion(draw)
 
 
-def _blink(light: LightSpec, own: Pixel) -> Draw:
-    lit, dark = [own], [(0.0, own[1])]
-    return lambda time: lit if time % 1 < 0.5 else dark
+def _color_breathe(light: LightSpec) -> Motion:
+    colors = len(light.pixels[0])
+    motion = breath_motion(effect_breath(colors, 1, staggered=True), light.gamma)
+    white = primaries(colors)
+    return motion._replace(draw=lambda time, own: motion.draw(time, white))
+
+
+def primaries(colors: int) -> Pixel:
+    """Give red, green and blue at full, for a light with so many colours."""
+    return 1.0, (1.0, 1.0, 1.0, 0.0, 0.0)[:colors]
+
+
+BLINK = Motion(lambda time, own: [own if time % 1 < 0.5 else (0.0, own[1])], every(0.5))
 
 
 @cache
@@ -49,81 +65,99 @@ def _flame() -> list[float]:
     return flicker
 
 
-def _candle(light: LightSpec, own: Pixel) -> Draw:
-    (weight, tint), flame = own, _flame()
+def _candle(light: LightSpec) -> Motion:
+    flame = _flame()
     offsets = [1271 * channels[0] for channels in light.pixels]  # They set the flames apart.
 
-    def draw(time: float) -> Pixels:
-        sample, pixels = int(time * FLAME_RATE), []
-        for offset in offsets:  # For one pixel, a comprehension would cost as much again.
-            pixels.append((weight * flame[(sample + offset) % FLAME_SAMPLES], tint))  # noqa: PERF401
-        return pixels
+    def draw(time: float, own: Pixel) -> Pixels:
+        (weight, tint), sample = own, int(time * FLAME_RATE)
+        return [(weight * flame[(sample + offset) % FLAME_SAMPLES], tint) for offset in offsets]
 
-    return draw
+    return Motion(draw)
 
 
-def _chase(light: LightSpec, own: Pixel) -> Draw:
-    count, dark = len(light.pixels), (0.0, own[1])
+def _chase(light: LightSpec) -> Motion:
+    count = len(light.pixels)
     spacing = min(3, count)
-    phases = [
-        [dark if (i - lit) % spacing else own for i in range(count)] for lit in range(spacing)
-    ]
-    return lambda time: phases[int(time * 4) % spacing]
+
+    def draw(time: float, own: Pixel) -> Pixels:
+        first, dark = int(time * 4), (0.0, own[1])
+        return [dark if (index - first) % spacing else own for index in range(count)]
+
+    return Motion(draw, every(1 / 4), peaks=lambda own: [0])
 
 
-def _spinner(light: LightSpec, own: Pixel) -> Draw:
-    (weight, tint), count = own, len(light.pixels)
+def _spinner(light: LightSpec) -> Motion:
+    count = len(light.pixels)
 
     def comet(behind: float) -> float:
         # The head fades in over one pixel, which hides the steps.
         return behind if behind < 1 else max(0, 1 - (behind - 1) / (count / 2))
 
-    return lambda time: [
-        (weight * comet((time / 1.5 * count - index + 1) % count), tint) for index in range(count)
-    ]
+    def draw(time: float, own: Pixel) -> Pixels:
+        (weight, tint), head = own, time / 1.5 * count + 1
+        return [(weight * comet((head - index) % count), tint) for index in range(count)]
+
+    return Motion(draw, peaks=lambda own: [0])
 
 
-def _turn_hue(own: Pixel, period: float, count: int) -> Draw:
-    """Spread one turn of hue over `count` pixels, from the light's own hue and saturation."""
-    hue, saturation, _ = colorsys.rgb_to_hsv(*own[1][:3])
-    if saturation <= 0.1:
-        saturation = 1  # A white light has no hue to turn, so it gets full colours.
-    whites = (0.0,) * (len(own[1]) - 3)
-    return lambda time: [
-        (1.0, colorsys.hsv_to_rgb((hue + time / period - i / count) % 1, saturation, 1) + whites)
-        for i in range(count)
-    ]
+def _wipe(light: LightSpec, *, reverse: bool = False) -> Motion:
+    starts = [index * WIPE_STEP for index in range(len(light.pixels))]
+    length = starts[-1]
+    if reverse:
+        starts.reverse()
+
+    def draw(time: float, own: Pixel) -> Pixels:
+        return [own if time >= start else (0.0, own[1]) for start in starts]
+
+    return Motion(draw, every(WIPE_STEP), rest=length, length=length)
 
 
-def _all_colors(light: LightSpec, own: Pixel) -> Draw:
-    """Give the peak of a breath whose colours take turns."""
-    white = [(1.0, (1.0, 1.0, 1.0, 0.0, 0.0)[: len(own[1])])]
-    return lambda time: white
+def _turn_hue(period: float, count: int) -> Motion:
+    """Spread one turn of hue over `count` pixels. The rest of the light's colour stays."""
+
+    def draw(time: float, own: Pixel) -> Pixels:
+        weight, tint = own
+        hue, saturation, value = colorsys.rgb_to_hsv(*tint[:3])
+        whites = tint[3:]
+        if saturation * value <= PALEST_HUE:  # White has no hue to turn, so it gets full colours.
+            saturation, value, whites = 1, 1, (0.0,) * len(whites)
+        hues = ((hue + time / period - index / count) % 1 for index in range(count))
+        return [(weight, colorsys.hsv_to_rgb(each, saturation, value) + whites) for each in hues]
+
+    def peaks(own: Pixel) -> list[float]:
+        """Give the times when a pixel is yellow, cyan or magenta, and so has two LEDs at full."""
+        hue = colorsys.rgb_to_hsv(*own[1][:3])[0]
+        return [(sixths / 6 - hue) % 1 * period for sixths in (1, 3, 5)]
+
+    return Motion(draw, peaks=peaks)
 
 
 EFFECTS = {
     BREATHE: Effect(_breathe),
-    COLOR_BREATHE: Effect(_all_colors, picks_colors=True),
-    "Blink": Effect(_blink),
+    COLOR_BREATHE: Effect(_color_breathe, picks_colors=True),
+    "Blink": Effect(lambda light: BLINK),
     "Candle": Effect(_candle),
-    "Colour loop": Effect(lambda light, own: _turn_hue(own, 12, 1), picks_colors=True),
+    "Colour loop": Effect(lambda light: _turn_hue(12, 1), picks_colors=True),
     "Rainbow": Effect(
-        lambda light, own: _turn_hue(own, 6, len(light.pixels)),
-        picks_colors=True,
-        needs_pixels=True,
+        lambda light: _turn_hue(6, len(light.pixels)), picks_colors=True, needs_pixels=True
     ),
     "Chase": Effect(_chase, needs_pixels=True),
     "Spinner": Effect(_spinner, needs_pixels=True),
-    STREAM: Effect(lambda light, own: lambda time: [own], picks_colors=True),  # In its silences.
+    "Wipe": Effect(_wipe, needs_pixels=True),
+    "Wipe reverse": Effect(partial(_wipe, reverse=True), needs_pixels=True),
+    PIXELS: Effect(),
+    PROGRESS: Effect(),
+    STREAM: Effect(picks_colors=True),
 }
 
 
 def effect_of(light: LightSpec, name: str) -> Effect:
     """Give one of a light's effects."""
-    if (steps := light.own_effects.get(name)) is None:
+    if (own := light.own_effects.get(name)) is None:
         return EFFECTS[name]
-    picks_colors = any(step.color and any(step.color) for step in steps)
-    return Effect(partial(prepare_steps, steps), picks_colors)
+    picks_colors = any(step.color and any(step.color) for step in own.steps)
+    return Effect(partial(prepare_steps, own), picks_colors)
 
 
 def effects_for(*, has_color: bool, pixels: int, chip_breathes: bool) -> tuple[str, ...]:

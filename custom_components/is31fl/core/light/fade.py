@@ -1,95 +1,56 @@
-"""The fade stage: from what was displayed to what is wanted now.
+"""A number on its way from one value to another, and the limit that keeps fades from flaring."""
 
-The level, the pixels' weights and their tints each move on their own clock, so that a new colour
-leaves a slow change of brightness alone, and the other way round.
-"""
+from typing import NamedTuple
 
-import math
+from .pixels import Look, Pixels, aligned
+from .timing import NEVER, SLOWEST_PACE
 
-from .pixels import Look, Pixel, Pixels, Tint, blend_tints, color_done, pairs
-
-_Track = tuple[float, float, float, Pixels]  # Its start and length, and the look at the start.
+STEEPEST = 4  # At the top of the curve, light changes up to this much faster than its level.
 
 
-class Fade:
-    """Blends from remembered looks to a look that may itself be moving."""
+class Fade(NamedTuple):
+    """A straight line between two ticks. From `end` on, its value is `last`."""
 
-    def __init__(self, gamma: float) -> None:
-        self._gamma = gamma
-        self._level: _Track | None = None
-        self._weights: _Track | None = None
-        self._tints: _Track | None = None
-        self.end = math.inf  # When the first of the running fades ends.
-        self.shortest = math.inf  # The length of the quickest.
+    first: float
+    last: float
+    start: int = 0
+    end: int = 0
 
-    def start(
-        self,
-        shown: Look,
-        now: float,
-        seconds: float,
-        *,
-        level: bool = True,
-        weights: bool = True,
-        tints: bool = True,
-    ) -> None:
-        """Start the named parts from `shown`. The others keep their clocks."""
-        track = (now, seconds, *shown) if seconds > 0 else None
-        if level:
-            self._level = track
-        # Weights that rose while the level fell on another clock would peak on the way.
-        if weights or (level and self._weights):
-            self._weights = track if shown[0] else None
-        if tints or not shown[0]:
-            self._tints = track if shown[0] else None
-        self._survey()
+    def at(self, tick: int) -> float:
+        """Give the value at a tick."""
+        first, last, start, end = self
+        return last if tick >= end else first + (last - first) * (tick - start) / (end - start)
 
-    def finish(self, by: float) -> None:
-        """Drop the fades that end by a time."""
-        if self.end <= by:
-            self._level, self._weights, self._tints = (
-                track if track and track[0] + track[1] > by else None
-                for track in (self._level, self._weights, self._tints)
-            )
-            self._survey()
+    def next_frame(self, tick: int, resolution: int) -> int:
+        """Give the next tick at which an output with `resolution` steps may need another."""
+        if tick >= self.end or self.first == self.last:
+            return NEVER
+        pace = min((self.end - self.start) // (resolution * STEEPEST) or 1, SLOWEST_PACE)
+        return min(tick - tick % pace + pace, self.end)
 
-    def apply(self, level: float, pixels: Pixels, now: float) -> Look:
-        """Give the look on the way to `level` and `pixels`. Call `finish` first."""
-        goal = level
-        if self._level is not None:
-            start, length, old, old_pixels = self._level
-            if not level:  # Fading out changes nothing but the level.
-                return old * (1 - (now - start) / length), old_pixels
-            level = old + (level - old) * (now - start) / length
-        if self._tints is not None:
-            pixels = self._blend_tints(self._tints, pixels, now)
-        if self._weights is not None and level:
-            start, length, old, old_pixels = self._weights
-            # The part of the present light that is left of the old look.
-            left = min(1.0, old * (1 - (now - start) / length) / level)
-            # A level that rises faster than a weight falls must not lift it above both ends.
-            then, ahead = old / level, max(1.0, goal / level)
-            pixels = [
-                (min(weight + (was - weight) * left, max(was * then, weight * ahead)), tint)
-                for (was, _), (weight, tint) in pairs(old_pixels, pixels)
-            ]
-        return level, pixels
 
-    def _blend_tints(self, track: _Track, pixels: Pixels, now: float) -> Pixels:
-        start, length, _, old_pixels = track
-        done = (now - start) / length
-        blended: list[Pixel] = []
-        last: tuple[Tint, Tint, float] | None = None
-        tint: Tint = ()
-        for (old_weight, old), (weight, new) in pairs(old_pixels, pixels):
-            own = done if self._weights is None else color_done(old_weight, weight, done)
-            if last != (old, new, own):  # Neighbours are mostly alike.
-                last, tint = (old, new, own), blend_tints(old, new, own, self._gamma)
-            blended.append((weight, tint))
-        return blended
+def progress(start: int, end: int) -> Fade:
+    """Give a fade that says how far something has come, from 0 to 1."""
+    return Fade(0.0, 1.0, start, end)
 
-    def _survey(self) -> None:
-        self.end = self.shortest = math.inf
-        for track in (self._level, self._weights, self._tints):
-            if track is not None:
-                self.end = min(self.end, track[0] + track[1])
-                self.shortest = min(self.shortest, track[1])
+
+class Ceiling(NamedTuple):
+    """Holds each pixel to the straight line from what it showed to where it is going.
+
+    A pixel is the product of a level and a weight. If one rises while the other falls, the
+    product has a hump that is brighter than both of its ends. This takes the hump off.
+    """
+
+    shown: Look
+    rise: Fade  # The progress of a pixel that gets brighter. It follows the quickest fade,
+    fall: Fade  # and that of a pixel that gets darker the slowest, so neither holds a fade back.
+
+    def hold(self, look: Look, goal: Look, tick: int) -> Pixels:
+        """Give the pixels of `look`, with none above its line to `goal`."""
+        level, rise, fall = look[0], self.rise.at(tick), self.fall.at(tick)
+        held = []
+        for (old, _), (weight, tint), (new, _) in aligned(self.shown[1], look[1], goal[1]):
+            first, last = old * self.shown[0], new * goal[0]
+            most = first + (last - first) * (rise if last > first else fall)
+            held.append((most / level if weight * level > most else weight, tint))
+        return held

@@ -5,11 +5,16 @@ from ..fields import Fields
 from ..spec import LightSpec, Notification
 from .colors import read_color, read_level
 from .command import read_effect
-from .effects import NO_EFFECT, STREAM
+from .effects import NO_EFFECT, effect_of
 
 LOOK_KEYS = ("color", "brightness", "effect", "duration", "priority")
 DURATION_LIMITS = (0.02, 7 * 86400)
 PRIORITY_LIMITS = (-1000, 1000)
+
+
+def notification_effects(light: LightSpec) -> list[str]:
+    """List the effects that a notification can show: those that draw by themselves."""
+    return [name for name in light.effects if effect_of(light, name).prepare]
 
 
 def read_look(fields: Fields, light: LightSpec, base: Notification) -> Notification:
@@ -17,8 +22,10 @@ def read_look(fields: Fields, light: LightSpec, base: Notification) -> Notificat
 
     def effect(value: object) -> str | None:
         name = read_effect(light, value)
-        if name == STREAM:
-            raise ValueError("a notification cannot show a stream; choose another effect")
+        if name not in (NO_EFFECT, *notification_effects(light)):
+            raise ValueError(
+                "a notification cannot show a stream or a pattern; choose another effect"
+            )
         return None if name == NO_EFFECT else name
 
     get = fields.get

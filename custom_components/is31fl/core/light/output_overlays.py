@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from .timing import next_multiple
+
 DIM = 1 / 16  # The share of full light with which outputs are tested and identified.
+BLINK_HALF = 0.3
 
 
 class Beacon(NamedTuple):
@@ -17,9 +20,14 @@ class Beacon(NamedTuple):
     def cover(self, shares: list[float], now: float) -> list[float]:
         """Give a chip's shares with the beacon among them."""
         covered = shares.copy() if self.blink else [0.0] * len(shares)
-        lit = not self.blink or (now - self.start) % 0.6 < 0.3
+        lit = not self.blink or (now - self.start) % (2 * BLINK_HALF) < BLINK_HALF
         covered[self.channel - 1] = DIM if lit else 0.0
         return covered
+
+    def next_change(self, now: float) -> float:
+        """Give the time at which it next looks different."""
+        blinks_at = self.start + next_multiple(now - self.start, BLINK_HALF)
+        return min(self.end, blinks_at) if self.blink else self.end
 
 
 def lit_for_test(shares: list[float], channels: Iterable[int]) -> list[float]:

@@ -1,279 +1,210 @@
-"""One light's stages in a row: effect, fade, overlays and curve."""
+"""One light, from its reported state to its outputs' shares of full light."""
 
-import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ..spec import LightSpec, Notification
-from .breath import ONCE, Breath
+from .breath import ONCE
+from .budget import Claim
+from .chip_breath import ChipBreath
+from .covers import Covers
 from .curve import Curve
 from .effects import STREAM
-from .fade import Fade
-from .overlays import Flash, Overlays, state_of
-from .pixels import DARK, Look, differences, is_lit
-from .playback import Playback, still_pixels
+from .source_maker import Fit, SourceMaker
+from .sources import Source
+from .stages import Change, Stages
 from .state import LightState, first_state
-from .timing import EFFECT_PACE, FADE_PACE, NEVER, SLOWEST_PACE, TICK, tick_from
+from .stream import SILENCE, Stream, StreamFrame
+from .timing import NEVER, TICK, tick_at, ticks_in
 
 
 class Named(NamedTuple):
-    """The parts of a state that a command names. They start afresh, even if they are the same."""
+    """The parts of a light that a command names. They take its transition, even if unchanged."""
 
-    brightness: bool = True
-    color: bool = True
-    effect: bool = False
+    brightness: bool = False
+    color: bool = False
+    source: bool = False
 
 
 class Pipeline:
-    """Holds a light's reported state, and works out what it displays.
+    """Holds a light's reported state, and works out what it displays. Times are in seconds.
 
     `on_change` is told the key of an entity that has changed by itself.
     """
 
     def __init__(
-        self,
-        spec: LightSpec,
-        fit: Callable[[Breath], Breath],
-        on_change: Callable[[str], None],
-        *,
-        on_chip: bool,
+        self, spec: LightSpec, fit: Fit | None, on_change: Callable[[str], None], *, budgeted: bool
     ) -> None:
         self.spec = spec
+        self.on_chip = fit is not None  # Whether the chip can breathe this light without help.
         self.state = first_state(spec)
-        self.due: float = -math.inf  # The tick until which the shares stay as painted.
-        self.resolution = 255  # The steps from dark to full that are worth a frame.
-        self._playback = Playback(spec, fit, on_chip=on_chip)
-        self._fade = Fade(spec.gamma)
-        self._overlays = Overlays(spec, self._notification_ended)
-        self._curve = Curve(spec)
-        self._fit = fit
+        self.due = 0  # The tick at which it has to be painted next.
         self._on_change = on_change
-        self._speed = 1.0
-        self._breath_serial = self._started_serial = 0
-        self._covered = self._hidden = False
-        self._painted: Look | None = None  # Beneath the overlays. None once a change outdates it.
-        self._pace = NEVER  # Ticks between frames.
-        self._review_at = -math.inf
-        self._review_tick: float = -math.inf
-        self._playback.play(self.state, 0)
-
-    @property
-    def on_chip(self) -> bool:
-        """Whether the chip can breathe this light without help."""
-        return self._playback.on_chip
-
-    def change(
-        self,
-        state: LightState,
-        seconds: float,
-        now: float,
-        named: Named = Named(),  # noqa: B008 - it is immutable.
-    ) -> None:
-        """Head for a new state from whatever is displayed now."""
-        old, playback = self.state, self._playback
-        moves_level = named.brightness or state.on != old.on or state.brightness != old.brightness
-        # A command ends a flash, or the return from a notification. If it sets the level, its own
-        # fade starts from what they show. If not, they fade into a level that keeps its clock.
-        passing = self._overlays.end_passing(now, 0 if moves_level else seconds)
-        afresh = passing is not None and moves_level
-        breath, old_breath = playback.breath_of(state), playback.breath
-        breathes_on = (
-            breath is not None
-            and breath == old_breath
-            and now >= playback.epoch
-            and not (afresh or named.effect)
+        self._curve = Curve(spec)
+        self._sources = SourceMaker(spec, self._curve, fit)
+        self._stages = Stages(spec, self._curve, self.state.pixel(spec), budgeted=budgeted)
+        self._covers = Covers(
+            spec, self._stages, self._sources, self._curve, self._notification_ended
         )
-        # With no fade to start or to keep, where the light comes from does not matter.
-        fades = seconds > 0 or self._fade.end < math.inf
-        shown = self._displayed(now, at_peak=breathes_on) if fades else DARK
-        if passing is not None and afresh:
-            shown = passing
-
-        self._breath_serial += 1  # A chip that lost power unseen needs its breath started again.
-        epoch = None
-        if breath is not None and not breathes_on:
-            # A breath starts from dark, so the transition is spent getting there.
-            seconds = seconds if is_lit(shown) else 0
-            epoch = now + seconds
-        elif breath is None and (state.effect != old.effect or old_breath is not None):
-            epoch = now
-        before = playback.pixels(now) if fades else ()
-        self.state = state
-        playback.play(state, epoch)
-        if self._overlays.active:
-            self._overlays.follow(state)
-        if fades:
-            weights, tints = differences(before, playback.pixels(now))
-            afresh = afresh or state.on != old.on
-            self._fade.start(
-                shown,
-                now,
-                seconds,
-                level=moves_level,
-                weights=afresh or weights or epoch is not None,
-                tints=afresh or tints or named.color,
-            )
-        self._painted = None
-        self.invalidate()
-
-    def flash(self, look: LightState, seconds: float, now: float) -> None:
-        """Blink in `look`, starting with the opposite of what is shown. The state goes on below."""
-        lit = look.brightness / 255, still_pixels(self.spec, look)
-        shown = self._overlays.end_passing(now, 0) or self._displayed(now)
-        self._overlays.start_flash(Flash(lit, now, now + seconds, not is_lit(shown)))
-        self.invalidate()
 
     @property
     def notifications(self) -> dict[Notification, float]:
-        """Those that cover the light, oldest first, each with its end."""
-        return self._overlays.notifications
+        """Those that cover the light, oldest first, each with the end of its duration."""
+        return {each: end * TICK for each, end in self._covers.notifications.items()}
 
     @property
     def covered(self) -> bool:
-        """Whether the last frame had an overlay."""
-        return self._covered
+        """Whether a notification or a flash is being shown, or is fading out."""
+        return self._covers.showing
 
-    def notify(self, notification: Notification, now: float) -> None:
+    @property
+    def stream_frame(self) -> StreamFrame | None:
+        """The frame of a stream that the light is showing."""
+        source = self._stages.source
+        return source.frame if isinstance(source, Stream) else None
+
+    @property
+    def chip_breath(self) -> ChipBreath | None:
+        """The breath that the chip should be running."""
+        source = self._stages.source
+        if isinstance(source, ChipBreath) and not (self._stages.crossfade or self.covered):
+            return source
+        return None
+
+    def restore(self, state: LightState, now: float) -> None:
+        """Show a saved state at once. An effect begins with the frame that a stop leaves."""
+        self.state, tick = state, tick_at(now)
+        source = self._sources.for_state(state, tick)
+        source.skip_to_rest(tick)
+        level = state.brightness / 255 * state.on
+        self._stages.move(Change(level, state.pixel(self.spec), source), tick, 0)
+
+    def change(self, state: LightState, named: Named, seconds: float, now: float) -> None:
+        """Follow a command, from whatever is displayed now."""
+        tick, ticks = self._advance(now), ticks_in(seconds)
+        if not state.on and (share := self._covers.unhide_at_once(tick)) < 1:
+            # Off starts from what is shown: it must not light what stored frames were hiding.
+            self._stages.move(Change(level=self._stages.level.at(tick) * share), tick, 0)
+        self._covers.give_way(tick, ticks)
+        self._head_for(state, named, tick, ticks)
+
+    def flash(self, look: LightState, seconds: float, now: float) -> None:
+        """Blink in the brightness and colour of `look`. The light's own state goes on beneath."""
+        tick, color = self._advance(now), look.pixel(self.spec)
+        self._covers.flash(look.brightness / 255, color, tick, ticks_in(seconds))
+
+    def notify(self, notification: Notification, now: float, *, resumed: bool) -> None:
         """Cover the light. Commands go on applying beneath."""
-        playback = Playback(self.spec, self._fit)
-        playback.set_speed(self._speed, now)
-        playback.play(state_of(notification, self.state), now)
-        self._overlays.notify(notification, playback, now)
-        self.invalidate()
+        self._covers.notify(notification, self._advance(now), resumed=resumed)
 
     def dismiss(self, ids: Iterable[str], now: float) -> None:
         """End notifications."""
-        self._overlays.dismiss(ids, now)
-        self.invalidate()
-
-    def feed(self, data: bytes, width: int, now: float) -> bool:
-        """Take the light's part of a stream's frame. Tell whether the light follows the stream."""
-        if self.state.effect != STREAM:
-            return False
-        silent = self._playback.live_until == math.inf
-        self._playback.feed(data, width, now)
-        self.due = -math.inf
-        if silent:
-            self._fade.start(DARK, now, 0, level=False)  # The fade to its own colour ends.
-            self.invalidate()
-        return True
+        self._covers.dismiss(ids, self._advance(now))
 
     def hide(self, hidden: bool, now: float) -> None:
-        """Be dark but for overlays while the chip shows something else, and fade in after that."""
-        if self._hidden and not hidden:
-            left = self._fade.end - now if self._fade.end < math.inf else 0
-            self._painted = dark = 0.0, self._playback.pixels(now)
-            self._fade.start(dark, now, max(left, self.spec.transition))
-        self._hidden = hidden
-        self.invalidate()
+        """Be dark, but for other covers, while the chip shows its stored frames."""
+        self._covers.hide(hidden, self._advance(now))
+
+    def feed(self, frame: StreamFrame, now: float) -> bool:
+        """Show a stream's frame if the light follows the stream. Tell whether that can be seen."""
+        if self.state.effect != STREAM:
+            return False
+        tick = self._advance(now)
+        source = Stream(self.spec, frame, tick + ticks_in(SILENCE))
+        self._stages.move(Change(source=source), tick, 0)
+        return self._covers.top is None
 
     def set_speed(self, factor: float, now: float) -> None:
-        """Run effects at `factor` times the light's own speed."""
-        self._speed = factor
-        self._playback.set_speed(factor, now)
-        self._overlays.set_speed(factor, now)
-        if self._playback.breath_of(self.state) != self._playback.breath:
-            self.change(self.state, self.spec.transition, now, Named(False, False))
-        self.invalidate()
+        """Run effects at `factor` times the light's own speed, going on from where they are."""
+        tick, source = self._advance(now), self._stages.source
+        speed = self._sources.speed = self.spec.effect_speed * factor
+        source.set_speed(speed, tick)
+        self._covers.set_speed(speed, tick)
+        if isinstance(source, ChipBreath) and source.breath != self._sources.chip_breath(
+            self.state
+        ):
+            self._start_source(tick)
+        elif source.lead_in(tick):
+            self._stages.move(Change(source=source), tick, 0)
 
-    def settle(self, now: float) -> None:
-        """Stop moving at once, for good. Only a breath that runs on the chip goes on."""
-        if self._playback.end < math.inf:
-            self._finish_breath(now)
-        elif self.chip_breath(now) is None:
-            self.change(self.state._replace(effect=None, breath=None), 0, now)
-        self._fade.finish(math.inf)
-        self._overlays.settle(now)
-        self.invalidate()
-
-    def chip_breath(self, now: float) -> tuple[Breath, int] | None:
-        """Give the breath that the chip should be running, and a number that a restart changes."""
-        playback = self._playback
-        if playback.on_chip and playback.breath and now >= playback.epoch:
-            return None if self._overlays.active else (playback.breath, self._breath_serial)
-        return None
-
-    def chip_restarted(self, now: float) -> None:
-        """Follow the chip, which has begun its breaths anew."""
-        if self.chip_breath(now) is not None:
-            self._playback.epoch = now
-            if self._started_serial != self._breath_serial:
-                self._started_serial, self._playback.began = self._breath_serial, now
-            self._review_at = -math.inf
-
-    def end_spent_breath(self, now: float) -> bool:
-        """End a breath that runs once if it is over by the typical clock. Tell whether it was."""
-        breath = self._playback.breath
-        if breath is None or breath.length is None or now < self._playback.epoch + breath.length:
-            return False
-        self._finish_breath(now)
-        return True
-
-    def invalidate(self) -> None:
-        """Have the light painted in the next frame."""
-        self.due = self._review_at = -math.inf
-
-    def paint(self, now: float, tick: int, lag: float, shares: list[float]) -> None:
-        """Write the light's shares. A fade due to end within `lag` ends now, not late."""
-        if now + lag >= self._review_at:
-            self._review(now, lag)
-        playback = self._playback
-        look = playback.level, playback.steady or playback.pixels(now)
-        if self._fade.end < math.inf:
-            look = self._fade.apply(look[0], look[1], now)
-        self._painted = look
-        if self._covered or self._hidden:
-            if self._hidden or (playback.on_chip and playback.breath):
-                look = 0.0, look[1]  # A covered breath starts again from dark.
-            look = self._overlays.apply(look, now)
-        self._curve.write(look, shares)
-        due = tick - tick % self._pace + self._pace
-        self.due = due if due < self._review_tick else self._review_tick  # noqa: FURB136 - quicker.
-
-    def _review(self, now: float, lag: float) -> None:
-        """End what is over, and see how often frames are needed until something next ends."""
-        playback, fade, overlays = self._playback, self._fade, self._overlays
-        fade.finish(now + lag)
-        if playback.breath and now >= playback.end:
-            self._finish_breath(now)
-        if now >= playback.live_until:
-            shown = self._displayed(now)
-            playback.end_stream()
-            fade.start(shown, now, self.spec.transition, level=False)
-        pace = EFFECT_PACE if playback.moves else NEVER
-        until = playback.live_until
-        if playback.breath:
-            until = playback.epoch if playback.epoch > now else playback.end
-        if fade.end < math.inf:
-            # A slow fade needs a frame only as often as its steepest part reaches a new step.
-            needed = int(fade.shortest / (self.resolution * 4) / TICK)
-            pace, until = (
-                min(pace, max(FADE_PACE, needed), SLOWEST_PACE),
-                min(until, fade.end - TICK / 2),
-            )
-        if overlays.active:
-            overlays.finish(now)
-            pace, until = min(pace, overlays.pace), min(until, overlays.end)
-        self._covered = overlays.active
-        self._pace, self._review_at, self._review_tick = pace, until, tick_from(until)
-
-    def _finish_breath(self, now: float) -> None:
-        ends_dark = self._playback.breath is not None and self._playback.breath.mode == ONCE
-        self.change(self.state.plain()._replace(on=not ends_dark), 0, now)
+    def end_breath(self, tick: int) -> None:
+        """Make a single breath a plain state: off, or on if it rose and held."""
+        ends_dark = self.state.breath is not None and self.state.breath.mode == ONCE
+        self._head_for(self.state.plain()._replace(on=not ends_dark), Named(), tick, 0)
+        self.due = 0
         self._on_change(self.spec.key)
+
+    def come_to_rest(self, now: float, *, keep_timed: bool) -> None:
+        """Stop moving, for good. Only a breath that repeats on the chip goes on."""
+        tick = self._advance(now)
+        if self.state.breath and self._stages.source.end < NEVER:
+            self.end_breath(tick)
+        self._stages.come_to_rest(tick)
+        self._covers.come_to_rest(tick, keep_timed=keep_timed)
+
+    def paint(self, tick: int, lag: int, resolution: int, shares: list[float]) -> None:
+        """Write the light's shares, and work out when they next change.
+
+        A fade that is due to end within `lag` ends now, not late. With a `resolution` of 0,
+        nothing can be seen, and only what changes a reported state sets `due`.
+        """
+        self._end_what_is_over(tick)
+        stages, covers = self._stages, self._covers
+        stages.finish(tick + lag)
+        self._curve.write(stages.peak(tick) if self.chip_breath else covers.look(tick), shares)
+        self.due = min(
+            covers.next_frame(tick, resolution) if resolution else NEVER,
+            covers.next_end,
+            stages.source.end if self.state.breath else NEVER,
+        )
+
+    def claim(self, tick: int) -> Claim:
+        """Give what the light asks of a current budget."""
+        source = (self._covers.top or self._stages).source
+        reserve = self._covers.reserve(tick)
+        return Claim(self.spec.channels, reserve, source.moves, isinstance(source, Stream))
+
+    def _advance(self, now: float) -> int:
+        """Prepare for a change: bring the light up to date, and have it painted. Give the tick."""
+        tick, self.due = tick_at(now), 0
+        self._end_what_is_over(tick)
+        self._stages.finish(tick)
+        return tick
+
+    def _end_what_is_over(self, tick: int) -> None:
+        if (end := self._stages.source.end) <= tick:
+            if self.state.breath:
+                self.end_breath(tick)
+            elif self.state.effect == STREAM:  # Unseen, it may have gone silent a while ago.
+                self._stages.finish(end)
+                self._start_source(end)
+        self._covers.finish(tick)
+
+    def _head_for(self, state: LightState, named: Named, tick: int, ticks: int) -> None:
+        old, self.state = self.state, state
+        if not state.on:
+            if old.on or named.brightness:
+                self._stages.turn_off(state.pixel(self.spec), tick, ticks)
+            return
+        level = state.brightness / 255 if named.brightness or not old.on else None
+        color = state.pixel(self.spec) if named.color else None
+        source = self._source_after(old, named, tick)
+        self._stages.move(Change(level, color, source), tick, ticks)
+
+    def _source_after(self, old: LightState, named: Named, tick: int) -> Source | None:
+        """Give the source that a command leads to, or None if it leaves that part alone."""
+        source = self._stages.source
+        runs_again = named.source and source.end < NEVER and not isinstance(source, Stream)
+        if self.state.source != old.source or runs_again:
+            return self._sources.for_state(self.state, tick)
+        if isinstance(source, ChipBreath):
+            source.renew(tick)
+        return source if named.source else None
+
+    def _start_source(self, tick: int) -> None:
+        source = self._sources.for_state(self.state, tick)
+        self._stages.move(Change(source=source), tick, ticks_in(self.spec.transition))
 
     def _notification_ended(self, notification: Notification) -> None:
         if notification.name is not None:
             self._on_change(notification.key)
-
-    def _displayed(self, now: float, *, at_peak: bool = False) -> Look:
-        """Give what is displayed, or would be with no overlay.
-
-        A chip breathes on its own clock, so for that it is the least which it can be showing.
-        """
-        playback = self._playback
-        self._fade.finish(now)
-        look = self._painted or self._fade.apply(playback.level, playback.pixels(now), now)
-        if playback.on_chip and playback.breath and now >= playback.epoch and not at_peak:
-            return self._curve.dimmed(look, playback.breath.least(now - playback.epoch))
-        return look

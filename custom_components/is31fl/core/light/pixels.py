@@ -13,7 +13,6 @@ Pixels = Sequence[Pixel]
 """One for each pixel of the light, or a single one that stands for them all."""
 Look = tuple[float, Pixels]
 """A light's level, and its pixels."""
-DARK: Look = 0.0, ()
 
 
 def pixel_of(color: Sequence[float], full: float = 255) -> Pixel:
@@ -27,23 +26,34 @@ def is_lit(look: Look) -> bool:
     return look[0] > 0 and any(weight for weight, _ in look[1])
 
 
-def pairs(old: Pixels, new: Pixels) -> Iterator[tuple[Pixel, Pixel]]:
-    """Pair the pixels of two looks."""
-    if len(old) != len(new):
-        count = max(len(old), len(new))
-        old, new = [*old] * (count // len(old)), [*new] * (count // len(new))
-    return zip(old, new, strict=True)
+def flattened(look: Look) -> Pixels:
+    """Give pixels that show the same at full level."""
+    level, pixels = look
+    return [(weight * level, tint) for weight, tint in pixels]
 
 
-def differences(old: Pixels, new: Pixels) -> tuple[bool, bool]:
-    """Tell whether any weight differs, and whether any tint does."""
-    weights = tints = False
-    for (old_weight, old_tint), (weight, tint) in pairs(old, new):
-        weights, tints = weights or weight != old_weight, tints or tint != old_tint
-    return weights, tints
+def aligned(*pictures: Pixels) -> Iterator[tuple[Pixel, ...]]:
+    """Go through the pixels of several pictures of one light, side by side."""
+    count = max(map(len, pictures))
+    return zip(*([*each] * (count // len(each)) for each in pictures), strict=True)
 
 
-def blend_tints(old: Tint, new: Tint, done: float, gamma: float) -> Tint:
+def blend(old: Pixels, new: Pixels, done: float, gamma: float) -> Pixels:
+    """Give the pixels part of the way between two pictures. A dark end lends no colour."""
+    blended: list[Pixel] = []
+    last: tuple[Tint, Tint, float] | None = None
+    tint: Tint = ()
+    for (old_weight, old_tint), (new_weight, new_tint) in aligned(old, new):
+        weight = old_weight + (new_weight - old_weight) * done
+        new_part = new_weight * done / weight if old_weight and weight else 1
+        if last != (old_tint, new_tint, new_part):  # Neighbours are mostly alike.
+            last = old_tint, new_tint, new_part
+            tint = _blend_tints(*last, gamma)
+        blended.append((weight, tint))
+    return blended
+
+
+def _blend_tints(old: Tint, new: Tint, done: float, gamma: float) -> Tint:
     """Give the tint part of the way between two.
 
     An even blend is darker than its ends, as between red and blue, so it is lifted to their light.
@@ -62,9 +72,3 @@ def blend_tints(old: Tint, new: Tint, done: float, gamma: float) -> Tint:
     wanted = old_light**root * (1 - done) + new_light**root * done
     lift = min(wanted / light**root, max(*old, *new) / max(tint))
     return tuple([level * lift for level in tint])
-
-
-def color_done(old_weight: float, new_weight: float, done: float) -> float:
-    """Give how far a pixel's tint has come in a fade. A dark end lends it no colour."""
-    coming = new_weight * done
-    return coming / (coming + old_weight * (1 - done)) if coming else float(not old_weight)

@@ -1,30 +1,54 @@
-"""Draw a user's own effect: a loop of steps."""
+"""Draw a user's own effect: a list of steps that repeats."""
 
+import math
 from bisect import bisect
-from collections.abc import Callable, Sequence
 from itertools import accumulate
 
-from ..spec import LightSpec, Step
-from .pixels import Pixel, Pixels, blend_tints, color_done, pixel_of
+from ..spec import LightSpec, OwnEffect
+from .motion import Motion
+from .pixels import Pixel, Pixels, blend, pixel_of
 
 
-def prepare_steps(steps: Sequence[Step], light: LightSpec, own: Pixel) -> Callable[[float], Pixels]:
-    """Give what draws the steps at a time. Each fades in from the one before it."""
-    looks = []
-    for step in steps:
-        weight, tint = own if step.color is None else pixel_of(step.color)
-        looks.append([(weight * step.brightness / 255, tint)])
-    *starts, length = accumulate((step.duration for step in steps), initial=0.0)
+def prepare_steps(effect: OwnEffect, light: LightSpec) -> Motion:
+    """Give the motion in which each step fades in from the one before it."""
+    steps = effect.steps
+    colors = [None if step.color is None else pixel_of(step.color) for step in steps]
+    *starts, period = accumulate((step.duration for step in steps), initial=0.0)
+    arrivals = [start + step.transition for start, step in zip(starts, steps, strict=True)]
+    length = math.inf if effect.repeat is None else period * effect.repeat
 
-    def draw(time: float) -> Pixels:
-        time %= length
-        index = bisect(starts, time) - 1
-        elapsed, transition = time - starts[index], steps[index].transition
-        if elapsed >= transition:
-            return looks[index]
-        (old_weight, old), (weight, new) = looks[index - 1][0], looks[index][0]
-        done = elapsed / transition
-        tint = blend_tints(old, new, color_done(old_weight, weight, done), light.gamma)
-        return [(old_weight + (weight - old_weight) * done, tint)]
+    def pixels_of(index: int, own: Pixel) -> Pixels:
+        weight, tint = colors[index] or own
+        return [(weight * steps[index].brightness / 255, tint)]
 
-    return draw
+    def fading(time: float) -> tuple[int, float]:
+        """Give the step that a time lies in, and how far that has faded in."""
+        if time >= length:
+            return len(steps) - 1, 1.0
+        index = bisect(starts, time % period) - 1
+        # The very first transition has no step to start from, so it is left to the lead-in.
+        if time <= arrivals[0] or time % period >= arrivals[index]:
+            return index, 1.0
+        return index, (time % period - starts[index]) / steps[index].transition
+
+    def draw(time: float, own: Pixel) -> Pixels:
+        index, done = fading(time)
+        pixels = pixels_of(index, own)
+        return blend(pixels_of(index - 1, own), pixels, done, light.gamma) if done < 1 else pixels
+
+    def next_change(time: float) -> float:
+        index, done = fading(time)
+        return time if done < 1 else time - time % period + starts[index] + steps[index].duration
+
+    # A moment at which each step is fully shown. One that is all transition has only its end.
+    shown = [
+        min(arrival, start + step.duration - 1e-6)
+        for start, arrival, step in zip(starts, arrivals, steps, strict=True)
+    ]
+    lit = (
+        time
+        for time, step in zip(shown, steps, strict=True)
+        if step.brightness and (step.color is None or any(step.color))
+    )
+    rest = length if effect.repeat else next(lit, 0.0)
+    return Motion(draw, next_change, rest, lambda own: shown, steps[0].transition, length)

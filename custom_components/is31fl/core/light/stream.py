@@ -1,12 +1,44 @@
-"""Turn a live stream's bytes into a light's pixels."""
+"""The source that shows a live stream."""
 
 from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
 
 from ..spec import LightSpec
 from .pixels import Pixel, Pixels, pixel_of
+from .sources import Source
+from .timing import NEVER
 
 SILENCE = 2.5  # After this long with no frame, a light shows its own colour.
+
+
+class StreamFrame(NamedTuple):
+    """The bytes of some pixels, in their order."""
+
+    data: bytes
+    width: int  # Bytes a pixel: 3 for RGB, and 4 for RGBW.
+
+
+class Stream(Source):
+    """Shows one frame of a stream until the tick `end`. With no frame, it is the light's colour."""
+
+    moves = True
+
+    def __init__(
+        self, light: LightSpec, frame: StreamFrame | None = None, end: int = NEVER
+    ) -> None:
+        self.frame = frame
+        self.end = end
+        self._light = light
+
+    def draw(self, tick: int, own: Pixel) -> Pixels:
+        return [own] if self.frame is None else _pixels(self._light, own, *self.frame)
+
+    def next_frame(self, tick: int) -> int:
+        return self.end
+
+    def peak(self, own: Pixel) -> Pixels:
+        return [(1.0, (1.0,) * len(own[1]) if self._light.has_color else own[1])]
 
 
 @cache
@@ -15,7 +47,7 @@ def _seen(gamma: float) -> list[float]:
     return [(byte / 255) ** (1 / gamma) for byte in range(256)]
 
 
-def stream_pixels(light: LightSpec, own: Pixel, data: bytes, width: int) -> Pixels:
+def _pixels(light: LightSpec, own: Pixel, data: bytes, width: int) -> Pixels:
     """Give the pixels for RGB or RGBW data. A light with no colours follows the strongest byte."""
     levels = list(map(_seen(light.gamma).__getitem__, data))
     colors: Iterable[tuple[float, ...]] = zip(*[iter(levels)] * width, strict=True)

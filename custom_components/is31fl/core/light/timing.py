@@ -1,12 +1,14 @@
-"""The grid that frames fall on. On a common grid, all lights share their frames."""
+"""The grid that frames fall on. On a common grid, all lights share their frames.
+
+Lights count time in whole ticks, so what one shows at a tick does not depend on when it is drawn.
+"""
 
 import math
 
 TICK = 0.01
-FADE_PACE = 1  # Ticks between two frames.
-EFFECT_PACE = 2
+EFFECT_PACE = 2  # Ticks between two frames of an effect. A quick fade has a frame at each tick.
 SLOWEST_PACE = 100
-NEVER = 2**62  # A pace, and so a tick, that is never reached.
+NEVER = 2**62  # A tick that is never reached.
 
 
 def tick_at(time: float) -> int:
@@ -14,9 +16,9 @@ def tick_at(time: float) -> int:
     return math.floor(time / TICK + 1e-4)
 
 
-def tick_from(time: float) -> float:
-    """Give the first tick that does not start before a time."""
-    return math.ceil(time / TICK - 1e-4) if math.isfinite(time) else time
+def ticks_in(seconds: float) -> int:
+    """Give the nearest whole number of ticks."""
+    return round(seconds / TICK)
 
 
 def next_multiple(now: float, period: float) -> float:

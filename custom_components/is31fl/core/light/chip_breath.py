@@ -1,0 +1,70 @@
+"""The source for a breath that runs on the chip, on the chip's own clock."""
+
+import math
+from itertools import count
+
+from .breath import CLOCK_TOLERANCE, Breath
+from .pixels import Pixel, Pixels
+from .sources import Source
+from .timing import NEVER, TICK, ticks_in
+
+_serials = count()
+
+
+class ChipBreath(Source):
+    """The host writes the peak, and the chip shapes that. Until the chip does, this is dark.
+
+    `color` stands in for the light's own.
+    """
+
+    moves = True
+
+    def __init__(self, breath: Breath, color: Pixel | None, tick: int) -> None:
+        self.breath = breath
+        self._color = color
+        self._serial = next(_serials)
+        self._started: int | None = None  # When the chip last began it.
+        self._restart_at = NEVER
+        self._expect_end(tick)
+
+    def draw(self, tick: int, own: Pixel) -> Pixels:
+        return [(0.0, own[1])]
+
+    def next_frame(self, tick: int) -> int:
+        return self._restart_at
+
+    def peak(self, own: Pixel) -> Pixels:
+        return [self._color or own]
+
+    def at_rest(self, tick: int, own: Pixel) -> Source:
+        return self
+
+    def order(self, tick: int) -> tuple[Breath, int]:
+        """Give what the chip should run. A new number with it tells the chip to start again."""
+        if tick >= self._restart_at:
+            self._serial, self._restart_at = next(_serials), NEVER
+        return self.breath, self._serial
+
+    def renew(self, tick: int) -> None:
+        """Start again between this breath and the next, as the chip may have lost power unseen."""
+        if self._started is not None and self.breath.length == math.inf:
+            period = ticks_in(self.breath.period) or 1
+            self._restart_at = min(self._restart_at, tick + (self._started - tick) % period)
+
+    def started(self, tick: int) -> None:
+        """Note that the chip has begun it. A neighbour's start does that too, but adds no time."""
+        if self._started is None:
+            self._expect_end(tick)
+        self._started, self._restart_at = tick, NEVER
+
+    def is_spent(self, tick: int) -> bool:
+        """Tell whether a single breath is over on a chip with a typical clock."""
+        return self._started is not None and (tick - self._started) * TICK >= self.breath.length
+
+    def least(self, tick: int) -> float:
+        """Give the share of its peak that the chip is sure to be showing."""
+        return 0.0 if self._started is None else self.breath.least((tick - self._started) * TICK)
+
+    def _expect_end(self, tick: int) -> None:
+        if self.breath.length < math.inf:
+            self.end = tick + ticks_in(self.breath.length * CLOCK_TOLERANCE)

@@ -1,0 +1,31 @@
+"""How an effect moves. Its times are seconds since it began, at normal speed."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from .pixels import Pixel, Pixels
+
+Draw = Callable[[float, Pixel], Pixels]
+"""Gives a light's pixels for a time and the light's own colour."""
+
+
+class Motion(NamedTuple):
+    """One effect, prepared for one light."""
+
+    draw: Draw
+    next_change: Callable[[float], float] = lambda time: time
+    """Gives the time until which a frame stays as it is. By default it moves all the time."""
+    rest: float = 0.0
+    """The time of the frame that stays when the program stops, and that a restart begins with."""
+    peaks: Callable[[Pixel], Sequence[float]] = lambda own: ()
+    """Gives the times at which it may draw most current. With none, the steady light does."""
+    lead_in: float = 0.0
+    """How long its first frame takes to come in from whatever was shown."""
+    length: float = math.inf
+    """When it stops moving."""
+
+
+def every(period: float) -> Callable[[float], float]:
+    """Give `next_change` for an effect that moves in even steps."""
+    return lambda time: (time // period + 1) * period

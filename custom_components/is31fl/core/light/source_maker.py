@@ -1,0 +1,58 @@
+"""Choose the source for a light's state."""
+
+from collections.abc import Callable
+
+from ..spec import LightSpec
+from .breath import Breath, breath_motion, effect_breath
+from .chip_breath import ChipBreath
+from .curve import Curve
+from .effects import BREATHE, COLOR_BREATHE, STREAM, effect_of, primaries
+from .pixels import pixel_of
+from .sources import Animation, Pattern, Source, TimedAnimation, progress_bar
+from .state import LightState
+from .stream import Stream
+
+Fit = Callable[[Breath], Breath]
+"""Gives the nearest breath that a chip can run."""
+
+
+class SourceMaker:
+    """Makes the sources of one light. It has `fit` if the chip can breathe this light alone."""
+
+    def __init__(self, spec: LightSpec, curve: Curve, fit: Fit | None) -> None:
+        self.speed = spec.effect_speed
+        self._spec = spec
+        self._curve = curve
+        self._fit = fit
+
+    def for_state(self, state: LightState, tick: int) -> Source:
+        """Give the source of a light that is on, starting at a tick."""
+        if state.pixels is not None:
+            return Pattern([pixel_of(color) for color in state.pixels])
+        if state.progress is not None:
+            return progress_bar(state.progress, len(self._spec.pixels))
+        if state.effect == STREAM:
+            return Stream(self._spec)
+        if breath := self.chip_breath(state):
+            color = primaries(len(state.color)) if state.effect == COLOR_BREATHE else None
+            return ChipBreath(breath, color, tick)
+        if state.breath is not None:
+            motion = breath_motion(state.breath, self._spec.gamma)
+            return TimedAnimation(motion, self._curve, tick, 1)
+        return self.for_effect(state.effect, tick)
+
+    def for_effect(self, name: str | None, tick: int) -> Source:
+        """Give an effect that the host draws, or with None the steady colour."""
+        prepare = None if name is None else effect_of(self._spec, name).prepare
+        return (
+            Animation(prepare(self._spec), self._curve, tick, self.speed) if prepare else Source()
+        )
+
+    def chip_breath(self, state: LightState) -> Breath | None:
+        """Give the breath that the chip would run for a state, if any."""
+        if self._fit is None or state.effect not in (BREATHE, COLOR_BREATHE):
+            return None
+        staggered = state.effect == COLOR_BREATHE
+        return state.breath or self._fit(
+            effect_breath(len(state.color), self.speed, staggered=staggered)
+        )

@@ -1,0 +1,148 @@
+"""Where a light's picture comes from: its steady colour, a pattern or a moving effect.
+
+`stream` and `chip_breath` hold two more sources. None of them knows of brightness or of fades:
+a source is handed the colour of the moment, and what it draws is dimmed afterwards.
+"""
+
+import math
+from collections.abc import Sequence
+
+from .curve import Curve
+from .motion import Motion
+from .pixels import Pixel, Pixels
+from .timing import EFFECT_PACE, NEVER, TICK, ticks_in
+
+
+class Source:
+    """The light's own colour, steady on every pixel. Other sources override what differs."""
+
+    moves = False
+    end = NEVER  # The tick at which it has run its course.
+
+    def draw(self, tick: int, own: Pixel) -> Pixels:
+        """Give the pixels at a tick, for the light's own colour."""
+        return [own]
+
+    def next_frame(self, tick: int) -> int:
+        """Give the next tick at which the pixels may differ."""
+        return NEVER
+
+    def peak(self, own: Pixel) -> Pixels:
+        """Give the frame that draws the most current."""
+        return self.draw(0, own)
+
+    def lead_in(self, tick: int) -> int:
+        """Give the ticks that it still wants for coming in from what was shown before."""
+        return 0
+
+    def set_speed(self, speed: float, tick: int) -> None:
+        """Go on from where it is, at another speed."""
+
+    def skip_to_rest(self, tick: int) -> None:
+        """Go to the frame that stays while nothing drives the chip."""
+
+    def at_rest(self, tick: int, own: Pixel) -> "Source":
+        """Give what to show while nothing drives the chip."""
+        self.skip_to_rest(tick)
+        return Pattern(self.draw(tick, own))
+
+
+class Pattern(Source):
+    """A colour for each pixel, whatever the light's own."""
+
+    def __init__(self, pixels: Pixels) -> None:
+        self._pixels = pixels
+
+    def draw(self, tick: int, own: Pixel) -> Pixels:
+        return self._pixels
+
+
+class Mask(Source):
+    """A share of the light's own colour for each pixel."""
+
+    def __init__(self, shares: Sequence[float]) -> None:
+        self._shares = shares
+
+    def draw(self, tick: int, own: Pixel) -> Pixels:
+        weight, tint = own
+        return [(weight * share, tint) for share in self._shares]
+
+
+def progress_bar(percent: float, count: int) -> Mask:
+    """Give a bar that fills a part of `count` pixels. The last one is dimmed in part."""
+    filled = percent / 100 * count + 1e-9
+    return Mask([round(min(1, max(0, filled - index)), 6) for index in range(count)])
+
+
+def frozen(pixels: Pixels, own: Pixel) -> Pattern | Mask:
+    """Give a source that holds a frame still. One in the light's colour goes on following that."""
+    if all(not weight or (weight <= own[0] and tint == own[1]) for weight, tint in pixels):
+        return Mask([weight / own[0] for weight, _ in pixels])
+    return Pattern(pixels)
+
+
+class Animation(Source):
+    """An effect that the host draws."""
+
+    moves = True
+
+    def __init__(self, motion: Motion, curve: Curve, tick: int, speed: float) -> None:
+        self._motion = motion
+        self._curve = curve
+        self._speed = speed
+        self._peak: tuple[Pixel, Pixels] | None = None  # For the colour that was last asked.
+        self.seek(0.0, tick)
+
+    def seek(self, time: float, tick: int) -> None:
+        """Be at one of the motion's times at a tick."""
+        self._known = time, tick
+        self.end = self._tick_of(self._motion.length)
+
+    def draw(self, tick: int, own: Pixel) -> Pixels:
+        return self._motion.draw(self._time_at(tick), own)
+
+    def next_frame(self, tick: int) -> int:
+        if tick >= self.end:
+            return NEVER
+        change = self._tick_of(self._motion.next_change(self._time_at(tick)))
+        return max(change, tick - tick % EFFECT_PACE + EFFECT_PACE)
+
+    def peak(self, own: Pixel) -> Pixels:
+        if self._peak is None or self._peak[0] != own:
+            frames = (self._motion.draw(time, own) for time in self._motion.peaks(own))
+            load = self._curve.load
+            self._peak = own, max(frames, key=lambda frame: load((1.0, frame)), default=[own])
+        return self._peak[1]
+
+    def lead_in(self, tick: int) -> int:
+        return max(0, ticks_in((self._motion.lead_in - self._time_at(tick)) / self._speed))
+
+    def set_speed(self, speed: float, tick: int) -> None:
+        time, known = self._known
+        time, self._speed = time + (tick - known) * TICK * self._speed, speed
+        self.seek(time, tick)
+
+    def skip_to_rest(self, tick: int) -> None:
+        self.seek(self._motion.rest, tick)
+
+    def _time_at(self, tick: int) -> float:
+        """Give the motion's time at the last frame, which is what the LEDs show until the next."""
+        time, known = self._known
+        return time + max(0, tick - tick % EFFECT_PACE - known) * TICK * self._speed + 1e-9
+
+    def _tick_of(self, time: float) -> int:
+        """Give the first frame that has reached one of the motion's times."""
+        if time == math.inf:
+            return NEVER
+        known_time, known = self._known
+        if time <= known_time:
+            return known
+        tick = known + (time - known_time) / self._speed / TICK
+        return math.ceil(tick / EFFECT_PACE - 1e-6) * EFFECT_PACE
+
+
+class TimedAnimation(Animation):
+    """An animation whose times were given in seconds, so that Effect speed leaves it alone."""
+
+    def set_speed(self, speed: float, tick: int) -> None:
+        pass

@@ -1,0 +1,171 @@
+"""What a light shows when nothing covers it.
+
+    colour fade -> source -> crossfade -> brightness fade
+
+Colour, source and brightness each have a clock, which only a change of that part restarts. Fades
+go into the source or come after it, so none of them can hold an effect still.
+"""
+
+from typing import NamedTuple
+
+from ..spec import LightSpec
+from .chip_breath import ChipBreath
+from .curve import Curve
+from .fade import Ceiling, Fade, progress
+from .pixels import Look, Pixel, Pixels, blend
+from .sources import Pattern, Source, frozen
+from .timing import NEVER, ticks_in
+
+
+class Change(NamedTuple):
+    """The parts of a light that are to move. None leaves a part on its own clock."""
+
+    level: float | None = None
+    color: Pixel | None = None
+    source: Source | None = None
+
+
+class _Blend:
+    """The way from a picture that was shown to the light's colour, or to its source."""
+
+    ceiling: Ceiling  # Each change of the light sets it anew.
+
+    def __init__(self, old: Source, start: int, end: int) -> None:
+        self.old = old
+        self.done = progress(start, end)
+        self.end = self.ceiling_end = end
+
+
+class Stages:
+    """The three parts of one light, each on its way to where it was last sent."""
+
+    def __init__(self, spec: LightSpec, curve: Curve, color: Pixel, *, budgeted: bool) -> None:
+        self.level = Fade(0.0, 0.0)
+        self.color = color
+        self.source = Source()
+        self.crossfade: _Blend | None = None
+        self._color_fade: _Blend | None = None
+        self._handover = Fade(0.0, 0.0)  # From the `reserve` of the last source to this one's.
+        self._gamma = spec.gamma
+        self._own_transition = ticks_in(spec.transition)
+        self._curve = curve
+        self._budgeted = budgeted
+
+    def move(self, change: Change, tick: int, ticks: int) -> None:
+        """Send parts on their way from what is shown. They arrive within `ticks`."""
+        level, color, reserve = self.level.at(tick), self._color_at(tick), self.reserve(tick)
+        shown, end = self._shown(tick), tick + ticks
+        if change.level is not None:
+            self.level = Fade(level, change.level, tick, end)
+            self._handover = Fade(reserve, 0.0, tick, min(end, self._handover.end))
+            if self.crossfade:
+                self.crossfade.ceiling_end = min(end, self.crossfade.end)
+        if not level:  # Nothing is shown, so only the brightness has a way to go.
+            end = tick
+        if change.color is not None:
+            fades = end > tick and change.color != color
+            self.color = change.color
+            self._color_fade = _Blend(Pattern([color]), tick, end) if fades else None
+        if (cross_end := self._crossfade_end(change, tick, end)) is not None:
+            self.source = change.source or self.source
+            self._handover = Fade(reserve, 0.0, tick, cross_end)
+            fades = cross_end > tick
+            self.crossfade = _Blend(frozen(shown, color), tick, cross_end) if fades else None
+        for each, pixels in ((self._color_fade, [color]), (self.crossfade, shown)):
+            if each:
+                each.ceiling = self._ceiling((level, pixels), tick, each.ceiling_end)
+
+    def turn_off(self, color: Pixel, tick: int, ticks: int) -> None:
+        """Fade out the very frame that is shown, so that nothing new can light on the way."""
+        self._handover = Fade(self.reserve(tick), 0.0, tick, tick + ticks)
+        self.source = Pattern(self._shown(tick))
+        self.level = Fade(self.level.at(tick), 0.0, tick, tick + ticks)
+        self.color, self._color_fade, self.crossfade = color, None, None
+
+    def finish(self, tick: int) -> None:
+        """Drop the fades that are over by a tick."""
+        if self.level.start < self.level.end <= tick:
+            self.level = Fade(self.level.last, self.level.last)
+        if self._color_fade and self._color_fade.end <= tick:
+            self._color_fade = None
+        if self.crossfade and self.crossfade.end <= tick:
+            self.crossfade = None
+
+    def look(self, tick: int) -> Look:
+        """Give what the host should show."""
+        level, crossfade = self.level.at(tick), self.crossfade
+        if crossfade is None:
+            return level, self.source.draw(tick, self._color_at(tick))
+        pixels, end = self._crossed(crossfade, tick, tick), crossfade.ceiling_end
+        if tick < end:
+            goal = self.level.at(end), self._crossed(crossfade, tick, end)
+            pixels = crossfade.ceiling.hold((level, pixels), goal, tick)
+        return level, pixels
+
+    def peak(self, tick: int) -> Look:
+        """Give the source's heaviest frame, in the brightness and colour of the moment."""
+        return self.level.at(tick), self.source.peak(self._color_at(tick))
+
+    def reserve(self, tick: int) -> float:
+        """Give the share of the light's full current that a budget should set aside for it."""
+        if not self._budgeted:
+            return 0.0
+        peak = self._curve.load(self.peak(tick))
+        on_the_way = self._handover._replace(last=peak).at(tick)
+        return max(peak, on_the_way) if self.source.moves else on_the_way
+
+    def next_frame(self, tick: int, resolution: int) -> int:
+        """Give the next tick at which any part may look different."""
+        due = min(self.source.next_frame(tick), self.level.next_frame(tick, resolution))
+        for each in (self._color_fade, self.crossfade):
+            if each:
+                due = min(due, each.done.next_frame(tick, resolution))
+        return due
+
+    def come_to_rest(self, tick: int) -> None:
+        """End every fade at its target, and hold the source still unless the chip runs it."""
+        self.finish(NEVER)
+        self._handover = Fade(0.0, 0.0)
+        self.source = self.source.at_rest(tick, self.color)
+
+    def _crossfade_end(self, change: Change, tick: int, end: int) -> int | None:
+        """Give the end of the crossfade that a change starts, if it starts one."""
+        source, running = change.source, self.crossfade
+        if source is not None and (source is not self.source or running):
+            if source.moves:  # A slow crossfade would hide it.
+                end = min(end, tick + self._own_transition)
+            return max(end, tick + source.lead_in(tick))
+        if change.color is not None and running and isinstance(running.old, Pattern):
+            return min(end, running.end)  # The new colour has to replace the old picture's too.
+        return None
+
+    def _ceiling(self, shown: Look, tick: int, end: int) -> Ceiling:
+        ends = (self.level.end, self._color_fade.end if self._color_fade else end, end)
+        quickest = min((each for each in ends if each > tick), default=end)
+        return Ceiling(shown, progress(tick, quickest), progress(tick, end))
+
+    def _color_at(self, tick: int) -> Pixel:
+        fade = self._color_fade
+        if fade is None or tick >= fade.end:
+            return self.color
+        old, new = fade.old.draw(tick, self.color), [self.color]
+        pixels = blend(old, new, fade.done.at(tick), self._gamma)
+        if old[0][0] == self.color[0]:  # Only a change of strength can make a hump.
+            return pixels[0]
+        goal = self.level.at(fade.end), new
+        return fade.ceiling.hold((self.level.at(tick), pixels), goal, tick)[0]
+
+    def _crossed(self, crossfade: _Blend, tick: int, fades_at: int) -> Pixels:
+        """Give the source's frame of one tick, with the fades as they are at another."""
+        # From other colours, the way leads straight to the new one, not through one never shown.
+        color = self._color_at(crossfade.end if isinstance(crossfade.old, Pattern) else fades_at)
+        old, new = crossfade.old.draw(tick, color), self.source.draw(tick, color)
+        return blend(old, new, crossfade.done.at(fades_at), self._gamma)
+
+    def _shown(self, tick: int) -> Pixels:
+        """Give the pixels that a change starts from. Of a chip's breath, that is the least."""
+        if not self.level.at(tick):
+            return [(0.0, self.color[1])]
+        if isinstance(self.source, ChipBreath) and self.crossfade is None:
+            return self._curve.dimmed(self.peak(tick), self.source.least(tick))
+        return self.look(tick)[1]
