@@ -57,6 +57,10 @@ progress:
       example: 40
       selector:
         number: {min: 0, max: 100, unit_of_measurement: "%"}
+    color:
+      example: green
+      selector:
+        text:
     brightness: *brightness
     transition: *transition
 

@@ -11,7 +11,7 @@ from ..core.config.labels import outputs_label
 from ..core.config.lights import TYPES
 from ..core.config.wiring import format_channels
 from ..core.errors import Problem
-from ..core.light.effects import STREAM
+from ..core.light.notification import notification_effects
 from ..core.spec import COLORS
 from . import fields, status_fields
 from .draft import KINDS, Draft
@@ -91,7 +91,7 @@ class MemberSteps(Editor):
             lights = sorted(self._draft.members("lights"), key=lambda light: light.automatic)
             spec = self._spec
             effects = (
-                [e for light in spec.lights for e in light.effects if e != STREAM] if spec else []
+                [e for light in spec.lights for e in notification_effects(light)] if spec else []
             )
             return status_fields.notification_form(
                 {light.entry["id"]: light.name for light in lights},

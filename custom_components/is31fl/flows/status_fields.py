@@ -6,7 +6,7 @@ from typing import Any
 import voluptuous as vol
 from homeassistant.helpers import selector as ui
 
-from ..core.config.effects import STEP_KEYS
+from ..core.config.effects import REPEAT_LIMITS, STEP_KEYS
 from ..core.light.notification import PRIORITY_LIMITS
 from .form import TEXT, Fields, Form, choose, labelled, number, optional
 
@@ -38,7 +38,8 @@ def effect_form() -> Form:
     """Give the form of an own effect. A new one starts from an example."""
     example = [{"color": "red", "duration": "0.3 s"}, {"color": "blue", "duration": "0.3 s"}]
     steps = vol.Optional("steps", description={"suggested_value": example})
-    return Form("effect", {vol.Required("name"): TEXT, steps: _steps_selector()})
+    fields: Fields = {vol.Required("name"): TEXT, steps: _steps_selector()}
+    return Form("effect", fields | optional({"repeat": number(*REPEAT_LIMITS)}))
 
 
 def notification_form(lights: Mapping[str, str], effects: Iterable[str]) -> Form:
