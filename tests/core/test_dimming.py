@@ -78,6 +78,18 @@ def test_a_dim_neutral_white_has_both_whites(rig, model):
     assert cold / (cold + warm) == approx(0.556, abs=0.06)
 
 
+@pytest.mark.parametrize("kind", [("cct", "1-2"), ("rgbww", "1-5")])
+@pytest.mark.parametrize("model", [*STEPPED, "IS31FL3216"])
+def test_the_sum_of_two_dim_whites_holds_at_every_temperature(rig, model, kind):
+    rig = rig(model, lights=[LAMP | {"type": kind[0], "channels": kind[1]}], record=False)
+    for brightness in (25, 26, 31, 40, 55, 67, 70, 90):
+        totals = []
+        for kelvin in range(2700, 6501, 100):
+            rig.send("lamp", color_temp_kelvin=kelvin, brightness=brightness)
+            totals.append(sum(rig.chip.currents()))
+        assert max(totals) / min(totals) < (1.02 if brightness == 25 else 1.05), brightness
+
+
 @pytest.mark.parametrize("model", STEPPED)
 def test_bright_colours_keep_the_full_step_and_their_bytes(rig, model):
     rig = rig(model, lights=[LAMP], poll_interval=86400)

@@ -30,6 +30,7 @@ class Scale:
         levels = _fine_levels(top, self.steps, dim)
         ordered = sorted(levels)
         self.lowest = ordered[1]
+        self.has_one_unit = top * self.steps[-1] >= dim  # The lowest step reaches all dim levels.
         self._bounds = [(low + high) / 2 - SLACK for low, high in pairwise(ordered)]
         self._codes = [levels[level] for level in ordered]
         self._capped = [bisect(ordered, cap + SLACK) - 1 for cap in range(dim + 1)]
@@ -131,17 +132,31 @@ class Rounding:
     def _fine(self, levels: Sequence[float], scales: list[Scale], two_whites: bool) -> list[int]:
         """Round a dim pixel."""
         top = max(levels)
-        # Lifting the whole pixel holds its strongest colour above dark, and keeps the ratios.
-        floor = max(s.lowest for level, s in zip(levels, scales, strict=True) if 2 * level >= top)
-        lift = max(1, floor / top)
         # No colour goes above what it will be once whole codes take over, or it would fall there.
         caps = _whole(
             [level * self._dim / top + SLACK * bool(level) for level in levels], two_whites
         )
+        cold, warm = scales[-2:]
+        if two_whites and not any(levels[:-2]) and cold is warm and cold.has_one_unit:
+            return caps[:-2] + _dim_whites(levels[-2:], caps[-2:], cold)
+        # Lifting the whole pixel holds its strongest colour above dark, and keeps the ratios.
+        floor = max(s.lowest for level, s in zip(levels, scales, strict=True) if 2 * level >= top)
+        lift = max(1, floor / top)
         return [
             each.nearest(level * lift, cap)
             for level, each, cap in zip(levels, scales, caps, strict=True)
         ]
+
+
+def _dim_whites(levels: Sequence[float], caps: list[int], both: Scale) -> list[int]:
+    """Round the sum of two dim whites to codes of the lowest current step, and then split it."""
+    unit, step_bits = both.steps[-1], (len(both.steps) - 1) << STEP_SHIFT
+    most_cold, most_warm = (int(cap / unit + SLACK) for cap in caps)
+    cold_share = levels[0] / sum(levels)
+    least = 2 if 1 / 3 <= cold_share <= 2 / 3 else 1  # A neutral white needs both LEDs.
+    total = min(max(least, int(sum(levels) / unit + 0.5)), most_cold + most_warm)
+    cold = max(total - most_warm, min(int(total * cold_share + 0.5 + SLACK), most_cold))
+    return [code and code | step_bits for code in (cold, total - cold)]
 
 
 def _whole(levels: Sequence[float], two_whites: bool) -> list[int]:
