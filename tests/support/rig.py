@@ -40,6 +40,9 @@ class Rig:
 
     def start(self):
         self.devices = self.controller.add_all(self.specs, self.stored)
+        self._follow_first_device()
+
+    def _follow_first_device(self):
         self.device = self.devices[0]
         self.device.subscribe(self.reports.append)
         self.run(0.1)
@@ -55,6 +58,21 @@ class Rig:
         if keys:
             self.configure([{"model": self.specs[0].model.name, **keys}])
         self.start()
+
+    def unload(self):
+        """Stop as the integration does before an edit. `load` goes on from there."""
+        for device in self.devices:
+            self.controller.remove(device, exiting=False)
+        self.stop()
+
+    def load(self):
+        add = self.controller.add
+        self.devices = [add(s, self.stored[s.id], self.specs, resume=True) for s in self.specs]
+        self._follow_first_device()
+
+    def reload(self):
+        self.unload()
+        self.load()
 
     def run(self, seconds):
         end = self.now + seconds

@@ -36,9 +36,6 @@ class ChipBreath(Source):
     def peak(self, own: Pixel) -> Pixels:
         return [self._color or own]
 
-    def at_rest(self, tick: int, own: Pixel) -> Source:
-        return self
-
     def order(self, tick: int) -> tuple[Breath, int]:
         """Give what the chip should run. A new number with it tells the chip to start again."""
         if tick >= self._restart_at:

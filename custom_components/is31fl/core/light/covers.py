@@ -147,11 +147,13 @@ class Covers:
     def come_to_rest(self, tick: int, *, keep_timed: bool) -> None:
         """Hold still the notifications that the next start brings back, and drop the rest."""
         self._notifications = {
-            notification: cover._replace(source=cover.source.at_rest(tick, self._color_of(cover)))
+            notification: cover
             for notification, cover in self._notifications.items()
             if self._end_of(notification, cover._replace(until=NEVER)) == NEVER
             and (keep_timed or cover.until == NEVER)
         }
+        for cover in self._notifications.values():
+            cover.source.stop()
         self._flash = None
         self._choose(tick, 0)
         self._leaving = None

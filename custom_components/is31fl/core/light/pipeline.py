@@ -139,7 +139,7 @@ class Pipeline:
         tick = self._advance(now)
         if self.state.breath and self._stages.source.end < NEVER:
             self.end_breath(tick)
-        self._stages.come_to_rest(tick)
+        self._stages.come_to_rest()
         self._covers.come_to_rest(tick, keep_timed=keep_timed)
 
     def paint(self, tick: int, lag: int, resolution: int, shares: list[float]) -> None:

@@ -41,10 +41,8 @@ class Source:
     def skip_to_rest(self, tick: int) -> None:
         """Go to the frame that stays while nothing drives the chip."""
 
-    def at_rest(self, tick: int, own: Pixel) -> "Source":
-        """Give what to show while nothing drives the chip."""
-        self.skip_to_rest(tick)
-        return Pattern(self.draw(tick, own))
+    def stop(self) -> None:
+        """Stay on that frame for good."""
 
 
 class Pattern(Source):
@@ -124,6 +122,9 @@ class Animation(Source):
 
     def skip_to_rest(self, tick: int) -> None:
         self.seek(self._motion.rest, tick)
+
+    def stop(self) -> None:
+        self.seek(self._motion.rest, NEVER)  # Its time stands still until that tick.
 
     def _time_at(self, tick: int) -> float:
         """Give the motion's time at the last frame, which is what the LEDs show until the next."""

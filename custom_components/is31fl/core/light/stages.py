@@ -53,6 +53,8 @@ class Stages:
 
     def move(self, change: Change, tick: int, ticks: int) -> None:
         """Send parts on their way from what is shown. They arrive within `ticks`."""
+        if change == Change():
+            return
         level, color, reserve = self.level.at(tick), self._color_at(tick), self.reserve(tick)
         shown, end = self._shown(tick), tick + ticks
         if change.level is not None:
@@ -122,11 +124,11 @@ class Stages:
                 due = min(due, each.done.next_frame(tick, resolution))
         return due
 
-    def come_to_rest(self, tick: int) -> None:
+    def come_to_rest(self) -> None:
         """End every fade at its target, and hold the source still unless the chip runs it."""
         self.finish(NEVER)
         self._handover = Fade(0.0, 0.0)
-        self.source = self.source.at_rest(tick, self.color)
+        self.source.stop()
 
     def _crossfade_end(self, change: Change, tick: int, end: int) -> int | None:
         """Give the end of the crossfade that a change starts, if it starts one."""
@@ -141,7 +143,7 @@ class Stages:
 
     def _ceiling(self, shown: Look, tick: int, end: int) -> Ceiling:
         ends = (self.level.end, self._color_fade.end if self._color_fade else end, end)
-        quickest = min((each for each in ends if each > tick), default=end)
+        quickest = min((each for each in ends if each >= tick), default=end)
         return Ceiling(shown, progress(tick, quickest), progress(tick, end))
 
     def _color_at(self, tick: int) -> Pixel:

@@ -37,6 +37,9 @@ class Stream(Source):
     def next_frame(self, tick: int) -> int:
         return self.end
 
+    def stop(self) -> None:
+        self.end = NEVER
+
     def peak(self, own: Pixel) -> Pixels:
         return [(1.0, (1.0,) * len(own[1]) if self._light.has_color else own[1])]
 
