@@ -1,6 +1,5 @@
 """Notifications, own effects, the budget and streams, through either front end."""
 
-import json
 import shutil
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from pytest import approx
 
 from tests.support.datasheets import FULL
 from tests.support.ddp import free_udp_port, packet, udp_socket
-from tests.support.home_assistant import call, enable_all, state_is, until
+from tests.support.home_assistant import act, call, enable_all, state_is, until
 
 CHIP = "IS31FL3236A"
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -38,15 +37,6 @@ async def chip(hass, either_way, port):
 def lit(chip):
     """Which colours of the ring's first pixel are lit."""
     return "".join(letter for letter, on in zip("rgb", chip.currents(), strict=False) if on)
-
-
-async def act(hass, broker, name, **data):
-    if hass.services.has_service("is31fl", name):
-        await call(hass, f"is31fl.{name}", "light.desk_ring", **data)
-    else:
-        broker.watch().send(
-            f"is31fl/hall/desk/action/{name}", json.dumps({"light": "Ring", **data})
-        )
 
 
 async def test_switches_cover_the_light_and_leave_its_state_alone(hass, chip):

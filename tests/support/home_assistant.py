@@ -37,6 +37,14 @@ async def call(hass, action, entity_id=None, *, response=False, **data):
     return await hass.services.async_call(domain, name, data, True, return_response=response)
 
 
+async def act(hass, broker, name, **data):
+    """Run an action on the light Ring of Desk: through the integration, or else by MQTT."""
+    if hass.services.has_service("is31fl", name):
+        await call(hass, f"is31fl.{name}", "light.desk_ring", **data)
+    else:
+        broker.watch().send(f"is31fl/hall/desk/action/{name}", {"light": "Ring", **data})
+
+
 def make_entry(hass, model="IS31FL3236A", name="Desk", bus="sim", address=None, **options):
     """Add an entry, as the flows would have stored it, and do not set it up."""
     address = address or f"0x{next(iter(MODELS[model].addresses.values())):02X}"
