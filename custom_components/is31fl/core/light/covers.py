@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..spec import LightSpec, Notification
 from .curve import Curve
-from .effects import BLINK
+from .effects import BLINK, BLINK_LIT
 from .fade import Fade, progress
 from .pixels import Look, Pixel, Pixels, blend, flattened, is_lit, pixel_of
 from .source_maker import SourceMaker
@@ -51,11 +51,11 @@ class Covers:
         on_end: Callable[[Notification], None],
     ) -> None:
         self.top: _Cover | None = None
-        self.next_end = NEVER
+        self.leaving: _Leaving | None = None
+        self.next_end = NEVER  # The tick at which `finish` has work.
         self._notifications: dict[Notification, _Cover] = {}  # Oldest first.
         self._flash: _Cover | None = None
         self._black: _Cover | None = None
-        self._leaving: _Leaving | None = None
         self._spec = spec
         self._own_transition = ticks_in(spec.transition)
         self._beneath = beneath
@@ -71,7 +71,7 @@ class Covers:
     @property
     def showing(self) -> bool:
         """Whether a cover has anything to show, or is still fading out."""
-        return self._leaving is not None or (self.top is not None and self.top is not _BLACK)
+        return self.leaving is not None or (self.top is not None and self.top is not _BLACK)
 
     def notify(self, notification: Notification, tick: int, *, resumed: bool) -> None:
         """Add a notification, or start it again. One that is `resumed` goes on from its rest."""
@@ -95,7 +95,7 @@ class Covers:
         """Blink, starting with the opposite of what is shown."""
         blink = Animation(BLINK, self._curve, tick, FLASH_SPEED)
         if is_lit(self.look(tick)):
-            blink.seek(BLINK.next_change(0), tick)
+            blink.seek(BLINK_LIT, tick)
         self._flash = _Cover(level, color, blink, tick + ticks)
         self._choose(tick, 0)
 
@@ -108,18 +108,18 @@ class Covers:
         """Take the black cover off with no fade. Give the share of the level that it passed."""
         if self.top is _BLACK:
             share = 0.0
-        elif self.top is None and self._leaving and self._leaving.is_black:
-            share = self._leaving.done.at(tick)
+        elif self.top is None and self.leaving and self.leaving.is_black:
+            share = self.leaving.done.at(tick)
         else:
             return 1.0
-        self._black = self.top = self._leaving = None
+        self._black = self.top = self.leaving = None
         return share
 
     def give_way(self, tick: int, ticks: int) -> None:
         """Prepare for a command, which ends all but notifications within its `ticks`."""
-        if self.top is None and self._leaving:
-            self._leave(None, tick, min(ticks, self._leaving.done.end - tick))
-        if self._flash or self._black:
+        if self.top is None and self.leaving:
+            self._leave(None, tick, min(ticks, self.leaving.done.end - tick))
+        if self._flash or self._black or self.leaving:
             self._flash = self._black = None
             self._choose(tick, min(ticks, self._own_transition))
 
@@ -133,16 +133,17 @@ class Covers:
 
     def finish(self, tick: int) -> None:
         """Drop what is over by a tick."""
-        if self.next_end <= tick:
-            if self._flash and self._flash.until <= tick:
-                self._flash = None
-            over = [n for n, cover in self._notifications.items() if self._end_of(n, cover) <= tick]
-            self._remove(notification.id for notification in over)
-            self._choose(tick, self._own_transition if over else 0)
-            for notification in over:
-                self._on_end(notification)
-        if self._leaving and self._leaving.done.end <= tick:
-            self._leaving = None
+        if self.next_end > tick:
+            return
+        if self.leaving and self.leaving.done.end <= tick:
+            self.leaving = None
+        if self._flash and self._flash.until <= tick:
+            self._flash = None
+        over = [n for n, cover in self._notifications.items() if self._end_of(n, cover) <= tick]
+        self._remove(notification.id for notification in over)
+        self._choose(tick, self._own_transition if over else 0)
+        for notification in over:
+            self._on_end(notification)
 
     def come_to_rest(self, tick: int, *, keep_timed: bool) -> None:
         """Hold still the notifications that the next start brings back, and drop the rest."""
@@ -156,11 +157,11 @@ class Covers:
             cover.source.stop()
         self._flash = None
         self._choose(tick, 0)
-        self._leaving = None
+        self.leaving = None
 
     def look(self, tick: int) -> Look:
         """Give the top cover, or else the light beneath."""
-        top, leaving = self.top, self._leaving
+        top, leaving = self.top, self.leaving
         if top is None:
             look = self._beneath.look(tick)
         else:
@@ -173,7 +174,7 @@ class Covers:
 
     def reserve(self, tick: int) -> float:
         """Give the share of the light's full current that a budget should set aside for it."""
-        top, leaving = self.top, self._leaving
+        top, leaving = self.top, self.leaving
         if top is None:
             new = self._beneath.reserve(tick)
         else:
@@ -184,7 +185,7 @@ class Covers:
 
     def next_frame(self, tick: int, resolution: int) -> int:
         """Give the next tick at which anything that can be seen may look different."""
-        top, leaving = self.top, self._leaving
+        top, leaving = self.top, self.leaving
         due = top.source.next_frame(tick) if top else self._beneath.next_frame(tick, resolution)
         return min(due, leaving.done.next_frame(tick, resolution)) if leaving else due
 
@@ -207,8 +208,11 @@ class Covers:
         top = self._notifications[highest] if highest else self._flash or self._black
         if top is not self.top:
             self._leave(top, tick, ticks)
-        ends = (self._end_of(*each) for each in self._notifications.items())
-        self.next_end = min([*ends, self._flash.until if self._flash else NEVER])
+        self.next_end = min(
+            *(self._end_of(*each) for each in self._notifications.items()),
+            self._flash.until if self._flash else NEVER,
+            self.leaving.done.end if self.leaving else NEVER,
+        )
 
     def _leave(self, top: _Cover | None, tick: int, ticks: int) -> None:
         """Fade from what is shown to a cover, or with None to the light."""
@@ -217,4 +221,4 @@ class Covers:
         if end > tick:
             shown, reserve = flattened(self.look(tick)), self.reserve(tick)
             leaving = _Leaving(shown, reserve, progress(tick, end), self.top is _BLACK)
-        self.top, self._leaving = top, leaving
+        self.top, self.leaving = top, leaving

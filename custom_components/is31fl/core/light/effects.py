@@ -21,6 +21,7 @@ STREAM = "Stream"
 
 FLAME_RATE, FLAME_SAMPLES = 80, 2048  # Samples a second, and in all.
 WIPE_STEP = 0.15
+BLINK_LIT = 0.5  # Blink is lit for the first half of each second.
 PALEST_HUE = 0.1  # A colour with no more saturation than this counts as white.
 
 
@@ -51,7 +52,7 @@ def primaries(colors: int) -> Pixel:
     return 1.0, (1.0, 1.0, 1.0, 0.0, 0.0)[:colors]
 
 
-BLINK = Motion(lambda time, own: [own if time % 1 < 0.5 else (0.0, own[1])], every(0.5))
+BLINK = Motion(lambda time, own: [own if time % 1 < BLINK_LIT else (0.0, own[1])], every(BLINK_LIT))
 
 
 @cache

@@ -23,10 +23,13 @@ class Fade(NamedTuple):
 
     def next_frame(self, tick: int, resolution: int) -> int:
         """Give the next tick at which an output with `resolution` steps may need another."""
-        if tick >= self.end or self.first == self.last:
+        first, last, start, end = self
+        if tick >= end or first == last:
             return NEVER
-        pace = min((self.end - self.start) // (resolution * STEEPEST) or 1, SLOWEST_PACE)
-        return min(tick - tick % pace + pace, self.end)
+        if (pace := (end - start) // (resolution * STEEPEST)) <= 1:
+            return tick + 1
+        pace = min(pace, SLOWEST_PACE)
+        return min(tick - tick % pace + pace, end)
 
 
 def progress(start: int, end: int) -> Fade:

@@ -14,8 +14,8 @@ class Motion(NamedTuple):
     """One effect, prepared for one light."""
 
     draw: Draw
-    next_change: Callable[[float], float] = lambda time: time
-    """Gives the time until which a frame stays as it is. By default it moves all the time."""
+    next_change: Callable[[float], float] | None = None
+    """Gives the time until which a frame stays as it is. With None, it moves all the time."""
     rest: float = 0.0
     """The time of the frame that stays when the program stops, and that a restart begins with."""
     peaks: Callable[[Pixel], Sequence[float]] = lambda own: ()

@@ -148,15 +148,16 @@ class Pipeline:
         A fade that is due to end within `lag` ends now, not late. With a `resolution` of 0,
         nothing can be seen, and only what changes a reported state sets `due`.
         """
-        self._end_what_is_over(tick)
         stages, covers = self._stages, self._covers
-        stages.finish(tick + lag)
-        self._curve.write(stages.peak(tick) if self.chip_breath else covers.look(tick), shares)
-        self.due = min(
-            covers.next_frame(tick, resolution) if resolution else NEVER,
-            covers.next_end,
-            stages.source.end if self.state.breath else NEVER,
-        )
+        if stages.source.end <= tick or covers.next_end <= tick:
+            self._end_what_is_over(tick)
+        if stages.next_end <= tick + lag:
+            stages.finish(tick + lag)
+        shown = covers if covers.top or covers.leaving else stages
+        on_chip = self.on_chip and self.chip_breath
+        self._curve.write(stages.peak(tick) if on_chip else shown.look(tick), shares)
+        due = shown.next_frame(tick, resolution) if resolution else NEVER
+        self.due = min(due, covers.next_end, stages.source.end if self.state.breath else NEVER)
 
     def claim(self, tick: int) -> Claim:
         """Give what the light asks of a current budget."""

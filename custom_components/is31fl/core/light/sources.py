@@ -102,8 +102,10 @@ class Animation(Source):
     def next_frame(self, tick: int) -> int:
         if tick >= self.end:
             return NEVER
-        change = self._tick_of(self._motion.next_change(self._time_at(tick)))
-        return max(change, tick - tick % EFFECT_PACE + EFFECT_PACE)
+        soonest, next_change = tick - tick % EFFECT_PACE + EFFECT_PACE, self._motion.next_change
+        if next_change is None:
+            return soonest
+        return max(soonest, self._tick_of(next_change(self._time_at(tick))))
 
     def peak(self, own: Pixel) -> Pixels:
         if self._peak is None or self._peak[0] != own:
@@ -129,7 +131,8 @@ class Animation(Source):
     def _time_at(self, tick: int) -> float:
         """Give the motion's time at the last frame, which is what the LEDs show until the next."""
         time, known = self._known
-        return time + max(0, tick - tick % EFFECT_PACE - known) * TICK * self._speed + 1e-9
+        ticks = tick - tick % EFFECT_PACE - known
+        return time + 1e-9 + (ticks * TICK * self._speed if ticks > 0 else 0)
 
     def _tick_of(self, time: float) -> int:
         """Give the first frame that has reached one of the motion's times."""

@@ -44,6 +44,7 @@ class Stages:
         self.color = color
         self.source = Source()
         self.crossfade: _Blend | None = None
+        self.next_end = NEVER  # No fade ends before this tick.
         self._color_fade: _Blend | None = None
         self._handover = Fade(0.0, 0.0)  # From the `reserve` of the last source to this one's.
         self._gamma = spec.gamma
@@ -56,7 +57,7 @@ class Stages:
         if change == Change():
             return
         level, color, reserve = self.level.at(tick), self._color_at(tick), self.reserve(tick)
-        shown, end = self._shown(tick), tick + ticks
+        shown, end, self.next_end = self._shown(tick), tick + ticks, tick
         if change.level is not None:
             self.level = Fade(level, change.level, tick, end)
             self._handover = Fade(reserve, 0.0, tick, min(end, self._handover.end))
@@ -83,6 +84,7 @@ class Stages:
         self.source = Pattern(self._shown(tick))
         self.level = Fade(self.level.at(tick), 0.0, tick, tick + ticks)
         self.color, self._color_fade, self.crossfade = color, None, None
+        self.next_end = tick
 
     def finish(self, tick: int) -> None:
         """Drop the fades that are over by a tick."""
@@ -92,12 +94,15 @@ class Stages:
             self._color_fade = None
         if self.crossfade and self.crossfade.end <= tick:
             self.crossfade = None
+        fades = (self.level, self._color_fade, self.crossfade)
+        self.next_end = min((fade.end for fade in fades if fade and fade.end > tick), default=NEVER)
 
     def look(self, tick: int) -> Look:
         """Give what the host should show."""
         level, crossfade = self.level.at(tick), self.crossfade
         if crossfade is None:
-            return level, self.source.draw(tick, self._color_at(tick))
+            color = self._color_at(tick) if self._color_fade else self.color
+            return level, self.source.draw(tick, color)
         pixels, end = self._crossed(crossfade, tick, tick), crossfade.ceiling_end
         if tick < end:
             goal = self.level.at(end), self._crossed(crossfade, tick, end)
@@ -112,16 +117,17 @@ class Stages:
         """Give the share of the light's full current that a budget should set aside for it."""
         if not self._budgeted:
             return 0.0
-        peak = self._curve.load(self.peak(tick))
-        on_the_way = self._handover._replace(last=peak).at(tick)
+        peak, (first, _, start, end) = self._curve.load(self.peak(tick)), self._handover
+        on_the_way = Fade(first, peak, start, end).at(tick)
         return max(peak, on_the_way) if self.source.moves else on_the_way
 
     def next_frame(self, tick: int, resolution: int) -> int:
         """Give the next tick at which any part may look different."""
         due = min(self.source.next_frame(tick), self.level.next_frame(tick, resolution))
-        for each in (self._color_fade, self.crossfade):
-            if each:
-                due = min(due, each.done.next_frame(tick, resolution))
+        if self._color_fade:
+            due = min(due, self._color_fade.done.next_frame(tick, resolution))
+        if self.crossfade:
+            due = min(due, self.crossfade.done.next_frame(tick, resolution))
         return due
 
     def come_to_rest(self) -> None:
