@@ -138,6 +138,10 @@ def _describe_extras(chip: ChipSpec) -> Iterator[str]:
     if stream := chip.stream:
         senders = ", ".join(stream.senders) or "anyone"
         yield f"stream: DDP on port {stream.port} of {stream.listen}, from {senders}"
+        yield (
+            f"stream: from channel {stream.start}; format {stream.format}; "
+            f"idle {stream.idle} after {stream.timeout:g} s"
+        )
 
 
 def _runs(lights: Iterable[LightSpec]) -> list[list[LightSpec]]:

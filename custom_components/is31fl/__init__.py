@@ -47,8 +47,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
         error.args = (reword(str(error), await async_field_labels(hass, "chip")),)
         async_raise_issue(hass, entry, error, spec)
         raise translated(ConfigEntryNotReady, error, spec) from error
-    async_clear_issue(hass, entry)
     entry.runtime_data.async_start(entry)
+    await entry.runtime_data.async_report_port(entry)  # It clears the issue of an earlier start.
     _async_update_registry(hass, entry, spec)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
@@ -57,6 +57,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
 async def async_unload_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     """Let go of a chip. A reload leaves its LEDs as they are."""
     if unloaded := await hass.config_entries.async_unload_platforms(entry, PLATFORMS):
+        async_clear_issue(hass, entry)
         spec = entry.runtime_data.device.spec
         moved = (spec.bus, f"0x{spec.address:02X}") != (entry.data["bus"], entry.data["address"])
         if entry.disabled_by is None:

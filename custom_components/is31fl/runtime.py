@@ -17,8 +17,9 @@ from .core.chips.fault_entities import RESULT_KEYS
 from .core.device.device import Device
 from .core.device.saved import OLDER_VERSIONS, VERSION
 from .core.entities import STATUS, Report
-from .core.errors import BusError, BusStuckError, CommandError
-from .errors import translated
+from .core.errors import BusError, BusStuckError, CommandError, PortError
+from .errors import async_clear_issue, async_raise_issue, translated
+from .flows.wording import async_field_labels, reword
 from .shared import async_get_controller
 
 SAVE_DELAY = 3
@@ -62,9 +63,9 @@ class Runtime:
         def forward(reports: Mapping[str, Report]) -> None:
             hass.loop.call_soon_threadsafe(self._on_reports, reports)
 
-        @callback
-        def check(_now: datetime) -> None:
+        async def check(_now: datetime) -> None:
             self._controller.check()
+            await self.async_report_port(entry)
 
         async def on_stop(_event: Event) -> None:
             await self.async_stop(exiting=True)
@@ -75,6 +76,16 @@ class Runtime:
             async_track_time_interval(hass, check, CHECK_INTERVAL, cancel_on_shutdown=True)
         )
         self._save_soon()
+
+    async def async_report_port(self, entry: ConfigEntry) -> None:
+        """Have a repair issue for as long as the port of the chip's stream cannot be opened."""
+        spec = self.device.spec
+        port = self._controller.ports.get(spec.stream.place) if spec.stream else None
+        if port and (error := port.error):
+            cause = reword(str(error), await async_field_labels(self._hass, "chip"))
+            async_raise_issue(self._hass, entry, PortError(cause), spec)
+        else:
+            async_clear_issue(self._hass, entry)
 
     async def async_stop(self, *, exiting: bool) -> None:
         """Let go of the chip and save its state. `on_exit` applies only if `exiting`."""

@@ -29,7 +29,7 @@ FRAME = 0.02  # What has arrived is on the chip a frame later.
 @pytest.fixture(autouse=True)
 def _no_sockets(monkeypatch):
     """The stories hand a stream's frames straight to the chip."""
-    monkeypatch.setattr("is31fl.engine.stream.StreamListener", Mock())
+    monkeypatch.setattr("is31fl.engine.stream.Port", Mock())
 
 
 def tellers(model, rule, *, chip_breaths=True, **keys):

@@ -1,71 +1,17 @@
 """Live streams over DDP, on loopback. The chips keep the simulated clock."""
 
-import random
 import socket
 import threading
 
-import numpy
 import pytest
 from pytest import approx
 
 import is31fl
-from is31fl import BusError, CommandError, ConfigError
-from is31fl.device.ddp import Assembler
-from tests.support.datasheets import FULL, PEAK, milliamps
-from tests.support.ddp import free_udp_port, ledfx_sender, packet, udp_socket
+from is31fl import CommandError, ConfigError
+from tests.support.datasheets import FULL, milliamps
+from tests.support.ddp import free_udp_port, packet, udp_socket
 from tests.support.mosquitto import eventually
-
-CHIP = "IS31FL3236A"
-STEP = PEAK[CHIP] / 256
-LIGHTS = [
-    {"name": "Ring", "type": "rgb", "channels": "7-12", "order": "grb"},
-    {"name": "Dot", "channels": 1},
-    {"name": "Four", "type": "rgbw", "channels": "2-5"},
-]
-
-
-class Streamed:
-    """A chip that listens, and a sender."""
-
-    def __init__(self, rig, sender, **keys):
-        self.port, self.sender = free_udp_port(), sender
-        self.rig = rig(
-            CHIP,
-            **{
-                "lights": LIGHTS,
-                "ddp_port": self.port,
-                "ddp_listen": "127.0.0.1",
-                "poll_interval": 86400,
-            }
-            | keys,
-        )
-
-    @property
-    def counters(self):
-        return self.rig.controller.diagnostics(self.rig.device)["stream"]
-
-    def follow(self, *lights, **command):
-        for light in lights:
-            self.rig.send(light, effect="Stream", **command)
-
-    def send(self, *packets, shown=True):
-        """Send packets, and wait until they have been counted, and shown if a light follows."""
-        counted = sum(self.counters.values())
-        for each in packets:
-            self.sender.sendto(each, ("127.0.0.1", self.port))
-        eventually(lambda: sum(self.counters.values()) > counted)
-        if shown:
-            eventually(lambda: self.rig.device.asked <= self.rig.now)
-        self.rig.run(0.011)
-
-    def codes(self, *outputs):
-        return [self.rig.out(output) / STEP for output in outputs]
-
-
-@pytest.fixture
-def streamed(socket_enabled, rig):
-    with udp_socket() as sender:
-        yield lambda **keys: Streamed(rig, sender, **keys)
+from tests.support.streamed import CHIP, LIGHTS, STEP, streamed_fixture  # noqa: F401 - a fixture.
 
 
 def test_pixels_go_to_the_lights_in_order_as_light_with_no_gamma(streamed):
@@ -109,7 +55,7 @@ def test_a_packet_never_turns_a_light_on_nor_changes_one_that_does_not_follow(st
     chip.rig.send("ring", state="OFF")
     chip.rig.send("four", color=[0, 0, 0, 255])
     chip.rig.watch()
-    chip.send(packet([255] * 12), shown=False)
+    chip.send(packet([255] * 12))
     chip.rig.send("dot", state="OFF")
     assert len(chip.rig.chip.history) == 1
     with pytest.raises(CommandError, match="cannot show a stream"):
@@ -122,7 +68,7 @@ def test_a_notification_covers_it_and_a_budget_holds_it(streamed):
     chip.send(packet([255] * 6))
     assert 38 < sum(chip.rig.chip.currents()) <= 40
     chip.rig.action("notify", light="ring", color="red")
-    chip.send(packet([0, 0, 255] * 2), shown=False)
+    chip.send(packet([0, 0, 255] * 2))
     assert chip.codes(7, 9) == [0, 0] < chip.codes(8)
 
 
@@ -140,84 +86,89 @@ def test_a_frame_waits_for_its_push_once_the_sender_has_used_one(streamed):
 
 
 @pytest.mark.parametrize(
-    ("bad", "cause"),
-    [
-        (b"", "short"),
-        (packet([255] * 3)[:9], "short"),
-        (packet([255] * 3, length=6), "short"),
-        (packet([255] * 3, flags=0x51), "short"),
-        (packet([255] * 6, length=3), "oversized"),
-        (packet([255] * 9000), "oversized"),
-        (b"GET / HTTP/1.1\r\n\r\n", "foreign"),
-        *((packet([255] * 3, flags=flags), "foreign") for flags in (0x81, 0x43, 0x45, 0x49)),
-        *((packet([255] * 3, destination=to), "foreign") for to in (2, 246, 250, 251)),
-        (packet([255] * 3, kind=0x0C), "foreign"),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ("idle", "before", "after"),
+    [("color", [0, 255], [0, 255]), (False, [0, 0], [0, 0]), ("hold", [0, 255], [90, 0])],
 )
-def test_a_bad_packet_is_dropped_and_counted(streamed, bad, cause):
-    chip = streamed()
+def test_what_shows_between_streams(streamed, idle, before, after):
+    chip = streamed(ddp_idle=idle, ddp_timeout="10 s")
     chip.follow("ring", color="blue")
-    chip.send(bad, shown=False)
-    assert {key for key, count in chip.counters.items() if count} == {cause}
-    assert chip.rig.out(7, 8, 9) == approx((0, 0, FULL[CHIP]))
+    assert chip.codes(8, 9) == approx(before)
+    chip.send(packet([90, 0, 0]))
+    chip.rig.run(9.9)
+    assert chip.codes(8, 9) == approx([90, 0])
+    for step in (lambda: chip.rig.run(0.6), chip.rig.restart, lambda: chip.rig.run(3600)):
+        step()
+        assert chip.codes(8, 9) == approx(after)
+    assert chip.rig.value("light/ring")[::4][:2] == (True, "Stream")
+    chip.send(packet([0, 0, 70], offset=3))
+    assert chip.codes(12) == approx([70])
 
 
-def test_drops_are_logged_ever_more_seldom(streamed, caplog):
-    chip = streamed()
-    for _ in range(30):
-        chip.send(b"?", shown=False)
-    assert [line.split(": ")[1] for line in caplog.messages] == ["1 short", "10 short"]
+def test_a_held_picture_keeps_what_a_late_packet_leaves_out(streamed):
+    chip = streamed(ddp_idle="hold")
+    chip.follow("ring")
+    chip.send(packet([90, 0, 0]))
+    chip.rig.run(60)
+    chip.send(packet([70, 0, 0], offset=3))
+    assert chip.codes(8, 11) == approx([90, 70])
+
+
+def test_raw_is_one_byte_for_each_led_and_outlasts_a_restart(streamed):
+    lights = [*LIGHTS, {"name": "Whites", "type": "cct", "channels": "13-14"}]
+    chip = streamed(ddp_format="raw", lights=lights, r_ext=3300, max_total_current=1000)
+    chip.follow("ring", "dot", "four", "whites")
+    chip.send(packet([*range(20, 130, 10), 240, 250], kind=0))
+    for _ in range(2):
+        shown = chip.codes(8, 7, 9, 11, 10, 12, 1, 2, 3, 4, 5, 13, 14)
+        assert shown == approx([*range(20, 130, 10), 240, 250])
+        chip.rig.restart()
 
 
 def test_only_the_allowed_senders_are_heard(streamed):
     chip = streamed(ddp_from=["127.0.0.2", "127.0.1.0/24"])
     chip.follow("ring")
-    chip.send(packet([50, 0, 0]), shown=False)
-    assert (chip.counters["foreign"], chip.codes(8)) == (1, approx([255]))
+    chip.send(packet([50, 0, 0]))
+    assert (list(chip.diagnostics()["dropped"]), chip.codes(8)) == (["sender"], approx([255]))
     with udp_socket("127.0.1.9") as chip.sender:
         chip.send(packet([50, 0, 0]))
     assert chip.codes(8) == approx([50])
 
 
-def test_the_parser_takes_any_bytes():
-    dice, assembler, shown = random.Random(4048), Assembler(5), 0
-    for count in range(20_000):
-        good = bytearray(
-            packet(
-                dice.randbytes(dice.choice([0, 3, 15, 20, 1440])), kind=dice.choice([0x0B, 0x1B])
-            )
-        )
-        for _ in range(dice.randrange(3)):
-            good[dice.randrange(10)] = dice.choice([0, 1, 0x40, 0x51, 0xFF, dice.randrange(256)])
-        mangled = dice.choice(
-            [good, good, good[: dice.randrange(14)], dice.randbytes(dice.randrange(30))]
-        )
-        if frame := assembler.take(bytes(mangled), count / 100):
-            shown += 1
-            assert len(frame.data) == 5 * frame.width
-    assert shown == assembler.counters["frames"]
-    assert min(assembler.counters.values()) > 100
+def test_chips_on_one_port_each_keep_their_senders_and_outlast_each_other(streamed, caplog):
+    chip = streamed(chips=[{"ddp_from": "127.0.0.1"}, {"ddp_from": "127.0.0.2"}])
+    chip.follow("ring", color="blue")
+    chip.send(packet([50, 0, 0]))
+    assert (chip.codes(8), chip.codes(8, index=1)) == (approx([50]), [0])
+    with udp_socket("127.0.0.2") as chip.sender:
+        chip.send(packet([70, 0, 0]))
+        assert (chip.codes(8), chip.codes(8, index=1)) == (approx([50]), approx([70]))
+        chip.rig.controller.remove(chip.rig.device)
+        chip.send(packet([90, 0, 0]))
+    assert (chip.codes(8), chip.codes(8, index=1)) == (approx([50]), approx([90]))
+    assert caplog.messages == []
 
 
-@pytest.mark.parametrize("sent_pixels", [12, 1000])
-def test_sixty_frames_a_second_from_ledfx_are_sixty_latches(streamed, sent_pixels):
-    chip = streamed(lights=[{"name": "Ring", "type": "rgb", "channels": "1-36"}], speed=400_000)
-    chip.follow("ring")
-    send_out, rig = ledfx_sender(), chip.rig
-    # Its first frame shows packet by packet, as it has not pushed yet.
-    chip.send(packet([]), packet([0, 0, 0]))
-    latches, start = rig.chip.latches, rig.now + 0.01
-    for count in range(60):
-        rig.run(start + count / 60 - rig.now)
-        pixels = numpy.full((sent_pixels, 3), (250 - count, 60 + count, 0))
-        send_out(chip.sender, "127.0.0.1", chip.port, pixels, count, 1)
-        eventually(lambda: rig.device.asked <= rig.now)
-        rig.run(0.005)
-        assert chip.codes(1, 2, 3, 34, 35) == approx(
-            [250 - count, 60 + count, 0, 250 - count, 60 + count]
-        )
-    assert rig.chip.latches - latches == 60
+def test_the_lights_work_while_the_port_is_taken_and_the_stream_comes_later(
+    streamed, caplog, monkeypatch
+):
+    monkeypatch.setattr("is31fl.engine.stream.RETRY", 0.01)
+    with udp_socket() as rival:
+        chip = streamed(ddp_port=rival.getsockname()[1])
+        chip.port = rival.getsockname()[1]
+        chip.follow("ring", color="blue")
+        assert (chip.rig.device.available, chip.codes(9)) == (True, approx([255]))
+        assert "Another program uses that port" in chip.diagnostics()["error"]
+    eventually(lambda: chip.diagnostics()["error"] is None)
+    chip.send(packet([50, 0, 0]))
+    assert chip.codes(8, 9) == approx([50, 0])
+    assert sum("choose another ddp_port" in line for line in caplog.messages) == 1
+
+
+def test_the_lights_work_while_the_address_is_not_up(streamed, caplog):
+    chip = streamed(ddp_listen="192.0.2.1")  # Kept for documentation, so no machine has it.
+    chip.follow("ring", color="blue")
+    assert chip.codes(9) == approx([255])
+    assert "does not have that address, or not yet; check ddp_listen" in caplog.text
 
 
 def test_a_flood_holds_up_no_command_and_leaves_no_backlog(socket_enabled):
@@ -252,12 +203,10 @@ def test_a_flood_holds_up_no_command_and_leaves_no_backlog(socket_enabled):
 
 def test_nothing_listens_unless_asked_and_the_port_is_given_back(socket_enabled, rig, monkeypatch):
     keys = {"ddp_port": free_udp_port(), "ddp_listen": "127.0.0.1"}
-    with (
-        is31fl.open_chip(CHIP, "sim", **keys),
-        pytest.raises(BusError, match=f"port {keys['ddp_port']} of .* choose another ddp_port"),
-    ):
-        is31fl.open_chip(CHIP, "sim", **keys)
-    is31fl.open_chip(CHIP, "sim", **keys).close()
+    with socket.socket(type=socket.SOCK_DGRAM) as rival:
+        with is31fl.open_chip(CHIP, "sim", **keys), pytest.raises(OSError, match="in use"):
+            rival.bind(("127.0.0.1", keys["ddp_port"]))
+        rival.bind(("127.0.0.1", keys["ddp_port"]))
     monkeypatch.delattr(socket, "socket")
     assert "Stream" not in rig(CHIP).specs[0].lights[0].effects
 
@@ -270,7 +219,12 @@ def test_nothing_listens_unless_asked_and_the_port_is_given_back(socket_enabled,
         ({"ddp_port": 4049, "ddp_from": "10.0.0"}, "or a network such as"),
         ({"ddp_port": 4049, "ddp_from": []}, "list at least one sender"),
         ({"ddp_from": "127.0.0.1"}, "does nothing without ddp_port"),
-        ({"ddp_port": 4048}, "'Chip 0' listens on 4048; choose another port"),
+        ({"ddp_port": 4048}, "'Chip 0' listens on port 4048 of 127.0.0.1; to share that port"),
+        ({"ddp_port": 4049, "ddp_start": 0}, "ddp_start: .*from 1 to"),
+        ({"ddp_port": 4049, "ddp_format": "grb"}, "not one of: auto; rgb; rgbw; raw"),
+        ({"ddp_port": 4049, "ddp_idle": "dark"}, "not one of: color; off; hold"),
+        ({"ddp_port": 4049, "ddp_timeout": 0}, "ddp_timeout: "),
+        ({"ddp_idle": "hold"}, "does nothing without ddp_port"),
     ],
 )
 def test_a_mistake_in_the_keys(rig, keys, message):

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
-from is31fl.device.ddp import StreamFrame
+from is31fl.light.stream import StreamFrame
 from tests.support.datasheets import FULL, milliamps, pixels
 from tests.support.ddp import free_udp_port
 

@@ -1,19 +1,23 @@
 """The forms of own effects, notifications, the current budget and the live stream."""
 
 import socket
+from datetime import timedelta
 
 import pytest
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.util.dt import utcnow
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.is31fl.core.config.effects import EFFECT_KEYS
 from custom_components.is31fl.core.config.notifications import NOTIFICATION_KEYS
+from custom_components.is31fl.diagnostics import async_get_config_entry_diagnostics
+from custom_components.is31fl.shared import async_get_controller
 from tests.support.ddp import packet
 from tests.support.home_assistant import (
     add_chip,
     call,
     chip_of,
     lit,
-    make_entry,
     set_up,
     state_is,
     until,
@@ -150,15 +154,40 @@ async def test_a_port_is_tried_before_it_is_saved(hass, rival):
     await until(lambda: lit(chip) == [2])
 
 
-async def test_a_port_that_is_taken_at_start_is_a_repair_and_can_be_changed(hass, rival):
-    entry = make_entry(hass, ddp_port=rival.getsockname()[1], ddp_listen="127.0.0.1")
-    await hass.config_entries.async_setup(entry.entry_id)
+async def test_a_port_that_is_taken_is_a_repair_until_it_is_free(
+    hass, rival, expected_complaints, monkeypatch
+):
+    expected_complaints.append("Cannot listen for DDP")
+    monkeypatch.setattr("custom_components.is31fl.core.engine.stream.RETRY", 0.01)
+    stream = {"ddp_port": rival.getsockname()[1], "ddp_listen": "127.0.0.1"}
+    entry, chip = await set_up(hass, lights=LIGHTS, **stream)
     (issue,) = ir.async_get(hass).issues.values()
-    assert (issue.translation_key, "ddp_" in entry.reason) == ("port_failure", False)
-    dialog = await Dialog.configure(hass, entry)
-    assert "**The chip is not running:** Cannot listen" in dialog.text
-    await (await dialog.pick("chip")).submit(ddp_port=None, ddp_listen=None)
-    assert ("not running" in dialog.text, ir.async_get(hass).issues) == (False, {})
+    assert issue.translation_key == "port_failure"
+    assert "ddp" not in issue.translation_placeholders["cause"]
+    await call(hass, "light.turn_on", "light.desk_shelf")
+    assert lit(chip) == [4]
+    rival.close()
+    await until(lambda: not any(port.error for port in async_get_controller(hass).ports.values()))
+    async_fire_time_changed(hass, utcnow() + timedelta(seconds=31))
+    await until(lambda: not ir.async_get(hass).issues)
+    assert (await async_get_config_entry_diagnostics(hass, entry))["stream"]["error"] is None
+
+
+async def test_two_chips_share_a_port_through_the_forms(hass, rival):
+    port, chips = rival.getsockname()[1], []
+    for name, address, start in (("Desk", "0x3C", None), ("Table", "0x3D", 301.0)):
+        entry, chip = await set_up(hass, name=name, address=address, lights=LIGHTS)
+        dialog = await Dialog.configure(hass, entry, "chip")
+        keys = {"ddp_port": port, "ddp_listen": "127.0.0.2", "ddp_start": start}
+        await dialog.submit(**keys, ddp_format="raw", ddp_idle="off", ddp_timeout=0.5)
+        chips.append(chip)
+    await call(hass, "light.turn_on", "all", effect="Stream")
+    assert [lit(chip) for chip in chips] == [[], []]
+    rival.sendto(packet([0, 255, *[0] * 301, 255], kind=0), ("127.0.0.2", port))
+    await until(lambda: all(any(map(any, (c for _, c in list(chip.history)))) for chip in chips))
+    await until(lambda: [lit(chip) for chip in chips] == [[], []])
+    shown = [{n for _, c in chip.history for n, on in enumerate(c, 1) if on} for chip in chips]
+    assert shown == [{2}, {4}]
 
 
 @pytest.mark.parametrize("stored_last", [False, True], ids=["added now", "old entry"])

@@ -16,6 +16,20 @@ def packet(data, *, flags=0x41, kind=0x0B, destination=1, offset=0, length=None,
     )
 
 
+def frame_packets(data, *, kind, first=0, size=1440, push=True):
+    """Cut a frame up as Hyperion, WLED, xLights and FPP all do: the last packet pushes."""
+    starts = range(0, len(data), size)
+    return [
+        packet(
+            data[start : start + size],
+            flags=0x40 | (push and start == starts[-1]),
+            kind=kind,
+            offset=first + start,
+        )
+        for start in starts
+    ]
+
+
 def udp_socket(address="127.0.0.1"):
     sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     sock.bind((address, 0))

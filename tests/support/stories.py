@@ -7,7 +7,7 @@ import os
 import random
 from typing import NamedTuple
 
-from is31fl.device.ddp import StreamFrame
+from is31fl.light.stream import StreamFrame
 from tests.support.datasheets import CHANNELS, PEAK, SELECTS
 from tests.support.rig import Rig
 

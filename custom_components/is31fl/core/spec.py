@@ -28,6 +28,23 @@ class OwnEffect(NamedTuple):
     repeat: int | None  # The number of passes. None goes on for ever.
 
 
+class StreamSpec(NamedTuple):
+    """Where a chip listens for DDP, and how it reads that."""
+
+    port: int
+    listen: str  # A local address.
+    senders: tuple[str, ...]  # Networks. If there are none, anyone may send.
+    start: int  # The sender's channel for the chip's first byte, from 1.
+    format: str  # auto, rgb, rgbw or raw
+    idle: str  # What shows once no frame has come for `timeout`: color, off or hold.
+    timeout: float
+
+    @property
+    def place(self) -> tuple[str, int]:
+        """The address and the port. Chips with the same place share a socket."""
+        return self.listen, self.port
+
+
 class LightSpec(NamedTuple):
     """One light. Per-colour tuples follow `COLORS`, whatever the order of the wires."""
 
@@ -48,6 +65,7 @@ class LightSpec(NamedTuple):
     effect_speed: float
     effects: tuple[str, ...]
     own_effects: Mapping[str, OwnEffect] = MappingProxyType({})  # Also among `effects`.
+    stream: StreamSpec | None = None  # The chip's, which the effect Stream shows.
 
     @property
     def key(self) -> str:
@@ -114,14 +132,6 @@ class GpioSpec(NamedTuple):
     def key(self) -> str:
         """The key of this pin's entity."""
         return f"gpio_{self.id}"
-
-
-class StreamSpec(NamedTuple):
-    """Where a chip listens for DDP."""
-
-    port: int
-    listen: str  # A local address.
-    senders: tuple[str, ...]  # Networks. If there are none, anyone may send.
 
 
 class ChipSpec(NamedTuple):

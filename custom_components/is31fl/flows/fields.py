@@ -12,7 +12,7 @@ from ..core.config.budget import BUDGET_LIMITS
 from ..core.config.gpio import DEBOUNCE_LIMITS, DEVICE_CLASSES
 from ..core.config.labels import order_label
 from ..core.config.lights import GAMMA_LIMITS, POWER_ON, SPEED_LIMITS, TYPES
-from ..core.config.stream import PORT_LIMITS
+from ..core.config.stream import FORMATS, IDLE, PORT_LIMITS, START_LIMITS, TIMEOUT_LIMITS
 from ..core.entities import Platform
 from ..core.light.colors import KELVIN_LIMITS
 from ..core.light.command import TRANSITION_LIMITS
@@ -74,7 +74,15 @@ def chip_form(model: type[Driver], options: Values) -> Form:
     folds = {
         "limits": limits,
         "pins": {"sdb_pin": TEXT} | ({"interrupt_pin": TEXT} if gpio_channels(model) else {}),
-        "stream": {"ddp_port": number(*PORT_LIMITS), "ddp_listen": TEXT, "ddp_from": TEXT},
+        "stream": {
+            "ddp_port": number(*PORT_LIMITS),
+            "ddp_idle": choose(IDLE, "ddp_idle"),
+            "ddp_timeout": number(*TIMEOUT_LIMITS, "s"),
+            "ddp_start": number(*START_LIMITS),
+            "ddp_format": choose(FORMATS, "ddp_format"),
+            "ddp_listen": TEXT,
+            "ddp_from": TEXT,
+        },
         "defaults": _light_options(model, options, one_color=False),
     }
     fields = {"on_exit": choose(ON_EXIT, "on_exit"), "poll_interval": number(*POLL_LIMITS, "s")}

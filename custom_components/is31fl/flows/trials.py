@@ -6,7 +6,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
 
 from ..const import DOMAIN
-from ..core.config.stream import same_port
+from ..core.config.stream import ports_clash
 from ..core.errors import PinError, PortError, Problem
 from ..core.spec import ChipSpec, StreamSpec
 from ..pins import async_install_gpiod
@@ -39,15 +39,17 @@ async def async_try_pins(hass: HomeAssistant, spec: ChipSpec) -> list[Problem]:
 
 
 async def async_try_port(hass: HomeAssistant, entry: ConfigEntry, new: StreamSpec) -> list[Problem]:
-    """Bind and release a port. If the entry itself holds it, it lets go for that moment."""
+    """Bind and release a port. If the entry itself is in the way, it lets go for that moment."""
 
     def bind() -> None:
         from ..core.engine.stream import open_socket  # Few chips have a stream.
 
         open_socket(new).close()
 
+    if (port := async_get_controller(hass).ports.get(new.place)) and port.error is None:
+        return []  # A chip listens there already, and can share it.
     own = entry.state is ConfigEntryState.LOADED and entry.runtime_data.device.spec.stream
-    if in_the_way := own and same_port(own, new):
+    if in_the_way := own and ports_clash(own, new):
         await hass.config_entries.async_unload(entry.entry_id)
     try:
         await hass.async_add_executor_job(bind)

@@ -18,7 +18,7 @@ from .lights import DEFAULTS, read_lights
 from .notifications import read_notifications
 from .place import read_address, read_bus, read_pin
 from .roster import Roster, id_clash, read_identity
-from .stream import STREAM_KEYS, read_stream, same_port, with_stream_effect
+from .stream import STREAM_KEYS, ports_clash, read_stream, with_stream_effect
 
 ON_EXIT = ("keep", "off")
 DEFAULT_POLL_INTERVAL = 10.0
@@ -69,8 +69,9 @@ def clashes(spec: ChipSpec, others: Iterable[ChipSpec]) -> Iterator[tuple[str, s
             yield "interrupt_pin", f"{other.name!r} uses {spec.interrupt_pin}; choose another pin"
         if spec.sdb_pin and spec.sdb_pin == other.interrupt_pin:
             yield "sdb_pin", f"{other.name!r} uses {spec.sdb_pin} for INTB; choose another pin"
-        if spec.stream and other.stream and same_port(spec.stream, other.stream):
-            yield "ddp_port", f"{other.name!r} listens on {spec.stream.port}; choose another port"
+        if spec.stream and other.stream and ports_clash(spec.stream, other.stream):
+            shared = f"{other.name!r} listens on port {other.stream.port} of {other.stream.listen}"
+            yield "ddp_port", f"{shared}; to share that port, give both the same ddp_listen"
 
 
 def declared_settings(model: type[Driver], max_current: float | None) -> tuple[Entity, ...]:
@@ -100,7 +101,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     outputs = read_gpio(fields, "outputs", model, roster)
     lights = with_own_effects(fields, read_lights(fields, model, roster), warnings)
     if stream := read_stream(fields):
-        lights = with_stream_effect(lights)
+        lights = with_stream_effect(lights, stream)
     notifications = read_notifications(fields, lights, roster)
     if interrupt_pin and not gpio_channels(model):
         fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")

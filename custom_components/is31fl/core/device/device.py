@@ -208,14 +208,17 @@ class Device:
     def _save(self, *, final: bool = False) -> saved.Saved:
         return saved.save(self._intent, self._stored, final=final) | self._faults.saved()
 
-    def stream(self, frame: StreamFrame) -> None:
-        """Show a live frame on the lights whose effect is Stream. It replaces one that waits."""
+    def stream(self, frame: StreamFrame) -> bool:
+        """Show a live frame on the lights whose effect is Stream, and tell if there are any."""
         with self._lock:
+            if not self._intent.follows_stream:
+                return False
             now = self._clock()
             if seen := self._intent.feed(frame, now):
                 self.asked = min(self.asked, now)
         if seen:
             self._wake()
+        return True
 
     def _ask(self) -> None:
         with self._lock:

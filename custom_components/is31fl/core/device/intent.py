@@ -5,9 +5,10 @@ from ..chips.shared import FRAME_MODE
 from ..entities import EFFECT_SPEED, OUTPUTS, Report, Settings
 from ..errors import CommandError
 from ..light.command import Command
+from ..light.effects import STREAM
 from ..light.pipeline import Named
 from ..light.state import LightState
-from ..light.stream import StreamFrame
+from ..light.stream import StreamFrame, bytes_for
 from ..spec import ChipSpec, LightSpec, Notification, find_light
 from .painter import Frame, Painter
 
@@ -129,11 +130,16 @@ class Intent:
             switches = (OUTPUTS.key, *(pin.key for pin in self.spec.outputs))
             self.settings = {**self.settings, **dict.fromkeys(switches, False)}
 
+    @property
+    def follows_stream(self) -> bool:
+        """Whether any light has the effect Stream."""
+        return any(light.state.effect == STREAM for light in self.lights.values())
+
     def feed(self, frame: StreamFrame, now: float) -> bool:
         """Give each light its part of a stream's frame. Tell whether any of it can be seen."""
         start, seen = 0, False
         for light in self.lights.values():
-            end = start + len(light.spec.pixels) * frame.width
+            end = start + bytes_for(light.spec, frame.width)
             seen |= light.feed(frame._replace(data=frame.data[start:end]), now)
             start = end
         return seen and self.painter.shows_lights

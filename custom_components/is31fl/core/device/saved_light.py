@@ -19,7 +19,7 @@ from ..light.command import read_effect
 from ..light.effects import BREATHE, NO_EFFECT
 from ..light.pipeline import Pipeline
 from ..light.state import Color, LightState, first_state
-from ..light.stream import StreamFrame
+from ..light.stream import RAW, StreamFrame, bytes_for
 from ..model import Model
 from ..spec import COLORS, LightSpec
 
@@ -73,10 +73,10 @@ def read_stream_frame(light: LightSpec, saved: object) -> StreamFrame | None:
     """Give the last frame of a light's stream, if one was saved."""
     fields = Fields(saved, _KEYS).section("stream", StreamFrame._fields)
     data = fields.get("data", lambda value: bytes.fromhex(str(value)), None)
-    width = fields.get("width", lambda value: values.whole(value, 3, 4), None)
-    if data is None or width is None:
+    width = fields.get("width", lambda value: values.whole(value, RAW, 4), None)
+    if data is None or width not in (RAW, 3, 4):
         return None
-    length = len(light.pixels) * width
+    length = bytes_for(light, width)
     return StreamFrame(data[:length].ljust(length, b"\0"), width)
 
 

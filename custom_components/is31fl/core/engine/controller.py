@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..bus import Bus, OutputLine, Watch
 from ..chips import driver_for
@@ -19,6 +19,9 @@ from .monitor import Monitor
 from .schedule import Schedule
 from .sdb import SdbLines
 from .worker import Worker
+
+if TYPE_CHECKING:
+    from .stream import Port
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -45,7 +48,6 @@ class _Chip:
         self.others = tuple(others)
         self.device = Device(spec, stored, clock, self._wake, resume=resume)
         self.logged: set[str] = set()  # The causes that were logged since it last had its bus.
-        self.stream_counters: Mapping[str, int] = {}
         self._clock = clock
         self._started = False
 
@@ -89,6 +91,7 @@ class Controller:
         self.hardware = hardware or Hardware()
         self._buses = Buses(self.hardware, on_death, threaded=threaded)
         self.workers = self._buses.workers
+        self.ports: dict[tuple[str, int], Port] = {}  # By address and number.
         self._sdb = SdbLines(self.hardware, self._buses)
         self._threaded = threaded
         self._lock = threading.RLock()
@@ -140,6 +143,10 @@ class Controller:
             if (chip := self._chips.pop(device, None)) is None:
                 return
             self._sdb.note_end(chip.spec, dark=exiting and chip.spec.on_exit == "off")
+            if stream := chip.spec.stream:
+                self.ports[stream.place].remove(device)
+                if not self.ports[stream.place].receivers:
+                    self.ports.pop(stream.place).close()
             chip.stop()
             with chip.connection.cleanup, suppress(BusError), chip.connection.worker.paused():
                 chip.schedule.finish(exiting=exiting)
@@ -210,7 +217,7 @@ class Controller:
             "counters": dict(image.counters),
         }
         if spec.stream is not None:
-            details["stream"] = dict(self._chips[device].stream_counters)
+            details["stream"] = self.ports[spec.stream.place].diagnostics(device)
         if spec.simulated:
             details["simulated_milliamps"] = list(self.hardware.simulate(spec).currents())
         return details
@@ -223,23 +230,23 @@ class Controller:
 
     def _keep(self, chip: _Chip) -> Device:
         self._chips[chip.device] = chip
+        if stream := chip.spec.stream:
+            from .stream import Port  # Few chips have a stream.
+
+            if stream.place not in self.ports:
+                self.ports[stream.place] = Port(stream, self.hardware.clock)
+            self.ports[stream.place].add(chip.device, stream)
         if self._threaded and (not chip.spec.simulated or chip.logged):
             self._monitor = self._monitor or Monitor(self.reconnect)
             self._monitor.wake()
         return chip.device
 
     def _connect(self, chip: _Chip) -> _Connection:
-        """Take a chip's address, port and pins. SDB comes last, so a failure changes no LED."""
+        """Take a chip's address and pins. SDB comes last, so a failure changes no LED."""
         spec = chip.spec
         with ExitStack() as held:
             worker = held.enter_context(self._buses.claimed(spec))
             lines: list[OutputLine | Watch] = []
-            if spec.stream is not None:
-                from .stream import StreamListener
-
-                listener = StreamListener(spec.stream, chip.device, self.hardware.clock)
-                held.callback(listener.close)
-                chip.stream_counters = listener.counters
             if spec.interrupt_pin is not None:
                 lines.append(self.hardware.pins(spec).watch(spec.interrupt_pin, chip.interrupt))
                 held.callback(lines[0].close)

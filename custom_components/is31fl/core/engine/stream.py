@@ -1,24 +1,24 @@
-"""Listen for one chip's DDP stream. This is imported only when a port is set."""
+"""The UDP ports on which chips listen for DDP. This is imported only when a port is set."""
 
 import errno
 import logging
 import socket
 import threading
 from contextlib import suppress
-from functools import lru_cache
-from ipaddress import ip_address, ip_network
 
-from ..device.ddp import LONGEST_PACKET, Assembler
+from ..device.ddp import LONGEST_PACKET
+from ..device.ddp_receiver import Receiver, deliver
 from ..device.device import Clock, Device
 from ..errors import PortError
 from ..spec import StreamSpec
 
+RETRY = 2.0
 BATCH, BATCH_TIME = 32, 0.01  # A flood is read no faster, which leaves the processor to commands.
 BUFFER = 32 * 1024  # What does not fit is dropped by the kernel, so frames never grow old.
 
 _CURES = {
     errno.EADDRINUSE: "Another program uses that port; stop it, or choose another ddp_port.",
-    errno.EADDRNOTAVAIL: "This machine does not have that address; check ddp_listen.",
+    errno.EADDRNOTAVAIL: "This machine does not have that address, or not yet; check ddp_listen.",
     errno.EACCES: "Ports below 1024 need root; choose another ddp_port, such as 4048.",
 }
 _LOGGER = logging.getLogger(__name__)
@@ -40,62 +40,80 @@ def open_socket(spec: StreamSpec) -> socket.socket:
     return sock
 
 
-class StreamListener:
-    """A thread that hands a device each frame. There, a newer one replaces one that waits."""
+class Port:
+    """One socket, read by a thread for all its chips. They run on while it cannot be opened."""
 
-    def __init__(self, spec: StreamSpec, device: Device, clock: Clock) -> None:
-        self._socket = open_socket(spec)
-        self._device = device
+    def __init__(self, spec: StreamSpec, clock: Clock) -> None:
+        self.receivers: dict[Device, Receiver] = {}  # Replaced whole, as the thread reads it.
+        self.error: PortError | None = None
+        self._spec = spec
         self._clock = clock
-        self._assembler = Assembler(sum(len(light.pixels) for light in device.spec.lights))
-        self.counters = self._assembler.counters
-        self._networks = [ip_network(sender) for sender in spec.senders]
-        self._allows = lru_cache(maxsize=16)(self._is_allowed)
-        self._tell_at = 1
         self._closing = threading.Event()
+        self._lock = threading.Lock()  # Keeps a retry from opening what `close` would miss.
+        self._socket: socket.socket | None = None
+        self._open()
         self._thread = threading.Thread(
             target=self._run, name=f"is31fl DDP {spec.port}", daemon=True
         )
         self._thread.start()
 
+    def add(self, device: Device, stream: StreamSpec) -> None:
+        """Serve one more chip."""
+        self.receivers = self.receivers | {device: Receiver(device, stream)}
+
+    def remove(self, device: Device) -> None:
+        """Serve a chip no longer."""
+        self.receivers = {d: each for d, each in self.receivers.items() if d is not device}
+
+    def diagnostics(self, device: Device) -> dict[str, object]:
+        """Say what has become of the packets for a chip."""
+        receiver, error = self.receivers[device], self.error and str(self.error)
+        return {"error": error, "frames": receiver.frames, "dropped": receiver.drops.summary()}
+
     def close(self) -> None:
         """End the thread and free the port."""
-        self._closing.set()
-        with suppress(OSError):  # It says that there is no connection, and still ends the wait.
-            self._socket.shutdown(socket.SHUT_RD)
+        with self._lock:
+            self._closing.set()
+        if self._socket is not None:
+            with suppress(OSError):  # It says that there is no connection, and still ends the wait.
+                self._socket.shutdown(socket.SHUT_RD)
         self._thread.join(1)
-        self._socket.close()
+        if self._socket is not None:
+            self._socket.close()
 
-    def _is_allowed(self, host: str) -> bool:
-        address = ip_address(host)
-        address = getattr(address, "ipv4_mapped", None) or address
-        return not self._networks or any(address in network for network in self._networks)
+    def _open(self) -> None:
+        """Try to bind the port. Only a change is logged."""
+        try:
+            self._socket = open_socket(self._spec)
+        except PortError as error:
+            if str(error) != str(self.error):
+                _LOGGER.warning("%s The lights work, and this is tried again.", error)
+            self.error = error
+        else:
+            if self.error is not None:
+                _LOGGER.info("Listening for DDP on UDP port %d now", self._spec.port)
+            self.error = None
 
     def _run(self) -> None:
-        count, since = 0, self._clock()
-        try:
-            while True:
-                packet, sender = self._socket.recvfrom(LONGEST_PACKET + 1)
+        while self._socket is None:
+            self._closing.wait(RETRY)
+            with self._lock:
                 if self._closing.is_set():
                     return
-                now = self._clock()
-                if not self._allows(sender[0]):
-                    self.counters["foreign"] += 1
-                    self._tell_of_drops()
-                elif frame := self._assembler.take(packet, now):
-                    self._device.stream(frame)
-                else:
-                    self._tell_of_drops()
-                if (count := count + 1) == BATCH:
-                    self._closing.wait(since + BATCH_TIME - now)
-                    count, since = 0, self._clock()
+                self._open()
+        try:
+            self._read(self._socket)
         except Exception:
-            _LOGGER.exception("The stream of %r stopped", self._device.spec.name)
+            _LOGGER.exception("Listening for DDP on UDP port %d failed", self._spec.port)
 
-    def _tell_of_drops(self) -> None:
-        """Log the count of dropped packets as it reaches 1, 10, 100 and so on."""
-        dropped = {cause: count for cause, count in self.counters.items() if cause != "frames"}
-        if (total := sum(dropped.values())) >= self._tell_at:
-            self._tell_at = 10 ** len(str(total))
-            counts = ", ".join(f"{count} {cause}" for cause, count in dropped.items() if count)
-            _LOGGER.info("%r has dropped DDP packets: %s", self._device.spec.name, counts)
+    def _read(self, sock: socket.socket) -> None:
+        count, since = 0, self._clock()
+        while True:
+            received, sender = sock.recvfrom(LONGEST_PACKET + 1)
+            if self._closing.is_set():
+                return
+            now = self._clock()
+            deliver(received, sender[0], now, [*self.receivers.values()])
+            if (count := count + 1) == BATCH:
+                self._closing.wait(since + BATCH_TIME - now)
+                count, since = 0, self._clock()

@@ -14,7 +14,7 @@ from .source_maker import Fit, SourceMaker
 from .sources import Source
 from .stages import Change, Stages
 from .state import LightState, first_state
-from .stream import SILENCE, Stream, StreamFrame
+from .stream import Stream, StreamFrame
 from .timing import NEVER, TICK, tick_at, ticks_in
 
 
@@ -110,8 +110,7 @@ class Pipeline:
         if self.state.effect != STREAM:
             return False
         tick = self._advance(now)
-        source = Stream(self.spec, frame, tick + ticks_in(SILENCE))
-        self._stages.move(Change(source=source), tick, 0)
+        self._stages.move(Change(source=Stream(self.spec, frame, tick)), tick, 0)
         return self._covers.top is None
 
     def set_speed(self, factor: float, now: float) -> None:

@@ -7,32 +7,40 @@ from typing import NamedTuple
 from ..spec import LightSpec
 from .pixels import Pixel, Pixels, pixel_of
 from .sources import Source
-from .timing import NEVER
+from .timing import NEVER, ticks_in
 
-SILENCE = 2.5  # After this long with no frame, a light shows its own colour.
+RAW = 0  # In place of a width: one byte for each LED, in the order of each light's type.
 
 
 class StreamFrame(NamedTuple):
     """The bytes of some pixels, in their order."""
 
     data: bytes
-    width: int  # Bytes a pixel: 3 for RGB, and 4 for RGBW.
+    width: int  # Bytes a pixel: 3 for RGB, 4 for RGBW, or `RAW`.
+
+
+def bytes_for(light: LightSpec, width: int) -> int:
+    """Give how many bytes of a frame are a light's."""
+    return len(light.pixels) * (width or len(light.pixels[0]))
 
 
 class Stream(Source):
-    """Shows one frame of a stream until the tick `end`. With no frame, it is the light's colour."""
+    """Shows a frame that came at a tick, until it times out. With no frame, it is idle."""
 
     moves = True
 
-    def __init__(
-        self, light: LightSpec, frame: StreamFrame | None = None, end: int = NEVER
-    ) -> None:
+    def __init__(self, light: LightSpec, frame: StreamFrame | None = None, tick: int = 0) -> None:
+        assert light.stream is not None
         self.frame = frame
-        self.end = end
         self._light = light
+        self._stream = light.stream
+        if frame is not None and light.stream.idle != "hold":
+            self.end = tick + ticks_in(light.stream.timeout)
 
     def draw(self, tick: int, own: Pixel) -> Pixels:
-        return [own] if self.frame is None else _pixels(self._light, own, *self.frame)
+        if self.frame is not None:
+            return _pixels(self._light, own, *self.frame)
+        return [(0.0, own[1]) if self._stream.idle == "off" else own]
 
     def next_frame(self, tick: int) -> int:
         return self.end
@@ -41,7 +49,8 @@ class Stream(Source):
         self.end = NEVER
 
     def peak(self, own: Pixel) -> Pixels:
-        return [(1.0, (1.0,) * len(own[1]) if self._light.has_color else own[1])]
+        sets_each_led = self._light.has_color or self._stream.format == "raw"
+        return [(1.0, (1.0,) * len(own[1]) if sets_each_led else own[1])]
 
 
 @cache
@@ -51,9 +60,12 @@ def _seen(gamma: float) -> list[float]:
 
 
 def _pixels(light: LightSpec, own: Pixel, data: bytes, width: int) -> Pixels:
-    """Give the pixels for RGB or RGBW data. A light with no colours follows the strongest byte."""
+    """Give a light's pixels. With RGB or RGBW data, one with no colours follows the top byte."""
     levels = list(map(_seen(light.gamma).__getitem__, data))
-    colors: Iterable[tuple[float, ...]] = zip(*[iter(levels)] * width, strict=True)
+    size = width or len(own[1])
+    colors: Iterable[tuple[float, ...]] = zip(*[iter(levels)] * size, strict=True)
+    if width == RAW:
+        return [pixel_of(color, 1) for color in colors]
     if not light.has_color:
         return [(max(color), own[1]) for color in colors]
     if whites := len(own[1]) - 3:
