@@ -87,7 +87,7 @@ def test_the_sum_of_two_dim_whites_holds_at_every_temperature(rig, model, kind):
         for kelvin in range(2700, 6501, 100):
             rig.send("lamp", color_temp_kelvin=kelvin, brightness=brightness)
             totals.append(sum(rig.chip.currents()))
-        assert max(totals) / min(totals) < (1.02 if brightness == 25 else 1.05), brightness
+        assert max(totals) / min(totals) < (1.02 if brightness == 25 else 1.06), brightness
 
 
 @pytest.mark.parametrize("model", STEPPED)

@@ -54,8 +54,7 @@ def test_only_naming_a_wipe_again_starts_it_again(hall):
     assert stairs(hall, 0.2, 0.2) == ["#...", "##.."]
 
 
-@pytest.mark.parametrize("again", ["restart", "reload"])
-@pytest.mark.parametrize("seconds", [0, 9])
+@pytest.mark.parametrize(("again", "seconds"), [("restart", 0), ("restart", 9), ("reload", 9)])
 def test_a_restart_shows_the_end_and_does_not_run_it_again(hall, seconds, again):
     hall.send("stairs", effect="Wipe")
     hall.send("spot", effect="Twice")
@@ -63,6 +62,19 @@ def test_a_restart_shows_the_end_and_does_not_run_it_again(hall, seconds, again)
     getattr(hall, again)()
     assert (set(stairs(hall, 1, 0.1)), spot(hall, 3)) == ({"####"}, "bbb")
     assert hall.value("light/spot").effect == "Twice"
+
+
+@pytest.mark.parametrize(("as_notification", "shown"), [(False, "brbbb"), (True, "brb..")])
+def test_a_reload_lets_it_go_on(hall, as_notification, shown):
+    if as_notification:
+        hall.set("notification_alert", "on")
+    else:
+        hall.send("spot", effect="Twice")
+    hall.run(1)
+    hall.unload()
+    assert spot(hall, 3) == "bbb"
+    hall.load()
+    assert spot(hall, 5) == shown
 
 
 def test_a_light_holds_the_last_step_until_the_effect_is_named_again(hall):

@@ -67,8 +67,9 @@ def test_a_bars_colour_becomes_the_lights(desk):
     assert ring(desk) == pixels(CHIP, RED, RED)
 
 
-def test_a_light_with_no_colours_shows_the_bar_of_a_call_with_one(desk):
-    desk.action("progress", light="bar", percent=50, color="navy")
+@pytest.mark.parametrize("color", ["navy", [255, 0], [0, 0, 0, 255]])
+def test_a_light_with_no_colours_shows_the_bar_of_a_call_with_one(desk, color):
+    desk.action("progress", light="bar", percent=50, color=color)
     assert desk.out(7, 8) == approx(pixels(CHIP, 255, 0))
 
 

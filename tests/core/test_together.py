@@ -40,7 +40,7 @@ def test_a_stop_leaves_a_frame_of_a_dim_red_source(socket_enabled, rig, source, 
     else:
         desk.send("ring", effect="Embers" if source == "effect" else "Stream")
         desk.device.stream(StreamFrame(bytes([8, 0, 0] * 6), 3))
-    desk.run(1.5)
+    desk.run(0.5)
     getattr(desk, stop)()
     assert desk.out(*ALL) == approx([TOP * 8 / 255, 0, 0] * 6, abs=0.03)
 
@@ -57,6 +57,65 @@ def test_a_stop_ends_a_fade_at_its_target(desk):
     desk.send("ring", color="blue", brightness=128, transition=600)
     desk.stop()
     assert desk.out(1, 2, 3) == approx(milliamps(CHIP, 0, 0, 128))
+
+
+@pytest.mark.parametrize(("stop", "start"), [("stop", "start"), ("unload", "load")])
+@pytest.mark.parametrize("as_notification", [False, True])
+def test_an_effect_stops_on_its_frame_and_goes_on_from_there(desk, as_notification, stop, start):
+    if as_notification:
+        desk.action("notify", light="ring", effect="Colour loop", color="red")
+    else:
+        desk.send("ring", effect="Colour loop", color="red")
+    desk.run(4)
+    getattr(desk, stop)()
+    assert desk.out(1, 2, 3) == approx((0, TOP, 0), abs=0.1)
+    desk.run(7)
+    getattr(desk, start)()
+    assert desk.out(1, 2, 3) == approx((0, TOP, 0), abs=0.1)
+    desk.run(3.9)
+    assert desk.out(1, 2, 3) == approx((0, 0, TOP), abs=0.1)
+
+
+def test_a_stop_in_the_dark_of_an_effect_leaves_its_next_lit_frame(rig):
+    steps = [{"color": color, "duration": 10} for color in ("red", "black", "blue")]
+    rig = rig(CHIP, lights=[RING], effects=[{"name": "Slow", "steps": steps}])
+    rig.send("ring", effect="Slow")
+    rig.run(11)
+    rig.stop()
+    assert rig.out(1, 2, 3) == approx((0, 0, TOP))
+
+
+@pytest.mark.parametrize("pattern", [[40, 0, 0], [40, 40, 40], 0])
+@pytest.mark.parametrize("in_one_command", [True, False])
+def test_a_fade_from_a_pattern_does_not_pass_the_colour_that_it_hid(desk, pattern, in_one_command):
+    desk.action("set_pixels", light="ring", pixels=[pattern] * 6, transition=0)
+    desk.watch()
+    if in_one_command:
+        desk.send("ring", color=[0, 0, 40], effect="Blink", transition=600)
+    else:
+        desk.send("ring", color=[0, 0, 40], transition=600)
+        desk.send("ring", effect="Blink", transition=0.4)
+    desk.run(3)
+    assert 0 < max(desk.seen(3)) <= max(max(currents) for _, currents in desk.chip.history) < 0.5
+
+
+@pytest.mark.parametrize("brightness", [250, 255])
+def test_a_brightness_during_a_slow_first_step_scales_what_is_shown(rig, brightness):
+    steps = [{"color": "red", "brightness": 40, "duration": 600, "transition": 600}]
+    rig = rig(CHIP, lights=[RING], effects=[{"name": "Sunrise", "steps": steps}])
+    rig.send("ring", brightness=10)
+    rig.device.command("ring", {"effect": "Sunrise", "brightness": 255})
+    rig.run(30)
+    before = rig.out(1, 2, 3)
+    rig.device.command("ring", {"brightness": brightness})
+    assert rig.sample(3, 1, 2, 3, step=0.1) == [approx(before, abs=0.03)] * 30
+
+
+def test_a_flash_blinks_a_dim_pattern_and_not_the_colour_that_it_hides(desk):
+    desk.action("set_pixels", light="ring", pixels=[[60, 0, 0], [0, 0, 60]], transition=0)
+    pattern = desk.out(*ALL)
+    desk.send("ring", flash="short")
+    assert set(desk.sample(1, *ALL)) == {pattern, (0,) * 18}
 
 
 def test_a_slow_off_does_not_hold_a_dismissed_notification(desk):
@@ -157,6 +216,40 @@ def test_a_shelf_is_steady_while_blink_shares_its_budget(rig):
     assert len(set(rig.seen(1))) == 1
     assert set(rig.seen(13)) == {0, rig.out(1)}
     assert 290 < max(sum(currents) for _, currents in rig.chip.history) <= 300
+
+
+@pytest.fixture
+def lounge(socket_enabled, rig):
+    lights = [
+        {"name": "TV", "type": "rgb", "channels": "7-36"},
+        {"name": "Shelf", "channels": "1-6"},
+    ]
+    steps = [{"color": "white", "duration": 1}, {"color": [20, 0, 0], "duration": 1}]
+    keys = {"ddp_port": free_udp_port(), "ddp_listen": "127.0.0.1", "ddp_idle": "off"}
+    keys["effects"] = [{"name": "Once", "repeat": 1, "steps": steps}]
+    return rig(CHIP, lights=lights, r_ext=3300, max_total_current=300, **keys)
+
+
+@pytest.mark.parametrize("effect", ["Once", "Stream"])
+def test_an_effect_that_is_over_gives_its_share_of_the_budget_back(lounge, effect):
+    lounge.send("shelf", state="ON")
+    lounge.send("tv", effect=effect)
+    lounge.device.stream(StreamFrame(bytes([9] * 48), 3))
+    assert lounge.sample(0.1, 1) == approx([0.36 * TOP] * 5, rel=0.03)
+    lounge.run(3)
+    for step in (lambda: None, lounge.stop, lounge.start):
+        step()
+        assert lounge.out(1) == approx(TOP)
+
+
+@pytest.mark.parametrize("leave", [{"state": "OFF"}, {"color": [40, 0, 0]}])
+def test_a_stream_under_a_budget_fades_out_from_what_it_showed(lounge, leave):
+    lounge.send("tv", effect="Stream")
+    lounge.device.stream(StreamFrame(bytes([255, 0, 0] * 16), 3))
+    lounge.run(0.1)
+    lounge.send("tv", transition=2, **leave)
+    seen = [TOP, *lounge.sample(2, 7)]
+    assert all(0 <= a - b < 0.8 for a, b in pairwise(seen))
 
 
 def test_what_still_fits_is_kept_when_a_light_is_edited(rig):

@@ -14,7 +14,7 @@ from ..entities import Value
 from ..errors import CommandError
 from ..fields import Fields
 from ..light import breath
-from ..light.colors import is_color_name, read_color, read_color_of, read_level, read_pixels
+from ..light.colors import is_color_name, read_color, read_level, read_pixels
 from ..light.command import read_transition
 from ..light.effects import BREATHE
 from ..light.pipeline import Named
@@ -61,10 +61,12 @@ def _progress(intent: Intent, data: object, now: float) -> Result:
 
 def _read_bar_color(light: LightSpec, value: object) -> Color | None:
     """Read a bar's colour. A light with no colours leaves it out, so that one call suits all."""
-    color = read_color_of(light.type if light.has_color else "rgb", value)
+    if not light.has_color:
+        return None
+    color = read_color(light, value)
     if not any(color):
         raise ValueError("black would show nothing; choose another colour, or use percent 0")
-    return color if light.has_color else None
+    return color
 
 
 def _play_frames(intent: Intent, data: object, now: float) -> Result:

@@ -205,8 +205,8 @@ class Device:
         with self._lock:
             return self._final or self._save()
 
-    def _save(self, *, final: bool = False) -> saved.Saved:
-        return saved.save(self._intent, self._stored, final=final) | self._faults.saved()
+    def _save(self, stopped_at: float | None = None) -> saved.Saved:
+        return saved.save(self._intent, self._stored, stopped_at) | self._faults.saved()
 
     def stream(self, frame: StreamFrame) -> bool:
         """Show a live frame on the lights whose effect is Stream, and tell if there are any."""
@@ -269,8 +269,9 @@ class Device:
     def settle(self, *, exiting: bool) -> None:
         """Freeze the stored state, then stop all movement for the last picture."""
         with self._lock:
-            self._final = self._save(final=True)
-            self._intent.settle(self._clock(), exiting=exiting)
+            now = self._clock()
+            self._final = self._save(stopped_at=now)
+            self._intent.settle(now, exiting=exiting)
             self._listeners = ()
 
     def publish(self, reports: Mapping[str, Report]) -> None:

@@ -6,7 +6,7 @@ from ..entities import EFFECT_SPEED, OUTPUTS, Report, Settings
 from ..errors import CommandError
 from ..light.command import Command
 from ..light.effects import STREAM
-from ..light.pipeline import Named
+from ..light.pipeline import Named, Paused
 from ..light.state import LightState
 from ..light.stream import StreamFrame, bytes_for
 from ..spec import ChipSpec, LightSpec, Notification, find_light
@@ -75,7 +75,7 @@ class Intent:
         if self._playing():
             self.choose({FRAME_MODE.key: str(FRAME_MODE.default)}, now)
 
-    def notify(self, notification: Notification, now: float, *, resumed: bool = False) -> None:
+    def notify(self, notification: Notification, now: float, paused: Paused | None = None) -> None:
         """Show a notification, or raise `CommandError` if its light has too many."""
         light = self.lights[notification.light]
         others = [n for n in light.notifications if n.name is None and n.id != notification.id]
@@ -84,7 +84,7 @@ class Intent:
                 f"{light.spec.name!r} has {MOST_NOTIFICATIONS} notifications, which is the limit; "
                 "dismiss some, use an id again, or give them a duration"
             )
-        light.notify(notification, now, resumed=resumed)
+        light.notify(notification, now, paused)
         self._note(notification)
 
     def dismiss(self, light: str, identifier: str | None, now: float) -> list[str]:
@@ -125,7 +125,7 @@ class Intent:
         """Come to rest, as nothing drives the chip after this: for good, or until a reload."""
         self.painter.testing, self.painter.beacon = False, None
         for light in self.lights.values():
-            light.come_to_rest(now, keep_timed=not exiting)
+            light.come_to_rest(now, reloading=not exiting)
         if exiting and self.spec.on_exit == "off":
             switches = (OUTPUTS.key, *(pin.key for pin in self.spec.outputs))
             self.settings = {**self.settings, **dict.fromkeys(switches, False)}

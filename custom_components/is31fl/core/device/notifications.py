@@ -13,7 +13,7 @@ from ..light.effects import NO_EFFECT
 from ..light.notification import LOOK_KEYS, read_look
 from ..spec import LightSpec, Notification
 from .intent import Intent
-from .saved_light import fit_color
+from .saved_light import fit_color, read_paused
 
 
 def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
@@ -33,20 +33,22 @@ def dismiss(intent: Intent, data: object, now: float) -> dict[str, object]:
     return {"dismissed": intent.dismiss(light.id, identifier or None, now)}
 
 
-def save(intent: Intent, *, timed: bool) -> Iterator[dict[str, object]]:
+def save(intent: Intent, stopped_at: float | None) -> Iterator[dict[str, object]]:
     """Give them oldest first, each with what the configuration does not say.
 
-    Those with a duration are given only if `timed`, with their end on this process's clock.
+    Those with a duration are given only at a stop, with their end on this process's clock.
     """
     for light_id, light in intent.lights.items():
         for notification, end in light.notifications.items():
-            if notification.duration is None or timed:
+            if notification.duration is None or stopped_at is not None:
                 base = _base(intent, light_id, notification.id)._asdict()
                 own = {k: v for k, v in notification._asdict().items() if v != base[k]}
                 if "effect" in own:
                     own["effect"] = own["effect"] or NO_EFFECT
                 if notification.duration is not None:
                     own["end"] = end
+                if stopped_at is not None and notification.effect is not None:
+                    own["effect_time"] = light.pause_time(stopped_at, notification)
                 declared = notification.name is not None
                 yield {"light": light_id, "id": notification.id, "declared": declared, **own}
 
@@ -57,7 +59,7 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     One with a duration outlasts only a reload.
     """
     for entry in saved if isinstance(saved, list) else ():
-        fields = Fields(entry, ("light", "id", "declared", "end", *LOOK_KEYS))
+        fields = Fields(entry, ("light", "id", "declared", "end", "effect_time", *LOOK_KEYS))
         identifier = fields.get("id", _read_id, None)
         if identifier is None or not isinstance(entry, Mapping):
             continue
@@ -75,7 +77,7 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
                     continue
                 notification = notification._replace(duration=end - now)
             with suppress(CommandError):
-                intent.notify(notification, now, resumed=True)
+                intent.notify(notification, now, read_paused(entry, reloaded=resume))
 
 
 def _open(intent: Intent, data: object, keys: tuple[str, ...]) -> tuple[Fields, LightSpec, str]:

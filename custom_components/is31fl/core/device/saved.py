@@ -15,7 +15,7 @@ from ..errors import CommandError
 from . import notifications
 from .intent import Intent
 from .painter import Frame
-from .saved_light import fit_pixels, read_light, read_stream_frame, save_light
+from .saved_light import fit_pixels, read_light, read_paused, read_stream_frame, save_light
 
 Saved = dict[str, Any]
 
@@ -25,10 +25,13 @@ OLDER_VERSIONS = (1,)  # Version 2 only added keys, and a state that lacks them 
 _LOGGER = logging.getLogger(__name__)
 
 
-def save(intent: Intent, previous: object, *, final: bool) -> Saved:
-    """Give the state to store. What `previous` holds for lights and pins now absent is kept."""
+def save(intent: Intent, previous: object, stopped_at: float | None) -> Saved:
+    """Give the state to store. What `previous` holds for lights and pins now absent is kept.
+
+    The state of a stop also says where all that moves was left, so that it can go on from there.
+    """
     lights = _part(previous, "lights")
-    lights |= {name: save_light(light, final=final) for name, light in intent.lights.items()}
+    lights |= {name: save_light(light, stopped_at) for name, light in intent.lights.items()}
     settings = {k: v for k, v in _part(previous, "settings").items() if k not in intent.settings}
     for key in sorted(intent.chosen):
         settings[key] = {"value": intent.settings[key], "configured": intent.spec.settings.get(key)}
@@ -36,7 +39,7 @@ def save(intent: Intent, previous: object, *, final: bool) -> Saved:
         "lights": lights,
         "settings": settings,
         "frames": list(intent.frames),
-        "notifications": list(notifications.save(intent, timed=final)),
+        "notifications": list(notifications.save(intent, stopped_at)),
     }
 
 
@@ -56,8 +59,9 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
         starts[pipeline] = state
     _restore_settings(intent, _part(saved, "settings"), forced, now)
     for pipeline, state in starts.items():
-        pipeline.restore(state, now)
-        if frame := read_stream_frame(pipeline.spec, lights.get(pipeline.spec.id, {})):
+        entry = lights.get(pipeline.spec.id, {})
+        pipeline.restore(state, read_paused(entry, reloaded=resume), now)
+        if frame := read_stream_frame(pipeline.spec, entry):
             pipeline.feed(frame, now)
     if isinstance(saved, Mapping):
         notifications.restore(intent, saved.get("notifications"), now, resume=resume)

@@ -17,17 +17,17 @@ from ..light.colors import (
 )
 from ..light.command import read_effect
 from ..light.effects import BREATHE, NO_EFFECT
-from ..light.pipeline import Pipeline
+from ..light.pipeline import Paused, Pipeline
 from ..light.state import Color, LightState, first_state
 from ..light.stream import RAW, StreamFrame, bytes_for
 from ..model import Model
 from ..spec import COLORS, LightSpec
 
-_KEYS = (*LightState._fields, "stream")
+_KEYS = (*LightState._fields, "stream", "effect_time")
 
 
-def save_light(light: Pipeline, *, final: bool) -> dict[str, Any]:
-    """Give a light's state. A `final` one has a stream's last frame, to go on from."""
+def save_light(light: Pipeline, stopped_at: float | None) -> dict[str, Any]:
+    """Give a light's state. That of a stop has its effect's time, or its stream's last frame."""
     state, frame = light.state, light.stream_frame
     saved = state._asdict() | {"breath": state.breath and state.breath.as_dict()}
     if state.pixels is not None or state.progress is not None:
@@ -36,8 +36,9 @@ def save_light(light: Pipeline, *, final: bool) -> dict[str, Any]:
         saved["last_pixels"] = None
     if state.last_progress in (state.progress, first_state(light.spec).last_progress):
         saved["last_progress"] = None
-    if final and frame is not None:
-        saved["stream"] = {"data": frame.data.hex(), "width": frame.width}
+    if stopped_at is not None:
+        saved["effect_time"] = light.pause_time(stopped_at)
+        saved["stream"] = frame and {"data": frame.data.hex(), "width": frame.width}
     return {key: value for key, value in saved.items() if value is not None}
 
 
@@ -67,6 +68,12 @@ def read_light(light: LightSpec, model: type[Model], saved: object) -> LightStat
     return state.with_effect(
         light, fields.get("effect", lambda v: read_effect(light, v), NO_EFFECT)
     )
+
+
+def read_paused(saved: object, *, reloaded: bool) -> Paused:
+    """Give where the effect of a saved light or notification was left."""
+    time = Fields(saved, _KEYS).get("effect_time", lambda v: values.number(v, 0, 1e12), None)
+    return Paused(time, reloaded)
 
 
 def read_stream_frame(light: LightSpec, saved: object) -> StreamFrame | None:

@@ -21,6 +21,7 @@ class ChipBreath(Source):
 
     def __init__(self, breath: Breath, color: Pixel | None, tick: int) -> None:
         self.breath = breath
+        self.picks_colors = color is not None
         self._color = color
         self._serial = next(_serials)
         self._started: int | None = None  # When the chip last began it.
@@ -33,7 +34,7 @@ class ChipBreath(Source):
     def next_frame(self, tick: int) -> int:
         return self._restart_at
 
-    def peak(self, own: Pixel) -> Pixels:
+    def peak(self, tick: int, own: Pixel) -> Pixels:
         return [self._color or own]
 
     def order(self, tick: int) -> tuple[Breath, int]:

@@ -12,7 +12,6 @@ from .curve import Curve
 from .effects import BLINK, BLINK_LIT
 from .fade import Fade, progress
 from .pixels import Look, Pixel, Pixels, blend, flattened, is_lit, pixel_of
-from .source_maker import SourceMaker
 from .sources import Animation, Source
 from .stages import Stages
 from .timing import NEVER, ticks_in
@@ -46,7 +45,6 @@ class Covers:
         self,
         spec: LightSpec,
         beneath: Stages,
-        sources: SourceMaker,
         curve: Curve,
         on_end: Callable[[Notification], None],
     ) -> None:
@@ -59,7 +57,6 @@ class Covers:
         self._spec = spec
         self._own_transition = ticks_in(spec.transition)
         self._beneath = beneath
-        self._sources = sources
         self._curve = curve
         self._on_end = on_end
 
@@ -73,11 +70,13 @@ class Covers:
         """Whether a cover has anything to show, or is still fading out."""
         return self.leaving is not None or (self.top is not None and self.top is not _BLACK)
 
-    def notify(self, notification: Notification, tick: int, *, resumed: bool) -> None:
-        """Add a notification, or start it again. One that is `resumed` goes on from its rest."""
-        source = self._sources.for_effect(notification.effect, tick)
-        if resumed:
-            source.skip_to_rest(tick)
+    def pause_time(self, notification: Notification, tick: int) -> float | None:
+        """Give the time of its effect at which a stop would leave a notification."""
+        cover = self._notifications[notification]
+        return cover.source.pause_time(tick, self._color_of(cover))
+
+    def notify(self, notification: Notification, source: Source, tick: int) -> None:
+        """Add a notification, or start it again."""
         color = None if notification.color is None else pixel_of(notification.color)
         until = NEVER if notification.duration is None else tick + ticks_in(notification.duration)
         cover = _Cover(notification.brightness / 255, color, source, until)
@@ -91,12 +90,17 @@ class Covers:
         self._remove(ids)
         self._choose(tick, self._own_transition)
 
-    def flash(self, level: float, color: Pixel, tick: int, ticks: int) -> None:
-        """Blink, starting with the opposite of what is shown."""
-        blink = Animation(BLINK, self._curve, tick, FLASH_SPEED)
+    def flash(self, look: Look, tick: int, ticks: int) -> None:
+        """Blink a picture, starting with the opposite of what is shown."""
+        level, pixels = look
+        motion = BLINK._replace(
+            draw=lambda time, own: [lit for pixel in pixels for lit in BLINK.draw(time, pixel)],
+            peaks=lambda own: [0],
+        )
+        blink = Animation(motion, self._curve, tick, FLASH_SPEED)
         if is_lit(self.look(tick)):
             blink.seek(BLINK_LIT, tick)
-        self._flash = _Cover(level, color, blink, tick + ticks)
+        self._flash = _Cover(level, None, blink, tick + ticks)
         self._choose(tick, 0)
 
     def hide(self, hidden: bool, tick: int) -> None:
@@ -145,16 +149,14 @@ class Covers:
         for notification in over:
             self._on_end(notification)
 
-    def come_to_rest(self, tick: int, *, keep_timed: bool) -> None:
+    def come_to_rest(self, tick: int, *, reloading: bool) -> None:
         """Hold still the notifications that the next start brings back, and drop the rest."""
-        self._notifications = {
-            notification: cover
-            for notification, cover in self._notifications.items()
-            if self._end_of(notification, cover._replace(until=NEVER)) == NEVER
-            and (keep_timed or cover.until == NEVER)
-        }
-        for cover in self._notifications.values():
-            cover.source.stop()
+        if not reloading:
+            self._remove(
+                n.id for n, cover in self._notifications.items() if self._end_of(n, cover) < NEVER
+            )
+        for notification, cover in self._notifications.items():
+            cover.source.resume(self.pause_time(notification, tick), NEVER, reloaded=reloading)
         self._flash = None
         self._choose(tick, 0)
         self.leaving = None
@@ -178,7 +180,7 @@ class Covers:
         if top is None:
             new = self._beneath.reserve(tick)
         else:
-            new = self._curve.load((top.level, top.source.peak(self._color_of(top))))
+            new = self._curve.load((top.level, top.source.peak(tick, self._color_of(top))))
         if leaving is None:
             return new
         return max(new, leaving.reserve + (new - leaving.reserve) * leaving.done.at(tick))

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .pixels import Look, Pixels, aligned
+from .pixels import Look, Pixels, Tint, aligned
 from .timing import NEVER, SLOWEST_PACE
 
 STEEPEST = 4  # At the top of the curve, light changes up to this much faster than its level.
@@ -47,13 +47,25 @@ class Ceiling(NamedTuple):
     shown: Look
     rise: Fade  # The progress of a pixel that gets brighter. It follows the quickest fade,
     fall: Fade  # and that of a pixel that gets darker the slowest, so neither holds a fade back.
+    gamma: float
 
     def hold(self, look: Look, goal: Look, tick: int) -> Pixels:
         """Give the pixels of `look`, with none above its line to `goal`."""
         level, rise, fall = look[0], self.rise.at(tick), self.fall.at(tick)
         held = []
-        for (old, _), (weight, tint), (new, _) in aligned(self.shown[1], look[1], goal[1]):
-            first, last = old * self.shown[0], new * goal[0]
+        for old, (weight, tint), new in aligned(self.shown[1], look[1], goal[1]):
+            first, last = old[0] * self.shown[0], new[0] * goal[0]
             most = first + (last - first) * (rise if last > first else fall)
+            if max(old[1]) < 1 or max(new[1]) < 1:
+                # A mix of whites has no LED at full, so its tint can make a hump too. Either the
+                # strongest LED or the light of them all has to stay within its ends.
+                within = (
+                    max(first * size(old[1]), last * size(new[1])) / size(tint)
+                    for size in (max, self._light)
+                )
+                most = min(most, max(within))
             held.append((most / level if weight * level > most else weight, tint))
         return held
+
+    def _light(self, tint: Tint) -> float:
+        return float(sum(level**self.gamma for level in tint) ** (1 / self.gamma))

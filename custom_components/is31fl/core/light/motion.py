@@ -17,13 +17,14 @@ class Motion(NamedTuple):
     next_change: Callable[[float], float] | None = None
     """Gives the time until which a frame stays as it is. With None, it moves all the time."""
     rest: float = 0.0
-    """The time of the frame that stays when the program stops, and that a restart begins with."""
+    """The time of a typical frame. A restart begins there, unless it knows where it stopped."""
     peaks: Callable[[Pixel], Sequence[float]] = lambda own: ()
     """Gives the times at which it may draw most current. With none, the steady light does."""
     lead_in: float = 0.0
     """How long its first frame takes to come in from whatever was shown."""
     length: float = math.inf
     """When it stops moving."""
+    picks_colors: bool = False
 
 
 def every(period: float) -> Callable[[float], float]:

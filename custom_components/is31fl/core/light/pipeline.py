@@ -10,6 +10,7 @@ from .chip_breath import ChipBreath
 from .covers import Covers
 from .curve import Curve
 from .effects import STREAM
+from .pixels import is_lit
 from .source_maker import Fit, SourceMaker
 from .sources import Source
 from .stages import Change, Stages
@@ -24,6 +25,13 @@ class Named(NamedTuple):
     brightness: bool = False
     color: bool = False
     source: bool = False
+
+
+class Paused(NamedTuple):
+    """Where a stop left an effect."""
+
+    time: float | None  # The effect's own. None if it was not saved.
+    reloaded: bool
 
 
 class Pipeline:
@@ -43,9 +51,7 @@ class Pipeline:
         self._curve = Curve(spec)
         self._sources = SourceMaker(spec, self._curve, fit)
         self._stages = Stages(spec, self._curve, self.state.pixel(spec), budgeted=budgeted)
-        self._covers = Covers(
-            spec, self._stages, self._sources, self._curve, self._notification_ended
-        )
+        self._covers = Covers(spec, self._stages, self._curve, self._notification_ended)
 
     @property
     def notifications(self) -> dict[Notification, float]:
@@ -71,11 +77,17 @@ class Pipeline:
             return source
         return None
 
-    def restore(self, state: LightState, now: float) -> None:
-        """Show a saved state at once. An effect begins with the frame that a stop leaves."""
+    def pause_time(self, now: float, notification: Notification | None = None) -> float | None:
+        """Give the time at which a stop would leave the light's effect, or a notification's."""
+        if notification is not None:
+            return self._covers.pause_time(notification, tick_at(now))
+        return self._stages.source.pause_time(tick_at(now), self._stages.color)
+
+    def restore(self, state: LightState, paused: Paused, now: float) -> None:
+        """Show a saved state at once."""
         self.state, tick = state, tick_at(now)
         source = self._sources.for_state(state, tick)
-        source.skip_to_rest(tick)
+        source.resume(paused.time, tick, reloaded=paused.reloaded)
         level = state.brightness / 255 * state.on
         self._stages.move(Change(level, state.pixel(self.spec), source), tick, 0)
 
@@ -89,13 +101,21 @@ class Pipeline:
         self._head_for(state, named, tick, ticks)
 
     def flash(self, look: LightState, seconds: float, now: float) -> None:
-        """Blink in the brightness and colour of `look`. The light's own state goes on beneath."""
+        """Blink a typical frame of `look`, or its colour if that is dark. The state stays."""
         tick, color = self._advance(now), look.pixel(self.spec)
-        self._covers.flash(look.brightness / 255, color, tick, ticks_in(seconds))
+        source = self._sources.for_state(look, tick)
+        source.resume(None, tick, reloaded=False)
+        pixels = source.draw(tick, color)
+        shown = look.brightness / 255, pixels if is_lit((1.0, pixels)) else [color]
+        self._covers.flash(shown, tick, ticks_in(seconds))
 
-    def notify(self, notification: Notification, now: float, *, resumed: bool) -> None:
+    def notify(self, notification: Notification, now: float, paused: Paused | None) -> None:
         """Cover the light. Commands go on applying beneath."""
-        self._covers.notify(notification, self._advance(now), resumed=resumed)
+        tick = self._advance(now)
+        source = self._sources.for_effect(notification.effect, tick)
+        if paused:
+            source.resume(paused.time, tick, reloaded=paused.reloaded)
+        self._covers.notify(notification, source, tick)
 
     def dismiss(self, ids: Iterable[str], now: float) -> None:
         """End notifications."""
@@ -133,13 +153,13 @@ class Pipeline:
         self.due = 0
         self._on_change(self.spec.key)
 
-    def come_to_rest(self, now: float, *, keep_timed: bool) -> None:
+    def come_to_rest(self, now: float, *, reloading: bool) -> None:
         """Stop moving, for good. Only a breath that repeats on the chip goes on."""
         tick = self._advance(now)
         if self.state.breath and self._stages.source.end < NEVER:
             self.end_breath(tick)
-        self._stages.come_to_rest()
-        self._covers.come_to_rest(tick, keep_timed=keep_timed)
+        self._stages.come_to_rest(tick, reloading=reloading)
+        self._covers.come_to_rest(tick, reloading=reloading)
 
     def paint(self, tick: int, lag: int, resolution: int, shares: list[float]) -> None:
         """Write the light's shares, and work out when they next change.
@@ -160,9 +180,10 @@ class Pipeline:
 
     def claim(self, tick: int) -> Claim:
         """Give what the light asks of a current budget."""
-        source = (self._covers.top or self._stages).source
-        reserve = self._covers.reserve(tick)
-        return Claim(self.spec.channels, reserve, source.moves, isinstance(source, Stream))
+        top, reserve = self._covers.top, self._covers.reserve(tick)
+        elastic = top is None and self._stages.is_elastic(tick)
+        moves = elastic or (top or self._stages).source.moves
+        return Claim(self.spec.channels, reserve, moves, elastic)
 
     def _advance(self, now: float) -> int:
         """Prepare for a change: bring the light up to date, and have it painted. Give the tick."""

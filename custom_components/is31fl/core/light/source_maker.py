@@ -43,10 +43,11 @@ class SourceMaker:
 
     def for_effect(self, name: str | None, tick: int) -> Source:
         """Give an effect that the host draws, or with None the steady colour."""
-        prepare = None if name is None else effect_of(self._spec, name).prepare
-        return (
-            Animation(prepare(self._spec), self._curve, tick, self.speed) if prepare else Source()
-        )
+        effect = None if name is None else effect_of(self._spec, name)
+        if effect is None or effect.prepare is None:
+            return Source()
+        motion = effect.prepare(self._spec)._replace(picks_colors=effect.picks_colors)
+        return Animation(motion, self._curve, tick, self.speed)
 
     def chip_breath(self, state: LightState) -> Breath | None:
         """Give the breath that the chip would run for a state, if any."""

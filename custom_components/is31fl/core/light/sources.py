@@ -9,14 +9,17 @@ from collections.abc import Sequence
 
 from .curve import Curve
 from .motion import Motion
-from .pixels import Pixel, Pixels
+from .pixels import Pixel, Pixels, is_lit
 from .timing import EFFECT_PACE, NEVER, TICK, ticks_in
+
+LOOKS_AHEAD = 100  # Frames, in search of one that is lit.
 
 
 class Source:
     """The light's own colour, steady on every pixel. Other sources override what differs."""
 
     moves = False
+    picks_colors = False  # Whether the light's own colour is not what one sees.
     end = NEVER  # The tick at which it has run its course.
 
     def draw(self, tick: int, own: Pixel) -> Pixels:
@@ -27,9 +30,9 @@ class Source:
         """Give the next tick at which the pixels may differ."""
         return NEVER
 
-    def peak(self, own: Pixel) -> Pixels:
-        """Give the frame that draws the most current."""
-        return self.draw(0, own)
+    def peak(self, tick: int, own: Pixel) -> Pixels:
+        """Give the frame that draws the most current, of those that may still come."""
+        return self.draw(tick, own)
 
     def lead_in(self, tick: int) -> int:
         """Give the ticks that it still wants for coming in from what was shown before."""
@@ -38,15 +41,21 @@ class Source:
     def set_speed(self, speed: float, tick: int) -> None:
         """Go on from where it is, at another speed."""
 
-    def skip_to_rest(self, tick: int) -> None:
-        """Go to the frame that stays while nothing drives the chip."""
+    def pause_time(self, tick: int, own: Pixel) -> float | None:
+        """Give its own time of the frame to leave lit, should the program stop at a tick."""
+        return None
 
-    def stop(self) -> None:
-        """Stay on that frame for good."""
+    def resume(self, time: float | None, tick: int, *, reloaded: bool) -> None:
+        """Be at a `pause_time` until a tick, and go on from there.
+
+        An effect that has an end is over after a restart, and goes on only if it is `reloaded`.
+        """
 
 
 class Pattern(Source):
     """A colour for each pixel, whatever the light's own."""
+
+    picks_colors = True
 
     def __init__(self, pixels: Pixels) -> None:
         self._pixels = pixels
@@ -87,6 +96,7 @@ class Animation(Source):
     def __init__(self, motion: Motion, curve: Curve, tick: int, speed: float) -> None:
         self._motion = motion
         self._curve = curve
+        self.picks_colors = motion.picks_colors
         self._speed = speed
         self._peak: tuple[Pixel, Pixels] | None = None  # For the colour that was last asked.
         self.seek(0.0, tick)
@@ -107,7 +117,9 @@ class Animation(Source):
             return soonest
         return max(soonest, self._tick_of(next_change(self._time_at(tick))))
 
-    def peak(self, own: Pixel) -> Pixels:
+    def peak(self, tick: int, own: Pixel) -> Pixels:
+        if self._time_at(tick) >= self._motion.length:
+            return self.draw(tick, own)
         if self._peak is None or self._peak[0] != own:
             frames = (self._motion.draw(time, own) for time in self._motion.peaks(own))
             load = self._curve.load
@@ -122,11 +134,19 @@ class Animation(Source):
         time, self._speed = time + (tick - known) * TICK * self._speed, speed
         self.seek(time, tick)
 
-    def skip_to_rest(self, tick: int) -> None:
-        self.seek(self._motion.rest, tick)
+    def pause_time(self, tick: int, own: Pixel) -> float | None:
+        """Take the frame of the moment, or the next that is lit."""
+        motion = self._motion
+        time = max(self._time_at(tick), motion.lead_in)
+        for _ in range(LOOKS_AHEAD):
+            if time >= motion.length or is_lit((1.0, motion.draw(time, own))):
+                return time
+            time = max(time + TICK, motion.next_change(time) + 1e-9 if motion.next_change else 0)
+        return None
 
-    def stop(self) -> None:
-        self.seek(self._motion.rest, NEVER)  # Its time stands still until that tick.
+    def resume(self, time: float | None, tick: int, *, reloaded: bool) -> None:
+        is_over = self._motion.length < math.inf and not reloaded
+        self.seek(self._motion.rest if time is None or is_over else time, tick)
 
     def _time_at(self, tick: int) -> float:
         """Give the motion's time at the last frame, which is what the LEDs show until the next."""

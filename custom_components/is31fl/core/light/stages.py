@@ -14,6 +14,7 @@ from .curve import Curve
 from .fade import Ceiling, Fade, progress
 from .pixels import Look, Pixel, Pixels, blend
 from .sources import Pattern, Source, frozen
+from .stream import Stream
 from .timing import NEVER, ticks_in
 
 
@@ -47,6 +48,7 @@ class Stages:
         self.next_end = NEVER  # No fade ends before this tick.
         self._color_fade: _Blend | None = None
         self._handover = Fade(0.0, 0.0)  # From the `reserve` of the last source to this one's.
+        self._left_stream = False  # Whether that last source was a stream.
         self._gamma = spec.gamma
         self._own_transition = ticks_in(spec.transition)
         self._curve = curve
@@ -60,28 +62,29 @@ class Stages:
         shown, end, self.next_end = self._shown(tick), tick + ticks, tick
         if change.level is not None:
             self.level = Fade(level, change.level, tick, end)
-            self._handover = Fade(reserve, 0.0, tick, min(end, self._handover.end))
-            if self.crossfade:
-                self.crossfade.ceiling_end = min(end, self.crossfade.end)
-        if not level:  # Nothing is shown, so only the brightness has a way to go.
-            end = tick
+        arrival = end if level else tick  # From dark, only the brightness has a way to go.
+        old, cross_end = frozen(shown, color), self._crossfade_end(change, tick, arrival)
         if change.color is not None:
-            fades = end > tick and change.color != color
+            # A fade must not start from a colour that the last source was not showing.
+            was_hidden = change.source is not None and self._hides_color(old, change.source)
+            fades = arrival > tick and change.color != color and not was_hidden
             self.color = change.color
-            self._color_fade = _Blend(Pattern([color]), tick, end) if fades else None
-        if (cross_end := self._crossfade_end(change, tick, end)) is not None:
-            self.source = change.source or self.source
-            self._handover = Fade(reserve, 0.0, tick, cross_end)
-            fades = cross_end > tick
-            self.crossfade = _Blend(frozen(shown, color), tick, cross_end) if fades else None
+            self._color_fade = _Blend(Pattern([color]), tick, arrival) if fades else None
+        if cross_end is not None:
+            self._hand_over(change.source or self.source, reserve, tick, cross_end)
+            self.crossfade = _Blend(old, tick, cross_end) if cross_end > tick else None
+        elif change.level is not None:
+            self._hand_over(self.source, reserve, tick, min(end, self._handover.end))
+        if self.crossfade and change.level is not None and change.source is None:
+            # A brightness by itself scales a slow crossfade, and does not wait for its end.
+            self.crossfade.ceiling_end = min(end, self.crossfade.end)
         for each, pixels in ((self._color_fade, [color]), (self.crossfade, shown)):
             if each:
                 each.ceiling = self._ceiling((level, pixels), tick, each.ceiling_end)
 
     def turn_off(self, color: Pixel, tick: int, ticks: int) -> None:
         """Fade out the very frame that is shown, so that nothing new can light on the way."""
-        self._handover = Fade(self.reserve(tick), 0.0, tick, tick + ticks)
-        self.source = Pattern(self._shown(tick))
+        self._hand_over(Pattern(self._shown(tick)), self.reserve(tick), tick, tick + ticks)
         self.level = Fade(self.level.at(tick), 0.0, tick, tick + ticks)
         self.color, self._color_fade, self.crossfade = color, None, None
         self.next_end = tick
@@ -111,7 +114,7 @@ class Stages:
 
     def peak(self, tick: int) -> Look:
         """Give the source's heaviest frame, in the brightness and colour of the moment."""
-        return self.level.at(tick), self.source.peak(self._color_at(tick))
+        return self.level.at(tick), self.source.peak(tick, self._color_at(tick))
 
     def reserve(self, tick: int) -> float:
         """Give the share of the light's full current that a budget should set aside for it."""
@@ -130,11 +133,22 @@ class Stages:
             due = min(due, self.crossfade.done.next_frame(tick, resolution))
         return due
 
-    def come_to_rest(self) -> None:
+    def is_elastic(self, tick: int) -> bool:
+        """Tell whether a stream is shown or is fading out, which a budget dims only at need."""
+        return isinstance(self.source, Stream) or (self._left_stream and tick < self._handover.end)
+
+    def come_to_rest(self, tick: int, *, reloading: bool) -> None:
         """End every fade at its target, and hold the source still unless the chip runs it."""
         self.finish(NEVER)
         self._handover = Fade(0.0, 0.0)
-        self.source.stop()
+        self.source.resume(self.source.pause_time(tick, self.color), NEVER, reloaded=reloading)
+
+    def _hand_over(self, source: Source, reserve: float, tick: int, end: int) -> None:
+        self._left_stream = self.is_elastic(tick)
+        self.source, self._handover = source, Fade(reserve, 0.0, tick, end)
+
+    def _hides_color(self, shown: Source, new: Source) -> bool:
+        return new is not self.source and (self.source.picks_colors or shown.picks_colors)
 
     def _crossfade_end(self, change: Change, tick: int, end: int) -> int | None:
         """Give the end of the crossfade that a change starts, if it starts one."""
@@ -143,14 +157,17 @@ class Stages:
             if source.moves:  # A slow crossfade would hide it.
                 end = min(end, tick + self._own_transition)
             return max(end, tick + source.lead_in(tick))
-        if change.color is not None and running and isinstance(running.old, Pattern):
+        if running is None:
+            return None
+        if change.color is not None and running.old.picks_colors:
             return min(end, running.end)  # The new colour has to replace the old picture's too.
-        return None
+        # It goes on from what is shown, as its old picture was taken at another brightness.
+        return None if change.level is None else running.end
 
     def _ceiling(self, shown: Look, tick: int, end: int) -> Ceiling:
         ends = (self.level.end, self._color_fade.end if self._color_fade else end, end)
         quickest = min((each for each in ends if each >= tick), default=end)
-        return Ceiling(shown, progress(tick, quickest), progress(tick, end))
+        return Ceiling(shown, progress(tick, quickest), progress(tick, end), self._gamma)
 
     def _color_at(self, tick: int) -> Pixel:
         fade = self._color_fade
@@ -158,7 +175,8 @@ class Stages:
             return self.color
         old, new = fade.old.draw(tick, self.color), [self.color]
         pixels = blend(old, new, fade.done.at(tick), self._gamma)
-        if old[0][0] == self.color[0]:  # Only a change of strength can make a hump.
+        (old_weight, old_tint), (new_weight, new_tint) = old[0], self.color
+        if old_weight == new_weight and max(old_tint) == max(new_tint):  # There can be no hump.
             return pixels[0]
         goal = self.level.at(fade.end), new
         return fade.ceiling.hold((self.level.at(tick), pixels), goal, tick)[0]
@@ -166,7 +184,7 @@ class Stages:
     def _crossed(self, crossfade: _Blend, tick: int, fades_at: int) -> Pixels:
         """Give the source's frame of one tick, with the fades as they are at another."""
         # From other colours, the way leads straight to the new one, not through one never shown.
-        color = self._color_at(crossfade.end if isinstance(crossfade.old, Pattern) else fades_at)
+        color = self._color_at(crossfade.end if crossfade.old.picks_colors else fades_at)
         old, new = crossfade.old.draw(tick, color), self.source.draw(tick, color)
         return blend(old, new, crossfade.done.at(fades_at), self._gamma)
 

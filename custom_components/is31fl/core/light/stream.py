@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..spec import LightSpec
 from .pixels import Pixel, Pixels, pixel_of
 from .sources import Source
-from .timing import NEVER, ticks_in
+from .timing import ticks_in
 
 RAW = 0  # In place of a width: one byte for each LED, in the order of each light's type.
 
@@ -27,7 +27,7 @@ def bytes_for(light: LightSpec, width: int) -> int:
 class Stream(Source):
     """Shows a frame that came at a tick, until it times out. With no frame, it is idle."""
 
-    moves = True
+    moves = picks_colors = True
 
     def __init__(self, light: LightSpec, frame: StreamFrame | None = None, tick: int = 0) -> None:
         assert light.stream is not None
@@ -45,10 +45,9 @@ class Stream(Source):
     def next_frame(self, tick: int) -> int:
         return self.end
 
-    def stop(self) -> None:
-        self.end = NEVER
-
-    def peak(self, own: Pixel) -> Pixels:
+    def peak(self, tick: int, own: Pixel) -> Pixels:
+        if self.frame is None:
+            return self.draw(tick, own)
         sets_each_led = self._light.has_color or self._stream.format == "raw"
         return [(1.0, (1.0,) * len(own[1]) if sets_each_led else own[1])]
 
