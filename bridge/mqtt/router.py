@@ -7,7 +7,8 @@ from collections.abc import Iterable
 
 from is31fl.device.device import Device
 from is31fl.errors import CommandError
-from is31fl.values import unknown
+from is31fl.fields import normal_key
+from is31fl.values import quote, unknown
 
 from . import payloads
 from .link import Link
@@ -55,15 +56,24 @@ class Router:
         return True
 
     def _carry_out(self, topic: str, chip: str, kind: str, name: str, text: str) -> None:
-        device = self._devices.get(chip)
-        if device is None:
-            raise CommandError(unknown("chip", chip, self._devices))
+        device = self._devices.get(chip) or self._device_named(chip)
         if kind == "light":
             device.command(name, payloads.read_light_command(text))
         elif kind == "setting":
-            device.set(name, text)
-        elif result := device.action(name, payloads.read_json(text)):
+            device.set(name if name in device.spec.entities else normal_key(name), text)
+        elif result := device.action(normal_key(name), payloads.read_json(text)):
             self._tell(f"{topic}/result", result)
+
+    def _device_named(self, name: str) -> Device:
+        """Find a chip by the name that Home Assistant shows, or by its id in any letter case."""
+        typed = name.casefold()
+        named = [each for each in self._devices.values() if each.spec.name.casefold() == typed]
+        if len(named) > 1:
+            ids = " or ".join(each.spec.id for each in named)
+            raise CommandError(f"several chips are named {quote(name)}; use an id: {ids}")
+        if device := named[0] if named else self._devices.get(typed):
+            return device
+        raise CommandError(unknown("chip", name, self._devices))
 
     def _ignore_retained(self, topic: str) -> None:
         if topic not in self._retained:

@@ -173,3 +173,24 @@ def test_lights_may_be_named_as_topic_levels_are(broker, bridge):
         watcher.wait_json(f"{ROOT}/desk/light/{light}", state="ON")
     assert all(chip.currents()[:4])
     assert watcher.on(f"{ROOT}/error") == []
+
+
+def test_a_topic_may_have_the_names_that_home_assistant_shows(broker, bridge):
+    watcher = broker.watch()
+    twins = [DESK | {"name": "Twin", "id": f"twin{n}", "bus": f"sim{n}"} for n in (1, 2)]
+    chip = bridge(broker.port, DESK | {"name": "My Desk", "id": "d1"}, *twins).chip
+    watcher.wait(f"{ROOT}/status", "online")
+    watcher.send(f"{ROOT}/My Desk/action/Notify", {"light": "Left", "colour": "blue", "id": "a"})
+    watcher.wait_json(f"{ROOT}/My Desk/action/Notify/result", id="a")
+    eventually(lambda: chip.currents()[:3] == approx(milliamps(CHIP, 0, 0, 255)))
+    watcher.send(f"{ROOT}/D1/light/Left/set", {"Colour": "red"})
+    watcher.wait_json(f"{ROOT}/d1/light/left", color={"r": 255, "g": 0, "b": 0})
+    watcher.send(f"{ROOT}/my desk/Effect speed/set", "200")
+    watcher.wait(f"{ROOT}/d1/effect_speed", "200")
+    assert watcher.on(f"{ROOT}/error") == []
+    for name, cause in (
+        ("Twin", "several chips are named 'Twin'; use an id: twin1 or twin2"),
+        ("Twin3", "unknown chip 'Twin3'; did you mean 'twin2'?"),
+    ):
+        watcher.send(f"{ROOT}/{name}/light/left/set", "ON")
+        watcher.wait_json(f"{ROOT}/error", error=cause)

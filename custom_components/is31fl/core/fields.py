@@ -14,7 +14,7 @@ def normal_key(key: object) -> str:
     """Spell a key the one way that it is compared."""
     if key is False:
         return "off"  # Home Assistant's YAML reads the key `off` of the breathe action so.
-    return str(key).strip().lower().replace("-", "_").replace(" ", "_")
+    return str(key).strip().lower().replace("-", "_").replace(" ", "_").replace("colour", "color")
 
 
 class Fields:
