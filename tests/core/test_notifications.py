@@ -208,8 +208,9 @@ def test_stored_frames_pause_and_go_on(rig):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"light": "dot", "color": "blue"}, "type mono has no colour"),
-        ({"light": "dot", "effect": "Police"}, "'Police' is not one of: off; Breathe"),
+        ({"light": "dot", "color": "bleu"}, "'bleu' is not a colour"),
+        ({"light": "ring", "color": [255, 0]}, "takes 3 level"),
+        ({"light": "dot", "effect": "Polise"}, "'Polise' is not one of: off; Breathe"),
         ({"light": "ring", "duration": 0}, "duration: 0 is not a number from 0.02"),
         ({"light": "ring", "priority": 1.5}, "not a whole number"),
         ({"light": "rng"}, "did you mean 'ring'"),
@@ -221,6 +222,36 @@ def test_a_mistake_is_refused_in_an_action_and_in_the_file(desk, rig, data, mess
     assert not any(desk.chip.currents())
     with pytest.raises(ConfigError, match=message):
         rig(CHIP, **KEYS | {"notifications": [{"name": "A", **data}]})
+
+
+@pytest.mark.parametrize(
+    ("kind", "data", "levels", "left_out"),
+    [
+        ("mono", {"color": "blue"}, [255], ["color"]),
+        ("mono", {"color": [255, 0, 0], "effect": "rainbow"}, [255], ["color", "effect"]),
+        ("mono", {"effect": "Police", "brightness": 200}, [200], ["effect"]),
+        ("mono", {"color": {"h": 10, "s": 90}}, [255], ["color"]),
+        ("mono", {"color": "#c8c8c8"}, [200], None),
+        ("mono", {"color": [0, 0, 0]}, [0], None),
+        ("rgb", {"color": [0, 200, 0, 90], "effect": "Chase"}, [0, 200, 0], ["effect"]),
+        ("rgbw", {"color": [0, 0, 0, 0, 200]}, [0, 0, 0, 200], None),
+    ],
+)
+def test_a_light_shows_as_much_of_a_call_for_a_group_as_it_can(rig, kind, data, levels, left_out):
+    light = {"name": "Any", "type": kind, "channels": f"5-{4 + len(levels)}"}
+    rig = rig(CHIP, **KEYS | {"lights": [*LIGHTS, light]})
+    assert rig.action("notify", light="any", **data).get("left_out") == left_out
+    rig.run(0.6)
+    assert rig.chip.currents()[4 : 4 + len(levels)] == approx(milliamps(CHIP, *levels))
+
+
+@pytest.mark.parametrize(
+    ("look", "message"),
+    [({"color": "blue"}, "type mono has no colour"), ({"effect": "Police"}, "is not one of")],
+)
+def test_a_declared_one_must_suit_its_light(rig, look, message):
+    with pytest.raises(ConfigError, match=message):
+        rig(CHIP, **KEYS | {"notifications": [{"name": "A", "light": "dot", **look}]})
 
 
 def test_two_cannot_have_one_id(rig):

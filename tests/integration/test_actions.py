@@ -162,8 +162,8 @@ async def test_a_light_group_stands_for_its_lights_and_an_empty_area_is_an_error
     hass.states.async_set("light.room", "off", {"entity_id": ["light.inner", "light.other"]})
     await call(hass, "is31fl.notify", "light.room", color="red")
     assert chip.currents()[:7] == approx((*milliamps("IS31FL3236A", 255, 0, 0) * 2, 0))
-    with pytest.raises(ServiceValidationError, match=r"light\.desk_dot: color: .* has no colour"):
-        await call(hass, "is31fl.notify", "light.desk_dot", color="red")
+    with pytest.raises(ServiceValidationError, match=r"light\.desk_dot: color: 'rde' is not a"):
+        await call(hass, "is31fl.notify", "light.desk_dot", color="rde")
     attic = ar.async_get(hass).async_create("Attic")
     with pytest.raises(ServiceValidationError, match="attic is not a light of this integration"):
         await call(hass, "is31fl.dismiss", area_id=attic.id)

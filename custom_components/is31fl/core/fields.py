@@ -60,6 +60,10 @@ class Fields:
         self._filled |= values.keys() - self._values.keys()
         self._values |= values
 
+    def leave_out(self, key: str) -> None:
+        """Go on as if a field were absent."""
+        del self._values[key]
+
     def given(self, key: str) -> bool:
         """Tell whether the user wrote a field."""
         return key in self._values and key not in self._filled

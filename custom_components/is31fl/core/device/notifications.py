@@ -9,8 +9,10 @@ from functools import partial
 from .. import values
 from ..errors import CommandError
 from ..fields import Fields
-from ..light.effects import NO_EFFECT
+from ..light.colors import read_color_of
+from ..light.effects import EFFECTS, NO_EFFECT
 from ..light.notification import LOOK_KEYS, read_look
+from ..light.state import Color
 from ..spec import LightSpec, Notification
 from .intent import Intent
 from .saved_light import fit_color, read_paused
@@ -19,12 +21,42 @@ from .saved_light import fit_color, read_paused
 def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
     """Show a notification. With the id of one that has a switch, it starts from that one."""
     fields, light, identifier = _open(intent, data, LOOK_KEYS)
+    left_out = _fit_to_light(fields, intent, light)
     notification = read_look(fields, light, _base(intent, light.id, identifier))
     fields.refuse_if_wrong()
     if not identifier:  # The same again is one notification, and another look is another.
         notification = notification._replace(id=f"{zlib.crc32(repr(notification).encode()):08x}")
     intent.notify(notification, now)
-    return {"id": notification.id}
+    return {"id": notification.id} | ({"left_out": left_out} if left_out else {})
+
+
+def _fit_to_light(fields: Fields, intent: Intent, light: LightSpec) -> list[str]:
+    """Let one call suit a group of unlike lights. Give the keys that this one has to leave out.
+
+    A colour or an effect that no light could have stays in the fields, to be refused.
+    """
+    effects = {*EFFECTS, *(name for each in intent.spec.lights for name in each.effects)}
+    lacked = {values.fold(name) for name in effects} - {values.fold(e) for e in light.effects}
+    left_out = []
+    if color := fields.get("color", partial(_color_of_another_type, light), None):
+        if light.has_color:
+            fields.fill({"color": fit_color(light, color)})
+        else:
+            left_out.append("color")
+    if values.fold(fields.get("effect", str, "")) in lacked:
+        left_out.append("effect")
+    for key in left_out:
+        fields.leave_out(key)
+    return left_out
+
+
+def _color_of_another_type(light: LightSpec, value: object) -> Color | None:
+    """Read a colour that only lights of another type can show. Anything else gives None."""
+    for kind in (light.type, "rgb", "rgbw", "rgbww"):
+        with suppress(ValueError):
+            color = read_color_of(kind, value)
+            return None if kind == light.type else color
+    return None
 
 
 def dismiss(intent: Intent, data: object, now: float) -> dict[str, object]:

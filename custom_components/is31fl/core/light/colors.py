@@ -70,12 +70,12 @@ def read_color_of(kind: str, value: object) -> Color:
     if isinstance(value, str) and re.fullmatch(r"#([0-9a-fA-F]{2})+", value):
         value = list(bytes.fromhex(value[1:]))
     elif is_color_name(value):
-        value = named = _named(str(value))
-        if "r" not in letters:
-            if len(set(named)) > 1:
-                raise ValueError(f"a light of type {kind} has no colour, so leave it out")
-            value = named[0]  # Black, white and the greys are levels.
+        value = _named(str(value))
     levels = values.items(value)
+    if len(levels) == 3 and "r" not in letters:
+        if len(greys := set(map(read_level, levels))) > 1:
+            raise ValueError(f"a light of type {kind} has no colour, so leave it out")
+        return (greys.pop(),) * len(letters)  # Black, white and the greys are levels.
     if len(levels) == 1 and not isinstance(value, list | tuple):
         return (read_level(value),) * len(letters)
     if len(levels) != len(letters) and not ("r" in letters and len(levels) == 3):
