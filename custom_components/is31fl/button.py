@@ -1,4 +1,4 @@
-"""The Test LEDs button."""
+"""The buttons."""
 
 from homeassistant.components.button import ButtonEntity
 from homeassistant.core import HomeAssistant

@@ -47,10 +47,11 @@ class Is31flEntity(Entity):
             model=spec.model.name,
             hw_version=spec.place,
         )
-        if declared.category is None:  # A light or a pin, which the user named.
+        if declared.category is not None:
+            self._attr_entity_category = EntityCategory(declared.category)
+        if declared.named_by_user:
             self._attr_name = declared.name
             return
-        self._attr_entity_category = EntityCategory(declared.category)
         self._attr_translation_key = "light_fault" if declared.light else declared.key
         if declared.light:
             self._attr_translation_placeholders = {"light": spec.light(declared.light).name}

@@ -35,6 +35,8 @@ def test_discovery_and_every_state_are_retained(broker, served):
         "is31fl-hall-desk-select-pwm_frequency",
         "is31fl-hall-desk-switch-outputs",
         "is31fl-hall-desk-number-effect_speed",
+        "is31fl-hall-desk-sensor-active_notifications",
+        "is31fl-hall-desk-button-dismiss_notifications",
     ]
     off = {"state": "OFF", "brightness": 255, "effect": "off"}
     assert json.loads(retained.pop(SHELF)) == off | {"color_mode": "brightness"}
@@ -45,6 +47,8 @@ def test_discovery_and_every_state_are_retained(broker, served):
         f"{ROOT}/desk/pwm_frequency": "22 kHz",
         f"{ROOT}/desk/outputs": "ON",
         f"{ROOT}/desk/effect_speed": "100",
+        f"{ROOT}/desk/active_notifications": "0",
+        f"{ROOT}/desk/active_notifications/attributes": '{"notifications":[]}',
     }
 
 

@@ -64,7 +64,7 @@ def test_the_highest_priority_shows_and_a_duration_turns_its_switch_off(desk):
     desk.run(9.2)
     assert desk.value("notification_bell") is True
     desk.run(0.1)
-    assert desk.reports[-1] == {"notification_bell": (False, {})}
+    assert desk.reports[-1]["notification_bell"] == (False, {})
     desk.run(0.4)
     assert desk.sample(1, 1, 2, 3) == [BLUE] * 50
 

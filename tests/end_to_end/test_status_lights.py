@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 import yaml
+from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from pytest import approx
@@ -66,6 +68,30 @@ async def test_notify_and_dismiss(hass, chip, broker):
     await act(hass, broker, "dismiss")
     await state_is(hass, "switch.desk_mail", "off")
     assert lit(chip) == ""
+
+
+async def test_one_with_no_switch_is_counted_and_a_button_ends_it(hass, chip, broker):
+    sensor = "sensor.desk_active_notifications"
+    await state_is(hass, sensor, "0", notifications=[])
+    await act(hass, broker, "notify", id="leak", color="red")
+    leak = {"id": "leak", "light": "Ring", "color": [255, 0, 0], "brightness": 255, "priority": 0}
+    await state_is(hass, sensor, "1", notifications=[leak])
+    await state_is(hass, "button.desk_dismiss_notifications", "unknown")
+    await call(hass, "button.press", "button.desk_dismiss_notifications")
+    await state_is(hass, sensor, "0", notifications=[])
+    assert lit(chip) == ""
+
+
+async def test_turning_a_room_on_raises_no_notification(hass, chip):
+    assert await async_setup_component(hass, "homeassistant", {})
+    room = ar.async_get(hass).async_create("Study").id
+    device = er.async_get(hass).async_get("light.desk_ring").device_id
+    dr.async_get(hass).async_update_device(device, area_id=room)
+    await call(hass, "homeassistant.turn_on", area_id=room)
+    await call(hass, "number.set_value", "number.desk_effect_speed", value=50)  # It comes last.
+    await state_is(hass, "number.desk_effect_speed", "50")
+    await state_is(hass, "light.desk_ring", "on")
+    assert (lit(chip), hass.states.get("sensor.desk_active_notifications").state) == ("rgb", "0")
 
 
 async def test_an_own_effect_a_stream_and_the_budget(hass, chip, port):

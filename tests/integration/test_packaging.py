@@ -50,7 +50,7 @@ def test_every_step_and_error_has_its_text_and_no_text_is_left_over():
 @pytest.mark.parametrize("model", MODELS)
 def test_every_entity_has_its_declared_name_and_icon(model):
     for entity in read_chip({"name": "A", "model": model, "bus": "sim"}).entities.values():
-        if entity.category and not entity.light:
+        if not entity.named_by_user and not entity.light:
             assert TEXTS["entity"][entity.platform][entity.key]["name"] == entity.name
             icon = ICONS["entity"].get(entity.platform, {}).get(entity.key, {})
             assert icon.get("default") == entity.icon

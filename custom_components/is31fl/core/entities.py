@@ -44,6 +44,7 @@ class Entity(NamedTuple):
     state_class: str | None = None
     has_attributes: bool = False
     light: str | None = None  # The id of the light that this is, or that it reports on.
+    named_by_user: bool = False  # If so, its name is never translated.
 
     def read(self, value: object) -> Value:
         """Read a user's value for this setting, or raise `ValueError`."""
@@ -60,8 +61,9 @@ class Entity(NamedTuple):
 
     @property
     def is_stored(self) -> bool:
-        """Whether the value is part of the saved state: a light, a switch or a setting."""
-        return self.platform in (Platform.LIGHT, Platform.SWITCH) or self.default is not None
+        """Whether the value follows from the saved state, and is not read from the chip."""
+        is_setting = self.platform is Platform.SWITCH or self.default is not None
+        return is_setting or self.platform is Platform.LIGHT or self is ACTIVE_NOTIFICATIONS
 
     def code(self, settings: Settings) -> int:
         """Give the position of the chosen option: the register code, if listed in that order."""
@@ -110,4 +112,16 @@ ESTIMATED_CURRENT = Entity(
     device_class="current",
     unit="mA",
     state_class="measurement",
+)
+ACTIVE_NOTIFICATIONS = Entity(
+    Platform.SENSOR,
+    "active_notifications",
+    "Active notifications",
+    "diagnostic",
+    icon="mdi:bell-badge",
+    state_class="measurement",
+    has_attributes=True,
+)
+DISMISS_NOTIFICATIONS = Entity(
+    Platform.BUTTON, "dismiss_notifications", "Dismiss notifications", icon="mdi:bell-off"
 )

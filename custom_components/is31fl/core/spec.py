@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
-from .entities import Entity, Settings
+from .entities import ACTIVE_NOTIFICATIONS, Entity, Settings
 from .model import Model
 from .values import unknown
 
@@ -115,6 +115,16 @@ class Notification(NamedTuple):
     def key(self) -> str:
         """The key of its switch."""
         return f"notification_{self.id}"
+
+    @property
+    def entity_keys(self) -> tuple[str, ...]:
+        """The keys of the entities that change when it starts or ends."""
+        return (ACTIVE_NOTIFICATIONS.key, *([self.key] if self.name else []))
+
+    def describe(self, light: LightSpec) -> dict[str, object]:
+        """Give what it has, as JSON data for people to read."""
+        parts = self._asdict() | {"light": light.name, "color": self.color and list(self.color)}
+        return {key: value for key, value in parts.items() if value is not None}
 
 
 class GpioSpec(NamedTuple):

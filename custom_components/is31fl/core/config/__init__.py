@@ -1,15 +1,24 @@
 """Turn a user's description of chips into specs. The file and the UI both come through here."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from .. import values
 from ..chips.driver import Driver
 from ..chips.fault_entities import fault_entities
 from ..chips.features import FaultDetection, gpio_channels
-from ..entities import EFFECT_SPEED, OUTPUTS, Entity, Platform, Settings
+from ..entities import (
+    ACTIVE_NOTIFICATIONS,
+    DISMISS_NOTIFICATIONS,
+    EFFECT_SPEED,
+    OUTPUTS,
+    Entity,
+    Platform,
+    Settings,
+)
 from ..errors import ConfigError, KeyPath, Problem
 from ..fields import Fields
-from ..spec import ChipSpec, GpioSpec, LightSpec
+from ..spec import ChipSpec, GpioSpec, LightSpec, Notification
 from .boards import board_settings, read_model
 from .budget import with_budget
 from .effects import with_own_effects
@@ -112,9 +121,10 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     if identity is None or bus is None or address is None:
         return None
     entities = (
-        *_wired_entities(lights, inputs, outputs),
-        *(Entity(Platform.SWITCH, n.key, str(n.name), None) for n in notifications.values()),
+        *_named_entities(lights, inputs, outputs, notifications.values()),
         *declared,
+        ACTIVE_NOTIFICATIONS,
+        DISMISS_NOTIFICATIONS,
         *(fault_entities(lights) if issubclass(model, FaultDetection) else ()),
     )
     spec = ChipSpec(
@@ -182,12 +192,18 @@ def _read_settings(
     return settings
 
 
-def _wired_entities(
-    lights: Iterable[LightSpec], inputs: Iterable[GpioSpec], outputs: Iterable[GpioSpec]
+def _named_entities(
+    lights: Iterable[LightSpec],
+    inputs: Iterable[GpioSpec],
+    outputs: Iterable[GpioSpec],
+    notifications: Iterable[Notification],
 ) -> Iterator[Entity]:
+    named = partial(Entity, category=None, named_by_user=True)
     for light in lights:
-        yield Entity(Platform.LIGHT, light.key, light.name, None, light=light.id)
+        yield named(Platform.LIGHT, light.key, light.name, light=light.id)
     for pin in inputs:
-        yield Entity(Platform.BINARY_SENSOR, pin.key, pin.name, None, device_class=pin.device_class)
+        yield named(Platform.BINARY_SENSOR, pin.key, pin.name, device_class=pin.device_class)
     for pin in outputs:
-        yield Entity(Platform.SWITCH, pin.key, pin.name, None, default=pin.power_on == "on")
+        yield named(Platform.SWITCH, pin.key, pin.name, default=pin.power_on == "on")
+    for each in notifications:  # With a category, "turn on everything in this room" skips them.
+        yield named(Platform.SWITCH, each.key, str(each.name), category="config")

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from .. import values
 from ..chips.driver import Picture
 from ..chips.features import Measurement
-from ..entities import ESTIMATED_CURRENT, STATUS, Platform, Report
+from ..entities import DISMISS_NOTIFICATIONS, ESTIMATED_CURRENT, STATUS, Entity, Platform, Report
 from ..errors import BusError, CommandError, NoAnswerError
 from ..light.command import read_command
 from ..light.output_overlays import Beacon
@@ -143,11 +143,12 @@ class Device:
         """Change a setting, switch a notification or a GPIO output, or press a button."""
         entity = self.spec.entities.get(key)
         if entity is not None and entity.platform is Platform.BUTTON:
-            self._press(value)
+            self._press(entity, value)
             return
         declared = self.spec.notifications.get(key)
         if entity is None or (entity.default is None and declared is None):
-            known = (*self._intent.settings, *self.spec.notifications)
+            buttons = (k for k, e in self.spec.entities.items() if e.platform is Platform.BUTTON)
+            known = (*self._intent.settings, *self.spec.notifications, *buttons)
             raise CommandError(values.unknown("setting", key, known))
         try:
             chosen = entity.read(value)
@@ -162,11 +163,15 @@ class Device:
                 self._intent.dismiss(declared.light, declared.id, self._clock())
         self._ask()
 
-    def _press(self, value: object) -> None:
+    def _press(self, button: Entity, value: object) -> None:
         if not (isinstance(value, str) and values.fold(value) == "press"):
             raise CommandError(f"{values.quote(value)} does not press a button; send PRESS")
         with self._lock:
-            self._intent.painter.testing = True
+            if button is DISMISS_NOTIFICATIONS:
+                for light in self._intent.lights:
+                    self._intent.dismiss(light, None, self._clock())
+            else:
+                self._intent.painter.testing = True
         self._ask()
 
     def action(self, name: str, data: object) -> Result:

@@ -2,7 +2,7 @@
 
 from ..chips.driver import Picture
 from ..chips.shared import FRAME_MODE
-from ..entities import EFFECT_SPEED, OUTPUTS, Report, Settings
+from ..entities import ACTIVE_NOTIFICATIONS, EFFECT_SPEED, OUTPUTS, Report, Settings
 from ..errors import CommandError
 from ..light.command import Command
 from ..light.effects import STREAM
@@ -13,6 +13,7 @@ from ..spec import ChipSpec, LightSpec, Notification, find_light
 from .painter import Frame, Painter
 
 MOST_NOTIFICATIONS = 16  # On one light at a time, beside those that have a switch.
+MOST_LISTED = 40  # In the sensor's attributes, as Home Assistant records no more than 16 KiB.
 
 
 class Intent:
@@ -38,13 +39,22 @@ class Intent:
             raise CommandError(str(error)) from None
 
     def report(self, key: str) -> Report:
-        """Give the value of a light, a notification's switch or a setting."""
+        """Give the value of a light, a setting, or an entity that follows notifications."""
+        if key == ACTIVE_NOTIFICATIONS.key:
+            return self._active_notifications()
         if declared := self.spec.notifications.get(key):
             return Report(
                 any(n.id == declared.id for n in self.lights[declared.light].notifications)
             )
         light = self.spec.entities[key].light
         return Report(self.lights[light].state if light else self.settings[key])
+
+    def _active_notifications(self) -> Report:
+        """Count them, and list them in the order in which they would show on one light."""
+        active = [n for light in self.lights.values() for n in reversed(light.notifications)]
+        active.sort(key=lambda notification: -notification.priority)
+        listed = [each.describe(self.lights[each.light].spec) for each in active[:MOST_LISTED]]
+        return Report(len(active), {"notifications": listed})
 
     def command(self, light: LightSpec, command: Command, now: float) -> None:
         """Carry out a light command."""
@@ -85,20 +95,15 @@ class Intent:
                 "dismiss some, use an id again, or give them a duration"
             )
         light.notify(notification, now, paused)
-        self._note(notification)
+        self.changed.update(notification.entity_keys)
 
     def dismiss(self, light: str, identifier: str | None, now: float) -> list[str]:
         """End one notification of a light, or all. Give the ids of those that ended."""
         ended = [n for n in self.lights[light].notifications if identifier in (None, n.id)]
         self.lights[light].dismiss((notification.id for notification in ended), now)
         for notification in ended:
-            self._note(notification)
+            self.changed.update(notification.entity_keys)
         return [notification.id for notification in ended]
-
-    def _note(self, notification: Notification) -> None:
-        # With no switch, its light is reported as it was: a report is what has the state saved.
-        named = notification.name is not None
-        self.changed.add(notification.key if named else self.lights[notification.light].spec.key)
 
     def choose(self, changes: Settings, now: float) -> None:
         """Change settings, or raise `CommandError` if they cannot go together."""

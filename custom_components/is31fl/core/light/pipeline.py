@@ -227,5 +227,5 @@ class Pipeline:
         self._stages.move(Change(source=source), tick, ticks_in(self.spec.transition))
 
     def _notification_ended(self, notification: Notification) -> None:
-        if notification.name is not None:
-            self._on_change(notification.key)
+        for key in notification.entity_keys:
+            self._on_change(key)
