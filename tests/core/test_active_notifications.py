@@ -71,7 +71,9 @@ def test_the_count_follows_every_way_to_start_and_to_end(rig, seed):
             case 2:
                 rig.set("outputs", dice.choice(["ON", "OFF"]))
             case _:
-                look, seconds = dice.choice([({}, 1e9), ({"duration": 2}, 2), ({"effect": "Once"}, 2)])
+                look, seconds = dice.choice(
+                    [({}, 1e9), ({"duration": 2}, 2), ({"effect": "Once"}, 2)]
+                )
                 ends[light, name] = rig.now + seconds
                 rig.action("notify", light=light, id=name, **look)
         rig.run(0.7)  # No number of these ends near 2 s.

@@ -298,3 +298,17 @@ def test_one_with_no_colour_follows_the_lights_at_full_strength(desk):
 def test_a_duration_as_home_assistant_writes_it(desk, duration):
     desk.action("notify", light="dot", color="white", duration=duration)
     assert desk.sample(91, 4, step=1)[88:] == approx([TOP, TOP, 0], abs=1.5)
+
+
+def test_effects_that_swap_their_names_are_followed_by_their_ids(rig):
+    def effects(red, blue):
+        looks = (("r", red, "red"), ("b", blue, "blue"))
+        return [{"id": i, "name": n, "steps": [{"color": c, "duration": 1}]} for i, n, c in looks]
+
+    rig = rig(CHIP, lights=LIGHTS, effects=effects("One", "Two"))
+    rig.send("ring", effect="One")
+    rig.action("notify", light="ring", effect="Two")
+    rig.restart(lights=LIGHTS, effects=effects("Two", "One"))
+    assert (ring(rig), rig.value("light/ring").effect) == (BLUE, "Two")
+    rig.action("dismiss", light="ring")
+    assert ring(rig, 0.4) == RED

@@ -72,6 +72,19 @@ async def test_renaming_keeps_everything_together(hass):
     await until(lambda: lit(chip) == [2])
 
 
+async def test_a_running_effect_goes_on_under_its_new_name(hass):
+    entry, chip = await set_up(
+        hass, lights=[LIGHTS[0], LIGHTS[0] | {"name": "B", "channels": "4-6"}]
+    )
+    dialog = await (await Dialog.configure(hass, entry, "effect")).submit(name="Police")
+    await call(hass, "light.turn_on", "light.desk_ring", effect="Police")
+    await call(hass, "is31fl.notify", "light.desk_b", effect="Police")
+    await edit(dialog, "effects/police", name="Alarm")
+    await state_is(hass, "light.desk_ring", "on", effect="Alarm")
+    for channels in ([1, 4], [3, 6], [1, 4]):
+        await until(lambda channels=channels: lit(chip) == channels)
+
+
 async def test_what_a_notification_uses_goes_only_with_it(hass, expected_complaints):
     expected_complaints.append("No light has the colours")
     entry, _, dialog = await with_doorbell(hass)

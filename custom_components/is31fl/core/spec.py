@@ -26,6 +26,7 @@ class OwnEffect(NamedTuple):
 
     steps: tuple[Step, ...]
     repeat: int | None  # The number of passes. None goes on for ever.
+    id: str | None = None  # What the saved state knows it by when its name changes.
 
 
 class StreamSpec(NamedTuple):

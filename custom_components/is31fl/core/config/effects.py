@@ -9,7 +9,7 @@ from ..light.colors import read_color_of, read_level
 from ..light.effects import EFFECTS, NO_EFFECT, PIXELS, PROGRESS
 from ..spec import COLORS, LightSpec, OwnEffect, Step
 
-EFFECT_KEYS = ("name", "id", "steps", "repeat")  # Only the forms have a use for the id.
+EFFECT_KEYS = ("name", "id", "steps", "repeat")
 STEP_KEYS = ("duration", "color", "brightness", "transition")
 STEP_LIMITS = (0.02, 3600)  # Effects are drawn 50 times a second.
 REPEAT_LIMITS = (1, 10000)
@@ -63,8 +63,11 @@ def _read_versions(effect: Fields) -> _Versions:
     read = [_read_step(fields) for fields in effect.entries("steps", STEP_KEYS)]
     if not read and len(effect.problems) == reported:
         effect.report("steps", "list at least one step, as in '- {color: red, duration: 0.5}'")
+    identifier = effect.get("id", str, None)
     return {
-        kind: OwnEffect(tuple(step._replace(color=colors[kind]) for step, colors in read), repeat)
+        kind: OwnEffect(
+            tuple(step._replace(color=colors[kind]) for step, colors in read), repeat, identifier
+        )
         for kind in COLORS
         if all(kind in colors for _, colors in read)
     }

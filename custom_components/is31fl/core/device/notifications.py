@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 
@@ -85,12 +85,12 @@ def save(intent: Intent, stopped_at: float | None) -> Iterator[dict[str, object]
                 yield {"light": light_id, "id": notification.id, "declared": declared, **own}
 
 
-def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
+def restore(intent: Intent, saved: Iterable[object], now: float, *, resume: bool) -> None:
     """Show saved notifications again. A part that no longer fits the light is left out.
 
     One with a duration outlasts only a reload.
     """
-    for entry in saved if isinstance(saved, list) else ():
+    for entry in saved:
         fields = Fields(entry, ("light", "id", "declared", "end", "effect_time", *LOOK_KEYS))
         identifier = fields.get("id", _read_id, None)
         if identifier is None or not isinstance(entry, Mapping):

@@ -5,7 +5,7 @@ configuration changed, is left out; the rest still applies.
 """
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -40,13 +40,15 @@ def save(intent: Intent, previous: object, stopped_at: float | None) -> Saved:
         "settings": settings,
         "frames": list(intent.frames),
         "notifications": list(notifications.save(intent, stopped_at)),
+        "effect_names": _effect_names(intent),
     }
 
 
 def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     """Bring a new intent to the stored state. Each `power_on` applies, unless this is a reload."""
     forced = {pin.key for pin in intent.spec.outputs if pin.power_on != "restore" and not resume}
-    lights = _part(saved, "lights")
+    renamed = _renamer(_part(saved, "effect_names"), _effect_names(intent))
+    lights = {light_id: renamed(light) for light_id, light in _part(saved, "lights").items()}
     frames = _read_frames(intent, saved.get("frames") if isinstance(saved, Mapping) else None)
     intent.load_frames(frames, now)
     starts = {}
@@ -63,8 +65,26 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
         pipeline.restore(state, read_paused(entry, reloaded=resume), now)
         if frame := read_stream_frame(pipeline.spec, entry):
             pipeline.feed(frame, now)
-    if isinstance(saved, Mapping):
-        notifications.restore(intent, saved.get("notifications"), now, resume=resume)
+    if isinstance(saved, Mapping) and isinstance(listed := saved.get("notifications"), list):
+        notifications.restore(intent, map(renamed, listed), now, resume=resume)
+
+
+def _effect_names(intent: Intent) -> dict[str, str]:
+    """Give the names of the user's own effects by their ids, for those that have one."""
+    effects = (each for light in intent.spec.lights for each in light.own_effects.items())
+    return {effect.id: name for name, effect in effects if effect.id}
+
+
+def _renamer(then: Mapping[str, object], now: Mapping[str, str]) -> Callable[[object], object]:
+    """Make a function that gives a saved light or notification its effect's present name."""
+
+    def renamed(entry: object) -> object:
+        for identifier in then.keys() & now.keys():
+            if isinstance(entry, Mapping) and entry.get("effect", "") == then[identifier]:
+                return {**entry, "effect": now[identifier]}
+        return entry
+
+    return renamed
 
 
 def _read_frames(intent: Intent, saved: object) -> tuple[Frame, ...]:
