@@ -17,6 +17,7 @@ from .delivery import Delivery
 from .instance import ANSWER_TIME, REORDERING, Instance
 from .leftovers import Leftovers
 from .link import Link
+from .outage import GRACE, Outage
 from .outbox import Outbox
 from .removal import STEP
 from .router import Router
@@ -42,6 +43,7 @@ class Session:
         self._outbox = Outbox(link, topics, devices, self.wake)
         self._router = Router(link, topics, devices)
         self._instance = Instance()
+        self._outage = Outage(devices)
         self._lock = threading.Lock()  # Guards all below. Commands do not take it.
         self._delivery = Delivery(link, config.mqtt, topics)
         self._announcer = Announcer(link, self._delivery, topics, config.chips)
@@ -53,6 +55,7 @@ class Session:
 
     def start(self) -> None:
         """Begin to connect."""
+        self._after(GRACE, self._outage.show)
         self._link.start()
 
     def close(self) -> None:
@@ -91,6 +94,8 @@ class Session:
     def _on_connect(self) -> None:
         topics, link = self._topics, self._link
         with self._lock:
+            self._timers.pop(self._outage.show, None)
+            self._outage.end()
             self._leftovers = Leftovers(topics)
             self._namesakes.clear()
             self._connected_at = time.monotonic()
@@ -104,6 +109,7 @@ class Session:
     def _on_lost(self) -> None:
         with self._lock:
             self._timers.clear()
+            self._after(GRACE, self._outage.show)
             self._announced = self._echoed = False
             self._delivery.connection_lost()
 

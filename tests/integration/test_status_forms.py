@@ -32,7 +32,8 @@ async def with_doorbell(hass):
     dialog = await Dialog.configure(hass, entry, "effect")
     assert dialog.fields.keys() == set(EFFECT_KEYS) - {"id"}
     await (await dialog.submit(name="Police")).pick("notification")
-    assert (dialog.fields | dialog.folded()).keys() == set(NOTIFICATION_KEYS) - {"id"}
+    not_in_forms = {"id", "when_disconnected"}  # A local chip has no broker to lose.
+    assert (dialog.fields | dialog.folded()).keys() == set(NOTIFICATION_KEYS) - not_in_forms
     await dialog.submit(name="Doorbell", light="ring", effect="Police", priority=10)
     return entry, chip, dialog
 

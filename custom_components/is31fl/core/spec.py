@@ -167,6 +167,7 @@ class ChipSpec(NamedTuple):
     on_exit: str
     notifications: Mapping[str, Notification]  # By key.
     stream: StreamSpec | None
+    when_disconnected: tuple[Notification, ...] = ()  # Those that say that the broker is away.
     warnings: tuple[str, ...] = ()  # About keys that load, but cannot be followed as written.
 
     @property

@@ -111,7 +111,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
     lights = with_own_effects(fields, read_lights(fields, model, roster), warnings)
     if stream := read_stream(fields):
         lights = with_stream_effect(lights, stream)
-    notifications = read_notifications(fields, lights, roster)
+    notifications, when_disconnected = read_notifications(fields, lights, roster)
     if interrupt_pin and not gpio_channels(model):
         fields.report("interrupt_pin", f"the {model.name} has no INTB pin; remove this key")
     elif interrupt_pin and interrupt_pin == sdb_pin:
@@ -146,6 +146,7 @@ def _read_chip(fields: Fields) -> ChipSpec | None:
         on_exit=on_exit,
         warnings=tuple(warnings),
         notifications=notifications,
+        when_disconnected=when_disconnected,
         stream=stream,
     )
     return with_budget(fields, model, spec)

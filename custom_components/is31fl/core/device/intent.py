@@ -129,6 +129,8 @@ class Intent:
     def settle(self, now: float, *, exiting: bool) -> None:
         """Come to rest, as nothing drives the chip after this: for good, or until a reload."""
         self.painter.testing, self.painter.beacon = False, None
+        for unsaved in self.spec.when_disconnected:
+            self.dismiss(unsaved.light, unsaved.id, now)
         for light in self.lights.values():
             light.come_to_rest(now, reloading=not exiting)
         if exiting and self.spec.on_exit == "off":

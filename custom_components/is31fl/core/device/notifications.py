@@ -70,9 +70,11 @@ def save(intent: Intent, stopped_at: float | None) -> Iterator[dict[str, object]
 
     Those with a duration are given only at a stop, with their end on this process's clock.
     """
+    unsaved = {(each.light, each.id) for each in intent.spec.when_disconnected}
     for light_id, light in intent.lights.items():
         for notification, end in light.notifications.items():
-            if notification.duration is None or stopped_at is not None:
+            lasts = notification.duration is None or stopped_at is not None
+            if lasts and (light_id, notification.id) not in unsaved:
                 base = _base(intent, light_id, notification.id)._asdict()
                 own = {k: v for k, v in notification._asdict().items() if v != base[k]}
                 if "effect" in own:
