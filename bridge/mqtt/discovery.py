@@ -5,6 +5,7 @@ from typing import Any
 from is31fl import __version__
 from is31fl.entities import MANUFACTURER, STATUS, Entity, Platform
 from is31fl.light.effects import NO_EFFECT
+from is31fl.pairing import Route, write_route
 from is31fl.spec import ChipSpec, LightSpec
 
 from .topics import Topics
@@ -23,7 +24,7 @@ def describe(topics: Topics, chip: ChipSpec) -> dict[str, Any]:
             "model": chip.model.name,
             # Plain text only. Home Assistant merges devices that share one of their `connections`.
             "hw_version": chip.place,
-            "sw_version": f"is31fl2mqtt {__version__} on {topics.bridge_name}",
+            "sw_version": write_route(Route(topics.bridge_name, topics.root, chip.id), __version__),
         },
         "origin": ORIGIN,
         "availability": [{"topic": topics.status}, {"topic": topics.state(chip, STATUS)}],

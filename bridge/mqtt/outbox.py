@@ -8,10 +8,13 @@ from functools import partial
 from is31fl.device.device import Device
 from is31fl.entities import STATUS, Platform, Report
 from is31fl.light.state import LightState
+from is31fl.pairing import Answer, write_answer
 
 from . import payloads
 from .link import Link
 from .topics import Topics
+
+MOST_ANSWERS = 1000  # That wait for a broker. The oldest go first, as their callers have given up.
 
 
 class Outbox:
@@ -30,13 +33,20 @@ class Outbox:
         self._latest: dict[tuple[Device, str], Report] = {}
         # A button's press must not vanish because its release came before we woke.
         self._overtaken: deque[tuple[tuple[Device, str], Report]] = deque(maxlen=64)
+        self._answers: deque[Answer] = deque(maxlen=MOST_ANSWERS)
         for device in self._devices:
             device.subscribe(partial(self._put, device))
 
     @property
     def waiting(self) -> bool:
-        """Whether there are reports to publish."""
-        return bool(self._latest)
+        """Whether there are reports or answers to publish."""
+        return bool(self._latest or self._answers)
+
+    def put_answer(self, answer: Answer) -> None:
+        """Have a call answered after the reports so far, so that its caller sees the new state."""
+        with self._lock:
+            self._answers.append(answer)
+        self._wake()
 
     def publish_all(self) -> None:
         """Publish every state, now."""
@@ -49,13 +59,17 @@ class Outbox:
 
     def flush(self) -> None:
         """Publish what has changed, unless the broker is away or behind."""
-        if self._latest and self._link.ready:
+        if self.waiting and self._link.ready:
             with self._lock:
                 waiting = [*self._overtaken, *self._latest.items()]
+                answers = list(self._answers)
                 self._overtaken.clear()
                 self._latest.clear()
+                self._answers.clear()
             for entity, report in waiting:
                 self._publish(entity, report)
+            for answer in answers:
+                self._link.publish(self._topics.answer, write_answer(answer), retain=False)
 
     def _put(self, device: Device, reports: Mapping[str, Report]) -> None:
         with self._lock:

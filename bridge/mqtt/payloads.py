@@ -8,9 +8,9 @@ from is31fl.entities import Platform
 from is31fl.errors import CommandError
 from is31fl.light.effects import NO_EFFECT
 from is31fl.light.state import LightState
+from is31fl.pairing import MAX_BYTES
 from is31fl.spec import COLORS, LightSpec
 
-MAX_BYTES = 64 * 1024
 MAX_DEPTH = 8
 
 

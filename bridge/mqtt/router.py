@@ -3,11 +3,12 @@
 import logging
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from is31fl.device.device import Device
-from is31fl.errors import CommandError
+from is31fl.errors import BusError, CommandError
 from is31fl.fields import normal_key
+from is31fl.pairing import CALL, Answer, Call, read_call
 from is31fl.values import quote, unknown
 
 from . import payloads
@@ -16,6 +17,7 @@ from .topics import Topics
 
 LOG_BURST = 5
 LOG_WINDOW = 60.0
+OWN_FAULT = "the bridge failed on this command; please report its log"
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -23,7 +25,14 @@ _LOGGER = logging.getLogger(__name__)
 class Router:
     """The command topics of one bridge."""
 
-    def __init__(self, link: Link, topics: Topics, devices: Iterable[Device]) -> None:
+    def __init__(
+        self,
+        link: Link,
+        topics: Topics,
+        devices: Iterable[Device],
+        answer: Callable[[Answer], None],
+    ) -> None:
+        self._answer = answer
         self._link = link
         self._topics = topics
         self._devices = {device.spec.id: device for device in devices}
@@ -38,7 +47,7 @@ class Router:
             case [chip, "light", name, "set"]:
                 kind = "light"
             case [chip, "action", name]:
-                kind = "action"
+                kind = "call" if name == CALL else "action"
             case [chip, name, "set"] if name != "light":  # A light may be called "set".
                 kind = "setting"
             case _:
@@ -46,17 +55,38 @@ class Router:
         if retained:
             self._ignore_retained(topic)
         elif payload:  # An empty one only clears a retained message.
+            call = None
             try:
-                self._carry_out(topic, chip, kind, name, payloads.read_text(payload))
+                if kind == "call":
+                    self._serve(chip, call := _read_call(payload))
+                else:
+                    self._carry_out(topic, chip, kind, name, payloads.read_text(payload))
             except CommandError as error:
-                self._refuse(topic, str(error))
+                self._refuse(topic, error, call)
             except Exception:
                 _LOGGER.exception("A command on %r failed", topic[:200])
-                self._refuse(topic, "the bridge failed on this command; please report its log")
+                self._refuse(topic, CommandError(OWN_FAULT), call)
         return True
 
+    def _serve(self, chip: str, call: Call) -> None:
+        """Run the integration's call, and answer once the chip shows it."""
+        if call.action is None:
+            self._answer(Answer(call.id, {}))
+            return
+        device = self._device(chip)
+
+        def failure(error: BusError) -> Answer:
+            bus, address = device.spec.bus, f"0x{device.spec.address:02X}"
+            return Answer.of_error(call, error)._replace(bus=bus, address=address)
+
+        if error := device.error:
+            self._answer(failure(error)._replace(skipped=True))
+            return
+        done = Answer(call.id, device.action(call.action, call.data or {}))
+        device.when_shown(lambda error: self._answer(failure(error) if error else done))
+
     def _carry_out(self, topic: str, chip: str, kind: str, name: str, text: str) -> None:
-        device = self._devices.get(chip) or self._device_named(chip)
+        device = self._device(chip)
         if kind == "light":
             device.command(name, payloads.read_light_command(text))
         elif kind == "setting":
@@ -64,8 +94,10 @@ class Router:
         elif result := device.action(normal_key(name), payloads.read_json(text)):
             self._tell(f"{topic}/result", result)
 
-    def _device_named(self, name: str) -> Device:
-        """Find a chip by the name that Home Assistant shows, or by its id in any letter case."""
+    def _device(self, name: str) -> Device:
+        """Find a chip by its id, or by the name that Home Assistant shows, in any letter case."""
+        if name in self._devices:
+            return self._devices[name]
         typed = name.casefold()
         named = [each for each in self._devices.values() if each.spec.name.casefold() == typed]
         if len(named) > 1:
@@ -84,7 +116,10 @@ class Router:
                 topic[:200],
             )
 
-    def _refuse(self, topic: str, cause: str) -> None:
+    def _refuse(self, topic: str, error: CommandError, call: Call | None) -> None:
+        cause = str(error)
+        if call is not None:
+            self._answer(Answer.of_error(call, error))
         self._tell(self._topics.error, {"topic": topic, "error": cause})
         now = time.monotonic()
         if now - self._window_start > LOG_WINDOW:
@@ -98,3 +133,10 @@ class Router:
     def _tell(self, topic: str, message: dict[str, object]) -> None:
         if self._link.ready:  # A broker that is behind gets no backlog of these.
             self._link.publish(topic, payloads.to_json(message), retain=False)
+
+
+def _read_call(payload: bytes) -> Call:
+    try:
+        return read_call(payload)
+    except ValueError as error:
+        raise CommandError(f"this is no call of the integration: {error}") from None

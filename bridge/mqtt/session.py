@@ -10,6 +10,7 @@ from contextlib import suppress
 from paho.mqtt.client import Client, MQTTMessage
 
 from is31fl.device.device import Device
+from is31fl.pairing import write_hello
 
 from ..config import Config
 from .announcer import Announcer
@@ -41,7 +42,7 @@ class Session:
         )
         self._wake_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._outbox = Outbox(link, topics, devices, self.wake)
-        self._router = Router(link, topics, devices)
+        self._router = Router(link, topics, devices, self._outbox.put_answer)
         self._instance = Instance()
         self._outage = Outage(devices)
         self._lock = threading.Lock()  # Guards all below. Commands do not take it.
@@ -173,6 +174,7 @@ class Session:
         self._announcer.announce(self._leftovers, alone=not self._namesakes)
         self._outbox.publish_all()
         self._link.publish(self._topics.status, "online")
+        self._link.publish(self._topics.hello, write_hello(self._config.name), retain=False)
         self._follow_up()
 
     def _step(self) -> None:

@@ -2,15 +2,11 @@
 
 import re
 
+from is31fl import pairing
 from is31fl.entities import STATUS
 from is31fl.spec import ChipSpec
 
 from ..config import Config
-
-
-def _escaped(identifier: str) -> str:
-    """Double the separator, so that no two pairs of ids join to the same text."""
-    return identifier.replace("-", "--")
 
 
 class Topics:
@@ -21,14 +17,17 @@ class Topics:
         self.root = f"{config.mqtt.base_topic}/{config.id}"
         self.status = f"{self.root}/{STATUS}"
         self.error = f"{self.root}/error"
+        self.answer = f"{self.root}/{pairing.ANSWER}"
+        self.hello = f"{self.root}/{pairing.HELLO}"
         self.instance = f"{self.root}/instance"
         self.removed = f"{self.root}/removed"
         self.unused = f"{self.root}/-"  # Nothing is ever published here.
         # Home Assistant's birth topic does not follow its discovery prefix, unless it is set to.
         self.births = sorted({"homeassistant/status", f"{config.mqtt.discovery_prefix}/status"})
         self._discovery = f"{config.mqtt.discovery_prefix}/device"
-        self._device_prefix = f"is31fl-{_escaped(config.id)}-"
-        own = rf"{re.escape(self._discovery)}/({re.escape(self._device_prefix)}\w[\w-]*)/config"
+        self._bridge_id = config.id
+        device_prefix = pairing.device_id(config.id, "")
+        own = rf"{re.escape(self._discovery)}/({re.escape(device_prefix)}\w[\w-]*)/config"
         self._own_discovery = re.compile(own)
         self.any_discovery = f"{self._discovery}/+/config"
         # A broker may deliver a message once for each filter that it matches, so none overlap.
@@ -37,7 +36,7 @@ class Topics:
 
     def device_id(self, chip: ChipSpec) -> str:
         """Give a chip's identifier, which also starts its entities' unique ids."""
-        return self._device_prefix + _escaped(chip.id)
+        return pairing.device_id(self._bridge_id, chip.id)
 
     def discovery(self, chip: ChipSpec) -> str:
         """Give the topic of a chip's discovery message."""

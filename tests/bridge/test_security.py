@@ -131,6 +131,10 @@ def test_the_documented_acl_is_enough(guarded, bridge, tmp_path, caplog):
     watcher.wait("is31fl/hall/status", "online")
     watcher.send("is31fl/hall/desk/light/shelf/set", "ON")
     watcher.wait_json("is31fl/hall/desk/light/shelf", state="ON")
+    watcher.wait_json("is31fl/hall/is31fl2mqtt", name="hall")
+    call = {"id": "1", "action": "dismiss", "data": {"light": "shelf"}}
+    watcher.send("is31fl/hall/desk/action/call", call)
+    watcher.wait_json("is31fl/hall/answer", result={"dismissed": []})
     watcher.send("homeassistant/status", "online")
     config = "homeassistant/device/is31fl-hall-desk/config"
     eventually(lambda: len(watcher.on(config)) == 2)

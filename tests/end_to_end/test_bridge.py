@@ -64,7 +64,8 @@ async def test_devices_show_their_place_and_bridge_and_stay_apart(hass, bridged,
     await bridged("light.desk_left_2", name="Attic")
     devices = dr.async_entries_for_config_entry(dr.async_get(hass), mqtt_entry.entry_id)
     assert sorted((each.hw_version, each.sw_version) for each in devices) == [
-        ("0x3C on sim", f"is31fl2mqtt {__version__} on {name}") for name in ("Attic", "Hall")
+        ("0x3C on sim", f"is31fl2mqtt {__version__} on {name}, topic is31fl/{name.lower()}/desk")
+        for name in ("Attic", "Hall")
     ]
 
 

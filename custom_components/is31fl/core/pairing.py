@@ -1,0 +1,153 @@
+"""What the integration and a bridge tell each other. Writers and readers stand side by side.
+
+The integration sends a call to a chip's `action/call` topic, and finds its answer on the bridge's
+`answer` topic by the call's id. Releases of the two halves mix, so readers pass over unknown keys.
+Anyone on the broker may have written a message: each reader raises `ValueError` with the cause.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from . import values
+from .errors import Is31flError
+from .fields import normal_key
+
+CALL = "call"  # Stands in a topic where the name of an action would.
+ANSWER = "answer"
+HELLO = "is31fl2mqtt"  # The integration's manifest listens for topics that end so.
+DEVICE_PREFIX = "is31fl-"
+MAX_BYTES = 64 * 1024
+
+_ID = r"[a-z0-9_][a-z0-9_-]*"
+_FIRMWARE = re.compile(r"is31fl2mqtt \S+ on (.+), topic (.+)", re.DOTALL)
+_CHIP_TOPIC = re.compile(rf"([^$+#][^+#]{{0,999}}/({_ID}))/({_ID})")
+
+
+class Route(NamedTuple):
+    """The way to a bridged chip."""
+
+    bridge_name: str
+    root: str  # The bridge's own topics are below this one.
+    chip: str
+
+
+class Call(NamedTuple):
+    """A request to run an action. With no action, it only asks for an answer."""
+
+    id: str
+    action: str | None = None
+    data: Mapping[Any, object] | None = None
+
+
+class Answer(NamedTuple):
+    """What came of a call: a result, or an error."""
+
+    id: str
+    result: Mapping[str, Any] | None = None
+    error: str | None = None
+    kind: str | None = None  # The name of the error's class.
+    bus: str | None = None
+    address: str | None = None
+    skipped: bool = False  # The chip was unavailable, so the action was not tried.
+
+    @classmethod
+    def of_error(cls, call: Call, error: Is31flError) -> "Answer":
+        """Give the answer to a call that failed."""
+        return cls(call.id, error=str(error), kind=type(error).__name__)
+
+
+def device_id(bridge: str, chip: str) -> str:
+    """Give a bridged chip's identifier. Each - in an id is doubled, to keep all pairs apart."""
+    return f"{DEVICE_PREFIX}{bridge.replace('-', '--')}-{chip.replace('-', '--')}"
+
+
+def write_route(route: Route, version: str) -> str:
+    """Give what a bridged chip's page shows as firmware. The device registry keeps it for us."""
+    return f"is31fl2mqtt {version} on {route.bridge_name}, topic {route.root}/{route.chip}"
+
+
+def read_route(firmware: str, identifier: str) -> Route | None:
+    """Read the route to the device with this identifier. A bridge that takes no calls has none."""
+    if not (parts := _FIRMWARE.fullmatch(firmware)):
+        return None
+    topic = _CHIP_TOPIC.fullmatch(parts[2])
+    if not topic or not parts[2].isprintable() or device_id(topic[2], topic[3]) != identifier:
+        raise ValueError(f"{values.quote(parts[2])} is not this chip's topic")
+    return Route(values.name(parts[1]), topic[1], topic[3])
+
+
+def write_hello(bridge_name: str) -> str:
+    """Give the message that gets a bridge listed under Discovered."""
+    return json.dumps({"name": bridge_name})
+
+
+def read_hello(payload: str | bytes | bytearray) -> str:
+    """Give the name of the bridge."""
+    return values.name(_read(payload).get("name"))
+
+
+def write_call(call: Call) -> str:
+    """Give a call as JSON. Whatever JSON has no form for goes as text, for the bridge to judge."""
+    # YAML makes False of the key `off`, which JSON would spell "false".
+    data = {k if isinstance(k, str) else normal_key(k): v for k, v in (call.data or {}).items()}
+    text = json.dumps(call._replace(data=data)._asdict(), default=str, skipkeys=True)
+    if len(text) > MAX_BYTES:
+        raise ValueError(f"the data has {len(text)} bytes; a bridge takes up to 64 KiB")
+    return text
+
+
+def read_call(payload: str | bytes | bytearray) -> Call:
+    """Read a call. Its data is for the action to check."""
+    found = _read(payload)
+    return Call(_read_id(found), _part(found, "action", str), _part(found, "data", dict))
+
+
+def write_answer(answer: Answer) -> str:
+    """Give an answer as JSON, with only the parts that it has."""
+    parts = answer._asdict().items()
+    return json.dumps({key: part for key, part in parts if part is not None and part is not False})
+
+
+def read_answer(payload: str | bytes | bytearray) -> Answer:
+    """Read an answer that is safe to hand on to a caller."""
+    found = _read(payload)
+    error, kind, bus, address = (_part(found, k, str) for k in ("error", "kind", "bus", "address"))
+    result = _part(found, "result", dict)
+    if (result is None) == (error is None):
+        raise ValueError("it needs either a result or an error")
+    for value in (result or {}).values():
+        if any(isinstance(item, dict | list) for item in values.items(value)):
+            raise ValueError("its result is nested too deep")
+    answer = Answer(_read_id(found), result, error, kind, bus, address, bool(found.get("skipped")))
+    try:
+        json.dumps(answer, allow_nan=False, ensure_ascii=False).encode()
+    except ValueError:
+        raise ValueError("it holds a number or a character that JSON cannot") from None
+    return answer
+
+
+def _read(payload: str | bytes | bytearray) -> dict[str, Any]:
+    if len(payload) > MAX_BYTES:
+        raise ValueError("it is larger than 64 KiB")
+    try:
+        found = json.loads(payload)
+    except (ValueError, RecursionError):
+        found = None
+    if not isinstance(found, dict):
+        raise ValueError("it is not a JSON object")
+    return found
+
+
+def _part(found: Mapping[str, Any], key: str, kind: type) -> Any:
+    if (part := found.get(key)) is not None and not isinstance(part, kind):
+        raise ValueError(f"its {key} has the wrong type")
+    return part
+
+
+def _read_id(found: Mapping[str, Any]) -> str:
+    identifier = found.get("id")
+    if not isinstance(identifier, str) or not 0 < len(identifier) <= values.MAX_NAME:
+        raise ValueError(f"it needs an id, which is text of up to {values.MAX_NAME} characters")
+    return identifier
