@@ -1,4 +1,4 @@
-"""Drive Lumissil IS31FL LED drivers on the I2C bus of the machine that Home Assistant runs on."""
+"""Drive Lumissil IS31FL LED drivers on this machine, and run actions on those of MQTT bridges."""
 
 from contextlib import suppress
 
@@ -8,11 +8,13 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.typing import ConfigType
 
+from .bridge_link import async_close_links
 from .const import DOMAIN
 from .core.entities import Platform
 from .core.errors import BusError, ConfigError, Is31flError
 from .core.spec import ChipSpec
 from .entity import unique_id
+from .entries import async_is_in_use, is_chip
 from .errors import async_clear_issue, async_raise_issue, translated
 from .flows.wording import async_field_labels, reword
 from .pins import async_install_gpiod
@@ -32,7 +34,9 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
-    """Start a chip from its stored state."""
+    """Start a chip from its stored state. The entry of the bridges has nothing to start."""
+    if not is_chip(entry):
+        return True
     try:
         spec = entry_spec(entry)
     except ConfigError as error:
@@ -56,6 +60,10 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
 
 async def async_unload_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     """Let go of a chip. A reload leaves its LEDs as they are."""
+    if not async_is_in_use(hass):  # The last entry has been disabled.
+        async_close_links(hass)
+    if not is_chip(entry):
+        return True
     if unloaded := await hass.config_entries.async_unload_platforms(entry, PLATFORMS):
         async_clear_issue(hass, entry)
         spec = entry.runtime_data.device.spec
@@ -68,6 +76,10 @@ async def async_unload_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
 
 async def async_remove_entry(hass: HomeAssistant, entry: Is31flEntry) -> None:
     """Forget a chip, and darken it if its `on_exit` says so."""
+    if not async_is_in_use(hass):
+        async_close_links(hass)
+    if not is_chip(entry):
+        return
     async_clear_issue(hass, entry)
     await state_store(hass, entry).async_remove()
     controller = async_get_controller(hass)

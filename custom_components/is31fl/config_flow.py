@@ -1,9 +1,9 @@
-"""Add a board or a chip in one or two forms, or move one to another bus or address."""
+"""Add a board, a chip or the bridges in one or two forms, or move a chip to another place."""
 
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
 
@@ -16,8 +16,10 @@ from .core.config import read_chip
 from .core.config.boards import BOARDS
 from .core.config.lights import TYPES
 from .core.errors import BusError
+from .entries import BRIDGES, async_chip_entries, is_chip
 from .errors import describe
 from .flows import places
+from .flows.bridges import BridgeSteps
 from .flows.editor import Input
 from .flows.form import TEXT, Form, choose, labelled
 from .flows.wording import async_sentence
@@ -33,7 +35,7 @@ def _place(data: dict[str, Any]) -> str:
     return f"{data['bus']}:{data['address']}"
 
 
-class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
+class Is31flConfigFlow(BridgeSteps, domain=DOMAIN):
     """An entry's data says where the chip is. Its options are the file's other keys for a chip."""
 
     VERSION = 1
@@ -47,9 +49,16 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
     def async_get_options_flow(config_entry: ConfigEntry) -> Is31flOptionsFlow:
         return Is31flOptionsFlow()
 
+    @classmethod
+    @callback
+    def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
+        return is_chip(config_entry)
+
     async def async_step_user(self, user_input: Input = None) -> ConfigFlowResult:
         if user_input is None:
             return await self._async_first_form()
+        if user_input["model"] == BRIDGES:
+            return await self.async_add_bridges()
         self._first = user_input
         board = BOARDS.get(user_input["model"])
         model = MODELS[board.model if board else user_input["model"]]
@@ -71,7 +80,7 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
             data = self._data(user_input["address"])
             if not (failure := await self._async_try(data)):
                 return await self._async_create(data)
-        entries = self._async_current_entries(include_ignore=False)
+        entries = async_chip_entries(self.hass)
         findings = await self.hass.async_add_executor_job(
             places.look_at, self._first["bus"], model, entries
         )
@@ -80,6 +89,8 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
 
     async def async_step_reconfigure(self, user_input: Input = None) -> ConfigFlowResult:
         entry, failure = self._get_reconfigure_entry(), None
+        if not is_chip(entry):
+            return self.async_abort(reason="nothing_to_move")
         if user_input is not None:
             data = {**entry.data, **user_input}
             if not (failure := await self._async_try(data, entry)):
@@ -93,14 +104,17 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
         """Go on to the menu with the wizard. Older releases never call this."""
         created: Any = result
-        if "board" not in created["data"]:  # A board is ready as it is.
+        if (
+            is_chip(created["result"]) and "board" not in created["data"]
+        ):  # A board is ready as it is.
             menu = await self.hass.config_entries.options.async_init(created["result"].entry_id)
             created["next_flow"] = ("options_flow", menu["flow_id"])
         return result
 
     async def _async_first_form(self, failure: Failure | None = None) -> ConfigFlowResult:
         adapters = await self.hass.async_add_executor_job(find_adapters)
-        models = {key: f"{board.title}: {board.summary}" for key, board in BOARDS.items()}
+        models = {BRIDGES: await async_sentence(self.hass, "bridges_choice")}
+        models |= {key: f"{board.title}: {board.summary}" for key, board in BOARDS.items()}
         models |= {name: f"{name}: {model.summary()}" for name, model in MODELS.items()}
         fields = {
             # The frontend would pick the first model, and a wrong one writes the wrong registers.
@@ -124,7 +138,7 @@ class Is31flConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> Failure | None:
         """Refuse a duplicate, and see that the chip answers."""
         spec = read_chip({**data, "name": data["model"]})
-        entries = self._async_current_entries(include_ignore=False)
+        entries = async_chip_entries(self.hass)
         chips = await self.hass.async_add_executor_job(places.chips_on, data["bus"], entries)
         if (holder := chips.get(spec.address)) is not None:
             if holder is own:

@@ -2,11 +2,12 @@
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 from .core import errors
+from .core.pairing import Answer
 from .core.spec import ChipSpec
 from .markdown import escape
 
@@ -22,6 +23,8 @@ KEYS: dict[type[errors.Is31flError], str] = {
     errors.PinError: "pin_failure",
     errors.CommandError: "refused",
 }
+# The texts of the others say what to do on the machine that runs Home Assistant.
+_ON_A_BRIDGE = (errors.CommandError, errors.NoAnswerError, errors.BusStuckError)
 REPAIRABLE = (
     "bus_missing",
     "bus_permission",
@@ -46,6 +49,19 @@ def translated(
     key, placeholders = describe(error, spec)
     return kind(
         translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
+    )
+
+
+def of_answer(answer: Answer, entity_id: str | None) -> HomeAssistantError:
+    """Give the error that a local chip would have raised in place of a bridge's."""
+    key = next((KEYS[k] for k in _ON_A_BRIDGE if k.__name__ == answer.kind), "bus_failure")
+    refused = key == KEYS[errors.CommandError]
+    reason = f"{entity_id}: {answer.error}" if refused and entity_id else str(answer.error)
+    place = {"bus": str(answer.bus), "address": str(answer.address)}
+    return (ServiceValidationError if refused else HomeAssistantError)(
+        translation_domain=DOMAIN,
+        translation_key=key,
+        translation_placeholders=place | {"reason": reason},
     )
 
 

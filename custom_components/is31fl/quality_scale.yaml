@@ -50,11 +50,11 @@ rules:
   devices: done
   diagnostics: done
   discovery:
-    status: exempt
-    comment: The chips have no ID register, and other devices share their addresses.
+    status: done
+    comment: Bridges are discovered over MQTT. Local chips have no ID register, and share their addresses.
   discovery-update-info:
     status: exempt
-    comment: There is no discovery.
+    comment: The entry of the bridges stores no address. Each call finds its topic anew.
   docs-data-update: done
   docs-examples: done
   docs-known-limitations: done

@@ -1,8 +1,10 @@
 breathe:
-  target:
+  # A target cannot be filtered by its maker, so every MQTT light and light group is offered.
+  target: &lights
     entity:
-      integration: is31fl
-      domain: light
+      - {integration: is31fl, domain: light}
+      - {integration: mqtt, domain: light}
+      - {integration: group, domain: light}
   fields:
     delay:
       selector:
@@ -33,10 +35,7 @@ breathe:
         number: {min: 0, max: 86400, step: any, unit_of_measurement: s, mode: box}
 
 set_pixels:
-  target:
-    entity:
-      integration: is31fl
-      domain: light
+  target: *lights
   fields:
     pixels:
       required: true
@@ -47,10 +46,7 @@ set_pixels:
     transition: *transition
 
 progress:
-  target:
-    entity:
-      integration: is31fl
-      domain: light
+  target: *lights
   fields:
     percent:
       required: true
@@ -70,7 +66,7 @@ play_frames:
       required: true
       selector:
         device:
-          integration: is31fl
+          filter: {manufacturer: Lumissil}
     frames:
       required: true
       example: '[{"Left": "red"}, {"Right": "blue"}]'
@@ -90,10 +86,7 @@ play_frames:
           translation_key: frame_mode
 
 notify:
-  target: &lights
-    entity:
-      integration: is31fl
-      domain: light
+  target: *lights
   fields:
     color:
       example: blue

@@ -15,6 +15,7 @@ from .core.config import read_chip
 from .core.engine.controller import Controller
 from .core.errors import ConfigError
 from .core.spec import ChipSpec
+from .entries import async_chip_entries, async_running_entries
 
 CONTROLLER: HassKey[Controller] = HassKey(DOMAIN)
 RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
@@ -27,7 +28,7 @@ def async_get_controller(hass: HomeAssistant) -> Controller:
 
     async def restart_all() -> None:
         # A dead worker is replaced only once none of its chips is left on it.
-        entries = hass.config_entries.async_loaded_entries(DOMAIN)
+        entries = async_running_entries(hass)
         for entry in entries:
             await hass.config_entries.async_unload(entry.entry_id)
         for entry in entries:
@@ -50,8 +51,8 @@ def entry_spec(entry: ConfigEntry, options: Mapping[str, Any] | None = None) -> 
 def async_other_specs(hass: HomeAssistant, entry: ConfigEntry) -> list[ChipSpec]:
     """Give the chips of the other entries."""
     specs = []
-    for other in hass.config_entries.async_entries(DOMAIN, include_disabled=False):
-        if other is not entry:
+    for other in async_chip_entries(hass):
+        if other is not entry and other.disabled_by is None:
             with suppress(ConfigError):  # Its own set-up reports that.
                 specs.append(entry_spec(other))
     return specs

@@ -19,13 +19,20 @@ def expected_lingering_timers():
 
 
 @pytest.fixture
-async def mqtt_entry(broker, hass, tmp_path):
+def mqtt_topics():
+    """The bridge's keys for topics. A test can give others, and MQTT then follows the prefix."""
+    return {}
+
+
+@pytest.fixture
+async def mqtt_entry(broker, hass, tmp_path, mqtt_topics):
     """Home Assistant's own MQTT integration, with its real client, on the test's Mosquitto."""
     hass.config.config_dir = str(tmp_path)
     (tmp_path / "configuration.yaml").touch()
     entry = MockConfigEntry(
         domain="mqtt",
         data={"broker": "127.0.0.1", "port": broker.port, "protocol": "5"},
+        options={"discovery_prefix": mqtt_topics.get("discovery_prefix", "homeassistant")},
         version=FlowHandler.VERSION,
         minor_version=FlowHandler.MINOR_VERSION,
     )

@@ -13,14 +13,11 @@ from homeassistant.util.yaml import parse_yaml
 from pytest import approx
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from tests.integration.test_packaging import SERVICES
 from tests.support.datasheets import milliamps
-from tests.support.home_assistant import call, set_up, state_is, until
+from tests.support.home_assistant import call, device_of, set_up, state_is, until
 
 RING = [{"name": "Ring", "type": "rgb", "channels": "1-6"}]
-
-
-def device_of(hass, entity_id):
-    return er.async_get(hass).async_get(entity_id).device_id
 
 
 async def test_breathe_reports_its_times_for_each_light(hass):
@@ -102,7 +99,7 @@ def add_light(hass, domain, manufacturer):
     [
         ("hue", "Signify", "not a light of this integration"),
         ("mqtt", "IKEA", "not a light of this integration"),
-        ("mqtt", "Lumissil", "mqtt.publish with the topic is31fl/BRIDGE/CHIP/action/progress"),
+        ("mqtt", "Lumissil", "not a light of this integration"),
     ],
 )
 async def test_a_light_that_is_not_ours_is_an_error(hass, by, domain, manufacturer, message):
@@ -112,13 +109,6 @@ async def test_a_light_that_is_not_ours_is_an_error(hass, by, domain, manufactur
     with pytest.raises(ServiceValidationError, match=message):
         await call(hass, "is31fl.progress", percent=50, **{by: targets})
     assert not any(chip.currents())
-
-
-async def test_frames_for_a_bridged_chip_name_the_topic(hass):
-    await set_up(hass)
-    device = device_of(hass, add_light(hass, "mqtt", "Lumissil"))
-    with pytest.raises(ServiceValidationError, match=r"Far comes .*/action/play_frames"):
-        await call(hass, "is31fl.play_frames", device_id=device, frames=[{}])
 
 
 async def test_an_area_may_hold_other_lights_and_a_stopped_one_says_so(hass):
@@ -134,17 +124,17 @@ async def test_an_area_may_hold_other_lights_and_a_stopped_one_says_so(hass):
             await call(hass, "is31fl.progress", light, percent=50)
 
 
-async def test_the_pickers_offer_only_devices_that_can_do_the_action(hass):
+async def test_the_pickers_offer_bridged_chips_too_with_filters_that_hassfest_allows(hass):
     await set_up(hass)
-    actions = {
-        name: async_get_cached_service_description(hass, "is31fl", name)
-        for name in ("play_frames", "breathe")
+    forms = {
+        name: async_get_cached_service_description(hass, "is31fl", name) or written
+        for name, written in SERVICES.items()
     }
-    frames = actions["play_frames"]["fields"]["device_id"]["selector"]["device"]["filter"]
-    assert frames == [{"integration": "is31fl", "model": "IS31FL3216"}]
-    breathing = {each["model"] for each in actions["breathe"]["target"]["device"]}
-    assert breathing & {"IS31FL3196A", "IS31FL3216", "IS31FL3236A"} == {"IS31FL3196A"}
-    assert actions["breathe"]["fields"]["rise"]["example"] == 2
+    frames = forms.pop("play_frames")["fields"]["device_id"]["selector"]["device"]["filter"]
+    assert frames == [{"manufacturer": "Lumissil", "model": "IS31FL3216"}]
+    for form in forms.values():
+        assert "device" not in form["target"]
+        assert {"is31fl", "mqtt"} <= {each["integration"] for each in form["target"]["entity"]}
 
 
 async def test_an_action_on_a_chip_that_does_not_answer_is_an_error(hass, expected_complaints):

@@ -151,3 +151,9 @@ async def test_adding_a_chip_leads_on_to_its_menu(hass):
     kind, flow_id = result["next_flow"]
     menu = await hass.config_entries.options.async_configure(flow_id)
     assert (kind, menu["menu_options"][0]) == ("options_flow", "wizard")
+
+
+async def test_bridges_cannot_be_added_before_mqtt(hass):
+    dialog = await Dialog.add(hass)
+    assert dialog.offered("model")[0].startswith("MQTT bridges")
+    assert (await dialog.submit(model="bridges")).result["reason"] == "no_mqtt"

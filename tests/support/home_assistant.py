@@ -83,6 +83,20 @@ async def add_chip(hass, model="IS31FL3236A", name="Desk"):
     return entry, chip_of(hass, entry)
 
 
+async def add_group(hass, name, lights):
+    """Add a light group as the Helpers page would, and give its entity id."""
+    options = {"group_type": "light", "name": name, "entities": lights, "hide_members": False}
+    entry = MockConfigEntry(domain="group", title=name, options=options)
+    entry.add_to_hass(hass)
+    assert await hass.config_entries.async_setup(entry.entry_id)
+    await hass.async_block_till_done()
+    return f"light.{slug(name)}"
+
+
+def device_of(hass, entity_id):
+    return er.async_get(hass).async_get(entity_id).device_id
+
+
 async def enable_all(hass, entry):
     """Enable the entities that start disabled."""
     registry = er.async_get(hass)

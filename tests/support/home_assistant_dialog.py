@@ -66,7 +66,7 @@ class Dialog:
             self.choices = list(result["menu_options"])
             assert set(self.choices) <= set(texts["menu_options"])
             return
-        schema = result["data_schema"]
+        schema = result["data_schema"] or vol.Schema({})
         _assert_texts(texts, schema)
         self.filled = _initial(schema)
         self.folds = {str(k): v for k, v in schema.schema.items() if isinstance(v, section)}

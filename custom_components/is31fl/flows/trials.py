@@ -5,10 +5,10 @@ import errno
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant
 
-from ..const import DOMAIN
 from ..core.config.stream import ports_clash
 from ..core.errors import PinError, PortError, Problem
 from ..core.spec import ChipSpec, StreamSpec
+from ..entries import async_running_entries
 from ..pins import async_install_gpiod
 from ..shared import async_get_controller
 
@@ -16,7 +16,7 @@ from ..shared import async_get_controller
 async def async_try_pins(hass: HomeAssistant, spec: ChipSpec) -> list[Problem]:
     """Take and release each of a chip's pins that no running chip holds. No level changes."""
     hardware = async_get_controller(hass).hardware
-    running = [e.runtime_data.device.spec for e in hass.config_entries.async_loaded_entries(DOMAIN)]
+    running = [e.runtime_data.device.spec for e in async_running_entries(hass)]
     held = {
         pin
         for other in running

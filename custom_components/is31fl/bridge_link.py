@@ -1,0 +1,155 @@
+"""Calls to the bridges and their answers, through Home Assistant's MQTT integration."""
+
+import asyncio
+import logging
+import secrets
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from homeassistant.components import mqtt
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util.hass_dict import HassKey
+
+from .const import DOMAIN
+from .core.entities import STATUS
+from .core.errors import CommandError
+from .core.pairing import ANSWER, CALL, Answer, Call, Route, read_answer, write_call
+from .entries import async_is_in_use
+
+TIMEOUT = 5
+GREETING_INTERVAL = 0.2
+
+_LINKS: HassKey[dict[str, "_Link"]] = HassKey(f"{DOMAIN}_bridges")
+"""The bridges that have been called, by their root topics."""
+
+_LOGGER = logging.getLogger(__name__)
+
+
+async def async_ask(
+    hass: HomeAssistant, route: Route, action: str, data: Mapping[str, Any]
+) -> Answer:
+    """Have a bridge run an action. Raises `HomeAssistantError` if no answer can be had."""
+    if not async_is_in_use(hass):
+        raise _failure("no_entry", route)
+    try:
+        async with asyncio.timeout(TIMEOUT):
+            if not await mqtt.async_wait_for_mqtt_client(hass) or not mqtt.is_connected(hass):
+                raise _failure("no_broker", route)
+            links = hass.data.setdefault(_LINKS, {})
+            if route.root not in links:
+                links[route.root] = _Link(hass, route)
+            answer = await links[route.root].async_ask(route, action, data)
+    except TimeoutError:
+        raise _failure("bridge_silent", route) from None
+    if answer is None:
+        raise _failure("bridge_offline", route)
+    return answer
+
+
+@callback
+def async_close_links(hass: HomeAssistant) -> None:
+    """Stop listening to the bridges. The next call to one begins again."""
+    for link in hass.data.pop(_LINKS, {}).values():
+        link.async_close()
+
+
+def _failure(key: str, route: Route) -> HomeAssistantError:
+    return HomeAssistantError(
+        translation_domain=DOMAIN,
+        translation_key=key,
+        translation_placeholders={"bridge": route.bridge_name},
+    )
+
+
+class _Link:
+    """Listens to one bridge, and hands each answer to the call that waits for it."""
+
+    def __init__(self, hass: HomeAssistant, route: Route) -> None:
+        self._hass = hass
+        self._root = route.root
+        self._subscriptions: list[CALLBACK_TYPE] = []
+        self._waiting: dict[str, asyncio.Future[Answer | None]] = {}  # By the call's id.
+        self._greeting = asyncio.Lock()
+        self._heard = False  # Whether an answer has come on this connection to the broker.
+        self._offline = False
+        self._complaints: set[str] = set()
+
+    async def async_ask(self, route: Route, action: str, data: Mapping[str, Any]) -> Answer | None:
+        """Send a call once, and give its answer, or None if the bridge is offline."""
+        async with self._greeting:
+            await self._async_greet(route)
+        return await self._async_exchange(route, action, data)
+
+    @callback
+    def async_close(self) -> None:
+        while self._subscriptions:
+            self._subscriptions.pop()()
+
+    async def _async_greet(self, route: Route) -> None:
+        """Send empty calls until one is answered, as subscribing takes Home Assistant a moment."""
+        if not self._subscriptions:
+            hass, root = self._hass, self._root
+            self._subscriptions = [
+                mqtt.async_subscribe_connection_status(hass, self._on_connection),
+                await mqtt.async_subscribe(
+                    hass, f"{root}/{ANSWER}", self._on_answer, encoding=None
+                ),
+                # As text: the bridge's entities listen here too, and all get the same payload.
+                await mqtt.async_subscribe(hass, f"{root}/{STATUS}", self._on_status),
+            ]
+        while not (self._heard or self._offline):
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._async_exchange(route), GREETING_INTERVAL)
+
+    async def _async_exchange(
+        self, route: Route, action: str | None = None, data: Mapping[str, Any] | None = None
+    ) -> Answer | None:
+        if self._offline:
+            return None
+        call = Call(secrets.token_hex(8), action, data)
+        try:
+            payload = write_call(call)
+        except ValueError as error:
+            return Answer.of_error(call, CommandError(error))
+        answer: asyncio.Future[Answer | None] = self._hass.loop.create_future()
+        self._waiting[call.id] = answer
+        try:
+            await mqtt.async_publish(
+                self._hass, f"{self._root}/{route.chip}/action/{CALL}", payload
+            )
+            return await answer
+        finally:
+            del self._waiting[call.id]
+
+    @callback
+    def _on_connection(self, _connected: bool) -> None:
+        self._heard = self._offline = False
+
+    @callback
+    def _on_status(self, message: mqtt.ReceiveMessage) -> None:
+        self._offline = message.payload == "offline"
+        for identifier in self._waiting if self._offline else ():
+            self._resolve(identifier, None)
+
+    @callback
+    def _on_answer(self, message: mqtt.ReceiveMessage) -> None:
+        try:
+            answer = read_answer(message.payload)
+        except ValueError as error:
+            if (cause := str(error)) not in self._complaints:  # There are only a few causes.
+                self._complaints.add(cause)
+                _LOGGER.warning(
+                    "Ignored a message on %r, as %s. Only the bridge should publish there",
+                    message.topic,
+                    cause,
+                )
+            return
+        self._heard = True
+        self._resolve(answer.id, answer)
+
+    def _resolve(self, identifier: str, answer: Answer | None) -> None:
+        """End a call's wait. Its caller may have given up, or be another Home Assistant."""
+        if (waiting := self._waiting.get(identifier)) and not waiting.done():
+            waiting.set_result(answer)

@@ -1,0 +1,108 @@
+"""Find the lights that an action's call stands for."""
+
+import inspect
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from homeassistant.const import (
+    ATTR_AREA_ID,
+    ATTR_DEVICE_ID,
+    ATTR_ENTITY_ID,
+    ATTR_FLOOR_ID,
+    ATTR_LABEL_ID,
+    ENTITY_MATCH_ALL,
+)
+from homeassistant.core import HomeAssistant, ServiceCall
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.service import async_extract_entity_ids
+
+from .bridged import async_bridged_chip
+from .const import DOMAIN
+
+_PLACES = (ATTR_AREA_ID, ATTR_FLOOR_ID, ATTR_LABEL_ID)
+_TAKES_HASS = "hass" in inspect.signature(async_extract_entity_ids).parameters  # Older releases.
+
+
+class Target(NamedTuple):
+    """Something that a call names, with every entity that it stands for."""
+
+    name: str
+    entity_ids: list[str]
+    needs_a_light: bool = True  # If it has none that can run the action, the call is a mistake.
+
+
+async def async_targets(call: ServiceCall) -> list[Target]:
+    """Give each entity and device of a call, and then its areas, floors and labels as one."""
+    hass = call.hass
+    if call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
+        return [Target(ENTITY_MATCH_ALL, hass.states.async_entity_ids("light"), False)]
+    targets = [Target(each, _with_members(hass, [each])) for each in _listed(call, ATTR_ENTITY_ID)]
+    for device_id in _listed(call, ATTR_DEVICE_ID):
+        device = dr.async_get(hass).async_get(device_id)
+        name = device and (device.name_by_user or device.name)
+        entity_ids = await _async_entities_in(call, {ATTR_DEVICE_ID: [device_id]})
+        targets.append(Target(name or device_id, entity_ids))
+    if places := {key: listed for key in _PLACES if (listed := _listed(call, key))}:
+        # A room has other lights too, so one of ours anywhere in the call will do.
+        name = ", ".join(each for listed in places.values() for each in listed)
+        targets.append(Target(name, await _async_entities_in(call, places), not targets))
+    return targets
+
+
+def require_lights(hass: HomeAssistant, targets: list[Target], able: Collection[str]) -> None:
+    """Refuse a target with no light that is able. Home Assistant would report success."""
+    for target in targets:
+        if target.needs_a_light and not any(each in able for each in target.entity_ids):
+            ours = any(_own_lights(hass, target.entity_ids))
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key="light_not_running" if ours else "foreign_light",
+                translation_placeholders={"target": target.name},
+            )
+
+
+def _listed(call: ServiceCall, key: str) -> list[str]:
+    given = call.data.get(key)  # It can also be the word none.
+    return given if isinstance(given, list) else []
+
+
+async def _async_entities_in(call: ServiceCall, selection: Mapping[str, list[str]]) -> list[str]:
+    """Give the entities that Home Assistant's own actions would find in a selection."""
+    inner = ServiceCall(call.hass, DOMAIN, call.service, dict(selection))
+    arguments: tuple[Any, ...] = (call.hass, inner) if _TAKES_HASS else (inner,)
+    return _with_members(call.hass, sorted(await async_extract_entity_ids(*arguments)))
+
+
+def _with_members(hass: HomeAssistant, entity_ids: list[str]) -> list[str]:
+    """Give entities with all that they stand for, if they are groups of either kind."""
+    found = list(entity_ids)
+    for each in found:  # It grows as groups within groups are found.
+        if each.startswith(("group.", "light.")) and (state := hass.states.get(each)):
+            members = state.attributes.get(ATTR_ENTITY_ID) or _configured_members(hass, each)
+            found += [member for member in members if member not in found]
+    return found
+
+
+def _configured_members(hass: HomeAssistant, entity_id: str) -> list[str]:
+    """Give the members of a group helper. Its state leaves them out while all are unavailable."""
+    registry = er.async_get(hass)
+    entity = registry.async_get(entity_id)
+    if entity is None or entity.platform != "group":
+        return []
+    entry = hass.config_entries.async_get_entry(entity.config_entry_id or "")
+    listed = entry.options.get("entities", []) if entry else []
+    return [found for each in listed if (found := er.async_resolve_entity_id(registry, each))]
+
+
+def _own_lights(hass: HomeAssistant, entity_ids: list[str]) -> Iterator[str]:
+    """Give those that are local or bridged lights, running or not."""
+    for entity_id in entity_ids:
+        entity = er.async_get(hass).async_get(entity_id)
+        if (
+            entity is not None
+            and entity.domain == "light"
+            and (entity.platform == DOMAIN or async_bridged_chip(hass, entity.device_id))
+        ):
+            yield entity_id
