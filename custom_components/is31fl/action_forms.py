@@ -1,9 +1,12 @@
 """Add to the forms in services.yaml what only the core, or the running release, can tell."""
 
 from pathlib import Path
+from typing import Any
 
+import voluptuous as vol
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.selector import selector
 from homeassistant.helpers.service import async_set_service_schema
 from homeassistant.util.yaml import load_yaml_dict
 
@@ -11,12 +14,33 @@ from .const import DOMAIN
 from .core.chips import MODELS
 from .core.chips.features import frame_slots
 from .core.entities import MANUFACTURER
+from .core.light.effects import EFFECTS
 
 
 async def async_complete_forms(hass: HomeAssistant) -> None:
-    """Offer only the chips that store frames, so that the file names no model."""
+    """Fill in the lists of models and effects, so that the file names none."""
     path = Path(__file__).with_name("services.yaml")
     forms = await hass.async_add_executor_job(load_yaml_dict, path)
-    able = [{"manufacturer": MANUFACTURER, "model": n} for n, m in MODELS.items() if frame_slots(m)]
-    forms["play_frames"]["fields"][ATTR_DEVICE_ID]["selector"] = {"device": {"filter": able}}
-    async_set_service_schema(hass, DOMAIN, "play_frames", forms["play_frames"])
+    for action, field, control in (
+        ("play_frames", ATTR_DEVICE_ID, _chips_that_store_frames()),
+        ("notify", "effect", _effects_of_notifications()),
+    ):
+        forms[action]["fields"][field]["selector"] = control
+        async_set_service_schema(hass, DOMAIN, action, forms[action])
+
+
+def _chips_that_store_frames() -> dict[str, Any]:
+    able = [name for name, model in MODELS.items() if frame_slots(model)]
+    return {"device": {"filter": [{"manufacturer": MANUFACTURER, "model": name} for name in able]}}
+
+
+def _effects_of_notifications() -> dict[str, Any]:
+    """List the target's own effects where the release can, and else the built-in ones."""
+    drawn = [name for name, effect in EFFECTS.items() if effect.prepare]
+    hidden = [name for name in EFFECTS if name not in drawn]
+    of_target = {"state": {"attribute": "effect", "hide_states": hidden}}
+    try:
+        selector(of_target)
+    except vol.Invalid:
+        return {"select": {"options": drawn, "custom_value": True, "mode": "dropdown"}}
+    return of_target

@@ -56,7 +56,7 @@ progress:
     color:
       example: green
       selector:
-        text:
+        color_rgb:
     brightness: *brightness
     transition: *transition
 
@@ -91,7 +91,7 @@ notify:
     color:
       example: blue
       selector:
-        text:
+        color_rgb:
     effect:
       example: Blink
       selector:
@@ -99,7 +99,7 @@ notify:
     duration:
       example: 10
       selector:
-        number: {min: 0.02, max: 604800, step: any, unit_of_measurement: s, mode: box}
+        duration: {enable_millisecond: true}
     brightness:
       selector:
         number: {min: 0, max: 255}

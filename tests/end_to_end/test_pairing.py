@@ -54,7 +54,10 @@ async def paired(hass, bridged):
     [{}, {"base_topic": "a/b/c/d", "discovery_prefix": "my/ha"}],
     ids=["usual topics", "other topics"],
 )
-async def test_one_confirmation_gives_the_actions_for_every_bridge(hass, bridged, mqtt_topics):
+async def test_one_confirmation_gives_the_actions_for_every_bridge(
+    hass, broker, bridged, mqtt_topics
+):
+    await heard(hass, broker.watch(), "nothing")  # Home Assistant has subscribed.
     first = await bridged(LEFT, name="My *hall*", mqtt=mqtt_topics)
     (flow,) = await until(lambda: discovered(hass))
     second = await bridged("light.attic_left", DESK | {"name": "Attic"}, mqtt=mqtt_topics)
@@ -90,8 +93,8 @@ async def test_a_local_chip_gives_them_too_so_no_bridge_is_offered(hass, broker,
     assert (discovered(hass), lit(running.chip)) == ([], [1])
 
 
-async def test_an_ignored_bridge_is_in_the_way_of_nothing(hass, bridged):
-    await bridged(LEFT)
+async def test_an_ignored_bridge_is_in_the_way_of_nothing(hass, broker, mqtt_entry):
+    await heard(hass, broker.watch(), f"{ROOT}/is31fl2mqtt", {"name": "hall"})
     await until(lambda: discovered(hass))
     ignore = {"unique_id": "bridges", "title": "hall"}
     await hass.config_entries.flow.async_init("is31fl", context={"source": "ignore"}, data=ignore)

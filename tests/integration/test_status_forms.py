@@ -33,7 +33,9 @@ async def with_doorbell(hass):
     assert dialog.fields.keys() == set(EFFECT_KEYS) - {"id"}
     await (await dialog.submit(name="Police")).pick("notification")
     not_in_forms = {"id", "when_disconnected"}  # A local chip has no broker to lose.
-    assert (dialog.fields | dialog.folded()).keys() == set(NOTIFICATION_KEYS) - not_in_forms
+    assert (dialog.fields | dialog.folded()).keys() - {"color_text"} == set(
+        NOTIFICATION_KEYS
+    ) - not_in_forms
     await dialog.submit(name="Doorbell", light="ring", effect="Police", priority=10)
     return entry, chip, dialog
 

@@ -6,40 +6,84 @@ from typing import Any
 import voluptuous as vol
 from homeassistant.helpers import selector as ui
 
-from ..core.config.effects import REPEAT_LIMITS, STEP_KEYS
+from ..core.config.effects import REPEAT_LIMITS
 from ..core.light.notification import PRIORITY_LIMITS
-from .form import TEXT, Fields, Form, choose, labelled, number, optional
+from . import pickers
+from .form import TEXT, Fields, Form, Values, choose, labelled, number, optional
+from .pickers import BLACK, COLOR, COLOR_TEXT, DURATION
+
+EXAMPLE_STEPS = [{"color": "red", "duration": "0.3 s"}, {"color": "blue", "duration": "0.3 s"}]
 
 
-class _Steps(ui.ObjectSelector):
-    def __call__(self, data: Any) -> Any:
-        """Leave every check to the core, which takes more spellings and says what is wrong."""
-        return data
+class _Steps(pickers.AnyValue, ui.ObjectSelector):
+    pass
 
 
-def _steps_selector() -> _Steps:
-    """Give a list with a small form for each step, or on older releases a box for YAML."""
+class _EffectForm(Form):
+    """Has a small form with pickers for each step."""
+
+    def schema(self, shown: Values) -> vol.Schema:
+        steps = shown.get("steps", EXAMPLE_STEPS)
+        return super().schema(
+            {**shown, "steps": list(map(pickers.shown, steps)) if _are_steps(steps) else steps}
+        )
+
+    def merged(self, before: Values, sent: Values) -> dict[str, Any]:
+        effect, old = super().merged(before, sent), before.get("steps", EXAMPLE_STEPS)
+        if _are_steps(effect.get("steps")):
+            old = old if _are_steps(old) else []
+            # A step that was left alone comes first, so that it keeps its very own spelling.
+            effect["steps"] = [
+                pickers.stored(step, [each for each in old if pickers.shown(each) == step] or old)
+                for step in effect["steps"]
+            ]
+        return effect
+
+
+class _NotificationForm(Form):
+    """The colour picker cannot be cleared, and is black when empty. So black means no colour."""
+
+    def schema(self, shown: Values) -> vol.Schema:
+        return super().schema(pickers.shown(shown, BLACK))
+
+    def merged(self, before: Values, sent: Values) -> dict[str, Any]:
+        fields = super().merged(pickers.shown(before, BLACK), sent)
+        return dict(pickers.stored(fields, [before], BLACK))
+
+
+def _are_steps(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(step, Mapping) for step in value)
+
+
+def effect_form() -> Form:
+    """Give the form of an own effect. A new one starts from an example."""
+    controls: Fields = {
+        "duration": DURATION,
+        "color": COLOR,
+        "brightness": number(0, 255),
+        "transition": DURATION,
+        COLOR_TEXT: TEXT,
+    }
     config: Any = {
         "multiple": True,
         "translation_key": "steps",
         "label_field": "duration",
         "description_field": "color",
         "fields": {
-            key: {"selector": {"text": {}}, "required": key == "duration"} for key in STEP_KEYS
+            key: {"selector": {each.selector_type: each.config}, "required": key == "duration"}
+            for key, each in controls.items()
         },
     }
+    form: type[Form]
     try:
-        return _Steps(config)
-    except vol.Invalid:
-        return _Steps()
-
-
-def effect_form() -> Form:
-    """Give the form of an own effect. A new one starts from an example."""
-    example = [{"color": "red", "duration": "0.3 s"}, {"color": "blue", "duration": "0.3 s"}]
-    steps = vol.Optional("steps", description={"suggested_value": example})
-    fields: Fields = {vol.Required("name"): TEXT, steps: _steps_selector()}
-    return Form("effect", fields | optional({"repeat": number(*REPEAT_LIMITS)}))
+        form, steps = _EffectForm, _Steps(config)
+    except vol.Invalid:  # Older releases have only a box for YAML.
+        form, steps = Form, _Steps()
+    fields: Fields = {
+        vol.Required("name"): TEXT,
+        vol.Optional("steps", description={"suggested_value": EXAMPLE_STEPS}): steps,
+    }
+    return form("effect", fields | optional({"repeat": number(*REPEAT_LIMITS)}))
 
 
 def notification_form(lights: Mapping[str, str], effects: Iterable[str]) -> Form:
@@ -47,7 +91,7 @@ def notification_form(lights: Mapping[str, str], effects: Iterable[str]) -> Form
     fields: Fields = {
         vol.Required("name"): TEXT,
         vol.Required("light"): labelled(lights, dropdown=True),
-        **optional({"color": TEXT, "effect": choose(effects), "duration": TEXT}),
+        **optional({"color": COLOR, "effect": choose(effects), "duration": DURATION}),
     }
-    more = {"brightness": number(0, 255), "priority": number(*PRIORITY_LIMITS)}
-    return Form("notification", fields, {"more": optional(more)})
+    more = {"brightness": number(0, 255), "priority": number(*PRIORITY_LIMITS), COLOR_TEXT: TEXT}
+    return _NotificationForm("notification", fields, {"more": optional(more)})
