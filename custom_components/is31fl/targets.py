@@ -10,6 +10,7 @@ from homeassistant.const import (
     ATTR_ENTITY_ID,
     ATTR_FLOOR_ID,
     ATTR_LABEL_ID,
+    CONF_EXCLUDE,
     ENTITY_MATCH_ALL,
 )
 from homeassistant.core import HomeAssistant, ServiceCall
@@ -34,6 +35,19 @@ class Target(NamedTuple):
 
 
 async def async_targets(call: ServiceCall) -> list[Target]:
+    """Give the targets of a call, without what it excludes. Newer releases have that key."""
+    targets = await _async_included(call)
+    if not (exclude := call.data.get(CONF_EXCLUDE)):
+        return targets
+    included = [each for target in targets for each in target.entity_ids]
+    kept = await _async_resolve(call, {ATTR_ENTITY_ID: included, CONF_EXCLUDE: exclude})
+    return [
+        Target(name, [each for each in ids if each in kept], needs and kept.issuperset(ids))
+        for name, ids, needs in targets
+    ]
+
+
+async def _async_included(call: ServiceCall) -> list[Target]:
     """Give each entity and device of a call, and then its areas, floors and labels as one."""
     hass = call.hass
     if call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
@@ -69,10 +83,14 @@ def _listed(call: ServiceCall, key: str) -> list[str]:
 
 
 async def _async_entities_in(call: ServiceCall, selection: Mapping[str, list[str]]) -> list[str]:
+    return _with_members(call.hass, sorted(await _async_resolve(call, selection)))
+
+
+async def _async_resolve(call: ServiceCall, selection: Mapping[str, object]) -> set[str]:
     """Give the entities that Home Assistant's own actions would find in a selection."""
     inner = ServiceCall(call.hass, DOMAIN, call.service, dict(selection))
     arguments: tuple[Any, ...] = (call.hass, inner) if _TAKES_HASS else (inner,)
-    return _with_members(call.hass, sorted(await async_extract_entity_ids(*arguments)))
+    return await async_extract_entity_ids(*arguments)
 
 
 def _with_members(hass: HomeAssistant, entity_ids: list[str]) -> list[str]:

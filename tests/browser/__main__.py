@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser import dashboard, set_up
+from tests.browser import dashboard, pairing, set_up
 from tests.browser.server import CLIENT, ROOT, URL, home_assistant
 from tests.browser.user import User
 from tests.support.bridges import RunningBridge, cli, write_config
@@ -28,6 +28,16 @@ FLAGS = ["--disable-background-networking", "--disable-component-update", "--no-
 
 
 def travel(user, server, panel):
+    eventually(lambda: server.states().get("light.panel_rgb_6", {}).get("state") == "off")
+    print("A bridged chip arrived by discovery")
+    with user.task("Confirming the discovered bridge", most=3):
+        pairing.confirm_the_bridge(user)
+    with user.task("A notification on a bridged light", most=6, start="/config/tools/action"):
+        pairing.notify(user)
+    pairing.see_it_counted_and_dismiss_it(user, server, panel)
+    pairing.pick_a_look(user, server)
+    pairing.exclude_a_light(user)
+
     with user.task("A ring, a strip and four LEDs, with the wiring known", most=40):
         set_up.with_the_wiring_known(user)
     with user.task("The same with the wizard", most=60):
@@ -43,8 +53,6 @@ def travel(user, server, panel):
     set_up.add_notifications(user, server)
     set_up.visit_the_other_forms(user)
 
-    eventually(lambda: server.states().get("light.panel_rgb_6", {}).get("state") == "off")
-    print("A bridged chip arrived by discovery")
     dashboard.use_the_example(user, server, panel)
     print("Colours and selects from the dashboard reached the simulated outputs")
     dashboard.visit_actions(user)

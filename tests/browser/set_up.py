@@ -118,11 +118,13 @@ def add_notifications(user, server):
     user.fill("Name", "Police")
     user.picture("effect")
     user.page.locator("ha-selector-object").get_by_role("button", name="Add").click()
-    user.fill("Duration, such as", "0.5")
-    user.fill("Colour, such as", "white")
+    step = user.page.locator("dialog-form")
+    step.locator("input[name=milliseconds]").first.fill("500")
+    step.locator("ha-selector-color_rgb input").fill("#ffffff")
     user.picture("effect-step")
-    user.page.locator("dialog-form").get_by_role("button", name="Add").click()
-    user.see("white", exact=True)
+    step.get_by_role("button", name="Add").click()
+    user.see("255, 255, 255")
+    user.picture("effect-steps", phone=False)
     user.press("Submit")
     for name, light, effect in (("Doorbell", "Ring", "Police"), ("Parcel", "Mail", "Blink")):
         user.see(MENU)
@@ -135,7 +137,10 @@ def add_notifications(user, server):
     user.see("notification on Mail")
     user.picture("options", width=660, height=900)
     (effect,) = server.diagnostics("Desk")["options"]["effects"]
-    assert [step["color"] for step in effect["steps"]] == ["red", "blue", "white"]
+    assert [step["color"] for step in effect["steps"][:2]] == ["red", "blue"]
+    assert effect["steps"][2] == {"duration": 0.5, "color": [255, 255, 255]}
+    untouched = {"id": "doorbell", "name": "Doorbell", "light": "ring", "effect": "Police"}
+    assert server.diagnostics("Desk")["options"]["notifications"][0] == untouched
 
 
 def visit_the_other_forms(user):

@@ -20,9 +20,9 @@ class User:
         page.add_init_script(COUNTER)
 
     @contextmanager
-    def task(self, what, *, most):
-        """Count the clicks from the page Devices & services on. No address is typed after it."""
-        self.open("/config/integrations/dashboard")
+    def task(self, what, *, most, start="/config/integrations/dashboard"):
+        """Count the clicks from a page on, Devices & services by default. No address is typed."""
+        self.open(start)
         self.page.evaluate("sessionStorage.clicks = 0")
         yield
         clicks = self.page.evaluate("Number(sessionStorage.clicks)")
@@ -46,6 +46,17 @@ class User:
     def see(self, text, *, exact=False):
         found = self.page.get_by_text(text, exact=exact).filter(visible=True).last
         found.wait_for()
+        return found
+
+    def scroll_to(self, text):
+        """Turn the wheel over an open list, which draws only the rows that are in view."""
+        self.page.locator("lit-virtualizer").filter(visible=True).last.hover()
+        found = self.page.locator("lit-virtualizer").get_by_text(text).first
+        for _ in range(200):
+            self.page.wait_for_timeout(150)
+            if found.count():
+                break
+            self.page.mouse.wheel(0, 300)
         return found
 
     def submit_for_error(self, text, name):

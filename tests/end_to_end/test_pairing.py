@@ -216,6 +216,8 @@ async def test_calls_go_on_after_mqtt_reloads_and_say_so_while_it_is_away(hass, 
     await state_is(hass, LEFT, "off")
     await call(hass, "is31fl.notify", LEFT, color="blue")
     assert lit(paired.chip) == [3]
+    (entry,) = hass.config_entries.async_entries("is31fl")
+    assert await hass.config_entries.async_remove(entry.entry_id) == {"require_restart": False}
 
 
 async def test_a_broker_that_is_down_is_named_as_the_cause(
