@@ -1,4 +1,4 @@
-# Actions over MQTT, for the chips of is31fl3236a.yaml, is31fl3196a.yaml and is31fl3216.yaml.
+# Actions for the chips of is31fl3236a.yaml, is31fl3196a.yaml and is31fl3216.yaml.
 - alias: Show the washing machine's progress on the ring
   triggers:
     - trigger: state
@@ -6,10 +6,11 @@
   conditions:
     - "{{ is_number(trigger.to_state.state) }}"
   actions:
-    - action: mqtt.publish
+    - action: is31fl.progress
+      target:
+        entity_id: light.desk_ring
       data:
-        topic: is31fl/hall/desk/action/progress
-        payload: "{{ {'light': 'Ring', 'percent': trigger.to_state.state | float} | to_json }}"
+        percent: "{{ trigger.to_state.state }}"
 
 - alias: Breathe slowly when there is mail
   triggers:
@@ -17,11 +18,12 @@
       entity_id: binary_sensor.mailbox
       to: "on"
   actions:
-    - action: mqtt.publish
-      data:
-        topic: is31fl/hall/badge/action/breathe
-        payload: '{"light": "Mail", "rise": 2, "hold": 1, "off": 4}'
+    - action: is31fl.breathe
+      target:
+        entity_id: light.badge_mail
+      data: {rise: 2, hold: 1, "off": 4}
 
+# With no integration, an action goes to the bridge's topic. Home Assistant then sees no refusal.
 - alias: Run the bar when the bell rings
   triggers:
     - trigger: state

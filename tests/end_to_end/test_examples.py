@@ -11,6 +11,7 @@ from pytest_homeassistant_custom_component.common import async_mock_service
 
 from tests.support.datasheets import FULL
 from tests.support.home_assistant import call, state_is, until
+from tests.support.home_assistant_dialog import Dialog
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 DASHBOARD = (EXAMPLES / "home-assistant/dashboard.yaml").read_text()
@@ -33,6 +34,7 @@ async def test_the_automations(hass, bridged):
         await bridged("binary_sensor.keys_bell", CHIPS["3236a"], CHIPS["3196a"], CHIPS["3216"])
     ).chips
     await state_is(hass, "binary_sensor.keys_bell", "off")
+    await (await Dialog.add(hass)).submit(model="bridges")
     assert await async_setup_component(hass, "automation", {"automation": AUTOMATIONS})
     hass.states.async_set("sensor.washer_progress", "25")
     hass.states.async_set("binary_sensor.mailbox", "on")
