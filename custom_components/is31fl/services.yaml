@@ -95,7 +95,7 @@ notify:
     effect:
       example: Blink
       selector:
-        text:
+        text: # action_forms.py makes it a list of effects.
     duration:
       example: 10
       selector:

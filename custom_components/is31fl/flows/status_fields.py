@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import voluptuous as vol
+from homeassistant.const import MAJOR_VERSION, MINOR_VERSION
 from homeassistant.helpers import selector as ui
 
 from ..core.config.effects import REPEAT_LIMITS
@@ -13,6 +14,8 @@ from .form import TEXT, Fields, Form, Values, choose, labelled, number, optional
 from .pickers import BLACK, COLOR, COLOR_TEXT, DURATION
 
 EXAMPLE_STEPS = [{"color": "red", "duration": "0.3 s"}, {"color": "blue", "duration": "0.3 s"}]
+# Older frontends print a duration in a list's row as "[object Object]", or as JSON.
+_LISTS_DURATIONS = (MAJOR_VERSION, MINOR_VERSION) >= (2026, 12)
 
 
 class _Steps(pickers.AnyValue, ui.ObjectSelector):
@@ -67,8 +70,8 @@ def effect_form() -> Form:
     config: Any = {
         "multiple": True,
         "translation_key": "steps",
-        "label_field": "duration",
-        "description_field": "color",
+        "label_field": "duration" if _LISTS_DURATIONS else "color",
+        "description_field": "color" if _LISTS_DURATIONS else "brightness",
         "fields": {
             key: {"selector": {each.selector_type: each.config}, "required": key == "duration"}
             for key, each in controls.items()
