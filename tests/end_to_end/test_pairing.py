@@ -12,6 +12,7 @@ from homeassistant.helpers import entity_registry as er
 
 from custom_components.is31fl import bridge_link
 from tests.support.bridges import DESK
+from tests.support.ddp import free_udp_port
 from tests.support.home_assistant import add_group, call, device_of, lit, set_up, state_is, until
 from tests.support.home_assistant_dialog import Dialog
 from tests.support.released import Release
@@ -205,6 +206,24 @@ async def test_an_older_bridge_is_told_to_upgrade(hass, broker, mqtt_entry, vers
     await state_is(hass, "light.desk_ring", "unavailable")
     with pytest.raises(HomeAssistantError, match=r"Desk is on a bridge that is too old.* Upgrade"):
         await call(hass, "is31fl.notify", "light.desk_ring")
+
+
+async def test_upgrading_a_bridge_gives_it_actions_and_keeps_its_switches_out_of_rooms(
+    hass, broker, mqtt_entry, tmp_path, monkeypatch, expected_complaints
+):
+    expected_complaints.append("takes the place of the built-in")
+    release, topic = Release("0.2.0"), "homeassistant/device/is31fl-my--hall-desk/config"
+    broker.watch().send(topic, release.written("discovery")[topic], retain=True)
+    await add_by_hand(hass)
+    await state_is(hass, "switch.desk_mail", "unavailable")
+    async with release.bridge(hass, broker, tmp_path, monkeypatch, free_udp_port()):
+        await state_is(hass, "sensor.desk_active_notifications", "5")
+        ended = await call(hass, "is31fl.dismiss", "light.desk_lamp", response=True)
+        assert ended == {"light.desk_lamp": {"dismissed": ["plain"]}}
+        # Home Assistant reads an entity's category only when it adds the entity.
+        await hass.config_entries.async_reload(mqtt_entry.entry_id)
+        await state_is(hass, "switch.desk_mail", "on")
+        assert er.async_get(hass).async_get("switch.desk_mail").entity_category == "config"
 
 
 async def test_calls_go_on_after_mqtt_reloads_and_say_so_while_it_is_away(hass, paired, mqtt_entry):
