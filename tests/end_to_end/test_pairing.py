@@ -38,7 +38,7 @@ async def heard(hass, watcher, topic, *payloads):
     for payload in payloads:
         watcher.send(topic, payload)
     watcher.send("barrier/here", "done")
-    await until(lambda: seen[-1].payload == "done")
+    await until(lambda: any(message.payload == "done" for message in seen))
     stop()
     await hass.async_block_till_done()
 
