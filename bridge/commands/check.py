@@ -123,7 +123,7 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
 def _describe_extras(chip: ChipSpec) -> Iterator[str]:
     for name in dict.fromkeys(name for light in chip.lights for name in light.own_effects):
         suited = [light.own_effects[name] for light in chip.lights if name in light.own_effects]
-        steps, repeat = suited[0]
+        steps, repeat = suited[0].steps, suited[0].repeat
         played = "" if repeat is None else f", played {repeat} time(s)"
         yield f"effect {name}: {len(steps)} step(s){played}, on {len(suited)} light(s)"
     for each in chip.notifications.values():
@@ -133,6 +133,7 @@ def _describe_extras(chip: ChipSpec) -> Iterator[str]:
             each.effect,
             f"{each.duration:g} s" if each.duration else "until dismissed",
             f"priority {each.priority}",
+            "raised while the broker is away" if each in chip.when_disconnected else None,
         )
         yield f"notification {each.name} [{each.key}]: {'; '.join(filter(None, details))}"
     if stream := chip.stream:

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from is31fl2mqtt.mqtt import session
-from tests.support.bridges import DESK
+from tests.support.bridges import DESK, cli, write_config
 from tests.support.mosquitto import eventually
 
 ROOT = "is31fl/hall"
@@ -54,3 +54,8 @@ def test_it_is_neither_saved_nor_left_lit(broker, bridge, no_grace, tmp_path):
     running.stop()
     saved = json.loads((tmp_path / "state.json").read_text())["chips"]["desk"]["notifications"]
     assert ([each["id"] for each in saved], lit(running.chip)) == (["mail"], [4])
+
+
+def test_check_says_which_it_is(tmp_path):
+    lines = cli("check", "-c", write_config(tmp_path, 1883, [CHIP])).stdout.splitlines()
+    assert [line.split()[1] for line in lines if "while the broker is away" in line] == ["No"]

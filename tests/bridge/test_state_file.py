@@ -70,7 +70,8 @@ def test_version_1_opens_whole(session, state):
     )
     assert (chips["desk"].register(0x4B), chips["badge"].register(0x1A)) == (0, 0x81)
     assert chips["keys"].currents()[:2] == approx(milliamps("IS31FL3216", 255, 0))
-    grown = {k: v | {"notifications": []} for k, v in json.loads(VERSION_1)["chips"].items()}
+    added = {"notifications": [], "effect_names": {}}
+    grown = {k: v | added for k, v in json.loads(VERSION_1)["chips"].items()}
     assert json.loads(state.read_text()) == {"version": 2, "chips": grown}
 
 

@@ -130,6 +130,8 @@ async def test_what_is_removed_goes_and_what_is_renamed_with_an_id_stays(hass, b
         "select.desk_pwm_frequency",
         "switch.desk_outputs",
         "number.desk_effect_speed",
+        "sensor.desk_active_notifications",
+        "button.desk_dismiss_notifications",
     }
     registry = er.async_get(hass)
     await until(lambda: set(registry.entities) == kept, lambda: list(registry.entities))

@@ -13,7 +13,7 @@ from tests.support.home_assistant_dialog import Dialog
 async def test_a_piglow_is_one_choice_in_one_form(hass, kernel):
     chip = kernel.bus.attach("SN3218", 0x54)
     dialog = await Dialog.add(hass)
-    offered = dialog.offered("model")
+    _bridges, *offered = dialog.offered("model")
     assert offered[0] == "Pimoroni PiGlow: six rings of colour"
     assert [label.partition(":")[0] for label in offered[len(BOARDS) :]] == list(MODELS)
     done = (await dialog.submit(model="piglow")).result
