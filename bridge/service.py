@@ -48,7 +48,7 @@ class Bridge:
             from .mqtt.session import Session
             from .systemd import notify
 
-            session = Session(self._config, devices)
+            session = Session(self._config, devices, dict(store.chips))
             cleanup.callback(session.close)
             self._wake = session.wake
             session.start()

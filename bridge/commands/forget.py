@@ -12,10 +12,11 @@ from ..config import Config, load_config
 from ..errors import BrokerError
 from ..mqtt.connect import connect, disconnect, wait
 from ..mqtt.instance import ANSWER_TIME, REORDERING, Instance
-from ..mqtt.leftovers import Leftovers
+from ..mqtt.leftovers import Leftovers, topics_to_ask_for
 from ..mqtt.probe import ECHO_TIMEOUT, Probe, denied
 from ..mqtt.removal import STEP, device_steps
 from ..mqtt.topics import Topics
+from ..store import Store
 
 
 def main(arguments: Namespace) -> int:
@@ -27,14 +28,16 @@ def main(arguments: Namespace) -> int:
 
 def forget(config: Config) -> int:
     """Clear the retained topics, and give the number of devices. Refuses while the bridge runs."""
-    topics, client = Topics(config), connect(config.mqtt)
+    topics, saved = Topics(config), Store(config.state_file, read_only=True).chips
+    named = topics_to_ask_for(topics, config.chips, saved).union(*map(topics.of_chip, config.chips))
+    client = connect(config.mqtt)
 
     def clear(names: Collection[str]) -> None:
         if not names:
             return
         for topic in names:
             client.publish(topic, "", retain=True)
-        left = _read_retained(client, config, REORDERING)
+        left = _read_retained(client, config, names, REORDERING)
         if kept := sorted({*left.devices, *left.states}.intersection(names)):
             more = f" and {len(kept) - 1} more" if len(kept) > 1 else ""
             raise BrokerError(
@@ -42,7 +45,7 @@ def forget(config: Config) -> int:
             )
 
     try:
-        found = _read_retained(client, config, ANSWER_TIME)
+        found = _read_retained(client, config, named, ANSWER_TIME)
         _refuse_if_unreadable(config, topics, found)
         _remove_disabled_entities(client, topics, found)
         clear(found.devices)  # First: an entity that is still there logs errors on an empty state.
@@ -65,8 +68,10 @@ def _remove_disabled_entities(client: Client, topics: Topics, found: Leftovers) 
         wait(client, STEP)
 
 
-def _read_retained(client: Client, config: Config, seconds: float) -> Leftovers:
-    """Subscribe anew, and listen for this long after the broker has handled that."""
+def _read_retained(
+    client: Client, config: Config, names: Collection[str], seconds: float
+) -> Leftovers:
+    """Subscribe anew, also to some topics by name, and listen for this long after that is done."""
     topics, instance = Topics(config), Instance()
     leftovers = Leftovers(topics)
     hosts: dict[str, str] = {}  # By role.
@@ -79,6 +84,7 @@ def _read_retained(client: Client, config: Config, seconds: float) -> Leftovers:
 
     client.on_message = on_message
     filters = [topics.status, topics.instance, topics.removed, topics.any_discovery, *topics.states]
+    filters += sorted(set(names).difference(filters))
     client.unsubscribe(filters)
     client.subscribe([(each, 0) for each in filters])
     client.publish(topics.instance, instance.message("tool"))

@@ -47,7 +47,7 @@ class BrokerClient(Client):
     """paho's client, which also keeps the cause of a failed attempt.
 
     Only the bridge's `own` takes the configured client id: any other would push the running bridge
-    off the broker. Its `will` says offline, and another's is empty, which retains nothing.
+    off the broker. The last will says offline, on the topic `will`.
     """
 
     def __init__(self, mqtt: Mqtt, will: str | None = None, *, own: bool = False) -> None:
@@ -68,7 +68,7 @@ class BrokerClient(Client):
         if mqtt.websocket_path:
             self.ws_set_options(mqtt.websocket_path)
         if will:
-            self.will_set(will, "offline" if own else "", qos=1, retain=True)
+            self.will_set(will, "offline", qos=1, retain=True)
         self.connect_async(mqtt.host, mqtt.port)
 
     def reconnect(self) -> MQTTErrorCode:

@@ -1,12 +1,17 @@
 """Find what this bridge has left retained on the broker."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+from is31fl.entities import STATUS
+from is31fl.spec import ChipSpec
 
 from .payloads import read_mapping
 from .topics import Topics
 
 Components = dict[str, dict[str, Any]]
 """Entities' discovery configurations, by slot."""
+_STATE_KEYS = ("state_topic", "json_attributes_topic")
 
 
 def _components(found: object) -> Components:
@@ -18,6 +23,26 @@ def _components(found: object) -> Components:
     }
 
 
+def topics_to_ask_for(
+    topics: Topics, chips: Sequence[ChipSpec], saved: Mapping[str, Any]
+) -> set[str]:
+    """Name the topics of past and present chips. Some brokers give a wildcard nothing retained.
+
+    These are each chip's discovery topic, which names its other topics, and for a device that was
+    deleted in Home Assistant, those of what was saved for it.
+    """
+    names = set(map(topics.discovery, chips))
+    for chip_id, state in saved.items():
+        if topics.is_state(status := f"{topics.root}/{chip_id}/{STATUS}"):
+            names |= {status, topics.discovery_of(chip_id)}
+        for part, path in (("lights", "light/"), ("settings", "")):
+            keys = state.get(part) if isinstance(state, dict) else None
+            if isinstance(keys, dict):
+                named = (f"{topics.root}/{chip_id}/{path}{key}" for key in keys)
+                names.update(filter(topics.is_state, named))
+    return names
+
+
 class Leftovers:
     """Retained messages that belong to this bridge. Anyone else's are passed over."""
 
@@ -26,16 +51,30 @@ class Leftovers:
         self.removed: dict[str, Components] = {}  # The same, from the `removed` topic.
         self.states: set[str] = set()
         self._topics = topics
+        self._noted: set[str] = set()
 
     def note(self, topic: str, payload: bytes) -> bool:
-        """Take in a retained message, and tell whether it is this bridge's."""
+        """Take in a message that is marked as retained. Tell whether it is a leftover of ours.
+
+        Some brokers leave that mark on live messages. But a topic holds only one retained message,
+        and never an empty one, so whatever else comes on it is no leftover.
+        """
+        is_new = bool(payload) and topic not in self._noted and self._read(topic, payload)
+        if is_new:
+            self._noted.add(topic)
+        return is_new
+
+    def _read(self, topic: str, payload: bytes) -> bool:
         topics = self._topics
         if topics.device_of(topic):
             config = read_mapping(payload)
             availability = config.get("availability")
             if not isinstance(availability, list) or {"topic": topics.status} not in availability:
                 return False
-            self.devices[topic] = _components(config.get("components"))
+            self.devices[topic] = components = _components(config.get("components"))
+            named = [each.get("topic") for each in availability if isinstance(each, dict)]
+            named += [each.get(key) for each in components.values() for key in _STATE_KEYS]
+            self.states.update(name for name in map(str, named) if topics.is_state(name))
             return True
         if topic == topics.removed:
             listed = read_mapping(payload).items()

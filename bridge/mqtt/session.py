@@ -4,7 +4,8 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
 from paho.mqtt.client import Client, MQTTMessage
@@ -16,7 +17,7 @@ from ..config import Config
 from .announcer import Announcer
 from .delivery import Delivery
 from .instance import ANSWER_TIME, REORDERING, Instance
-from .leftovers import Leftovers
+from .leftovers import Leftovers, topics_to_ask_for
 from .link import Link
 from .outage import GRACE, Outage
 from .outbox import Outbox
@@ -27,6 +28,7 @@ from .topics import Topics
 REFILL = 1.0  # Home Assistant empties a topic once more for each disabled entity that it deletes.
 TRY_AGAIN = 60.0  # After the broker did not pass a message back.
 BEHIND = 0.05  # How often to look whether a slow broker has caught up.
+BURST, BURST_TIME = 5, 10.0  # Whatever it hears, the bridge announces no more often than this.
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -34,7 +36,9 @@ _LOGGER = logging.getLogger(__name__)
 class Session:
     """Commands are carried out on paho's thread as they come. `serve` publishes, on another."""
 
-    def __init__(self, config: Config, devices: Sequence[Device]) -> None:
+    def __init__(
+        self, config: Config, devices: Sequence[Device], saved: Mapping[str, object]
+    ) -> None:
         self._config = config
         self._topics = topics = Topics(config)
         self._link = link = Link(
@@ -43,6 +47,10 @@ class Session:
         self._wake_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._outbox = Outbox(link, topics, devices, self.wake)
         self._router = Router(link, topics, devices, self._outbox.put_answer)
+        # The subscriptions that only serve to find leftovers. No chip's present state is one.
+        named = topics_to_ask_for(topics, config.chips, saved)
+        self._current = {topics.status, topics.removed}.union(*map(topics.of_chip, config.chips))
+        self._searches = [topics.removed, *topics.states, *sorted(named - self._current)]
         self._instance = Instance()
         self._outage = Outage(devices)
         self._lock = threading.Lock()  # Guards all below. Commands do not take it.
@@ -53,6 +61,7 @@ class Session:
         self._timers: dict[Callable[[], None], float] = {}
         self._announced = self._echoed = False
         self._connected_at = 0.0
+        self._announced_at: deque[float] = deque(maxlen=BURST)
 
     def start(self) -> None:
         """Begin to connect."""
@@ -99,9 +108,10 @@ class Session:
             self._outage.end()
             self._leftovers = Leftovers(topics)
             self._namesakes.clear()
+            self._announced_at.clear()
             self._connected_at = time.monotonic()
             link.subscribe([*topics.commands, topics.status, topics.instance, *topics.births])
-            link.subscribe([topics.any_discovery, topics.removed, *topics.states])
+            link.subscribe([topics.any_discovery, *self._searches])
             # Its echo follows the retained messages, which must be read before we overwrite them.
             link.publish(topics.instance, self._instance.message("bridge"), retain=False)
             self._after(ANSWER_TIME, self._announce)
@@ -118,16 +128,21 @@ class Session:
         topic, payload = message.topic, message.payload
         if not self._router.handle(topic, payload, retained=message.retain):
             with self._lock:
-                (self._on_retained if message.retain else self._on_live)(topic, payload)
+                self._delivery.heard(topic, payload)
+                if message.retain and self._leftovers.note(topic, payload):
+                    self._on_leftover(topic)
+                elif not (message.retain and self._is_old_birth(topic)):
+                    self._on_live(topic, payload)
 
-    def _on_retained(self, topic: str, payload: bytes) -> None:
-        if self._leftovers.note(topic, payload):
-            if self._sweep not in self._timers:
-                self._after(ANSWER_TIME, self._sweep)
-            if self._announced and (
-                topic in self._announcer.chips or topic == self._topics.removed
-            ):
-                self._after(REORDERING, self._announce)
+    def _is_old_birth(self, topic: str) -> bool:
+        """Tell a retained birth message from a live one that the broker marks as retained."""
+        return topic in self._topics.births and time.monotonic() < self._connected_at + ANSWER_TIME
+
+    def _on_leftover(self, topic: str) -> None:
+        if self._sweep not in self._timers:
+            self._after(ANSWER_TIME, self._sweep)
+        if self._announced and (topic in self._announcer.chips or topic == self._topics.removed):
+            self._after(REORDERING, self._announce)
 
     def _on_live(self, topic: str, payload: bytes) -> None:
         topics = self._topics
@@ -142,8 +157,6 @@ class Session:
             self._link.publish(topics.status, "online")
         elif topic in self._announcer.chips and not payload and self._announced:
             self._after(REFILL, self._announce)
-        else:
-            self._delivery.heard(topic, payload)
 
     def _on_instance(self, role: str, host: str) -> None:
         if role == "echo" and not self._echoed:
@@ -170,6 +183,11 @@ class Session:
         if patience > 0 and not self._namesakes and self._announcer.would_remove(self._leftovers):
             self._after(patience, self._announce)  # A namesake may yet answer.
             return
+        now, times = time.monotonic(), self._announced_at
+        if len(times) == BURST and now < times[0] + BURST_TIME:
+            self._after(times[0] + BURST_TIME - now, self._announce)
+            return
+        times.append(now)
         self._announced = True
         self._announcer.announce(self._leftovers, alone=not self._namesakes)
         self._outbox.publish_all()
@@ -198,11 +216,11 @@ class Session:
 
     def _sweep(self) -> None:
         """Clear devices first, and states later: an entity logs an error for an empty state."""
-        topics, leftovers, chips = self._topics, self._leftovers, self._announcer.chips
+        leftovers, chips = self._leftovers, self._announcer.chips
         if not self._announced or self._announcer.busy or self._announce in self._timers:
             self._after(STEP, self._sweep)
             return
-        self._link.unsubscribe([topics.removed, *topics.states])
+        self._link.unsubscribe(self._searches)
         if self._namesakes:
             return  # What looks left over is theirs.
         if gone := {t: leftovers.devices.pop(t) for t in leftovers.devices.keys() - chips.keys()}:
@@ -210,7 +228,6 @@ class Session:
             self._step()
             self._after(STEP, self._sweep)
             return
-        current = {topics.status, topics.removed}.union(*map(topics.of_chip, chips.values()))
-        for topic in sorted(leftovers.states - current):
+        for topic in sorted(leftovers.states - self._current):
             self._link.publish(topic, "")
         leftovers.states.clear()

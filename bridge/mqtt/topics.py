@@ -40,7 +40,11 @@ class Topics:
 
     def discovery(self, chip: ChipSpec) -> str:
         """Give the topic of a chip's discovery message."""
-        return f"{self._discovery}/{self.device_id(chip)}/config"
+        return self.discovery_of(chip.id)
+
+    def discovery_of(self, chip_id: str) -> str:
+        """Give the same from a chip's id alone."""
+        return f"{self._discovery}/{pairing.device_id(self._bridge_id, chip_id)}/config"
 
     def device_of(self, topic: str) -> str | None:
         """Give the identifier in a topic that is named as this bridge's discovery topics are."""
@@ -50,6 +54,10 @@ class Topics:
     def state(self, chip: ChipSpec, key: str) -> str:
         """Give the state topic of an entity, or of a chip's `STATUS`."""
         return f"{self.root}/{chip.id}/{key}"
+
+    def is_state(self, topic: str) -> bool:
+        """Tell whether a topic is named as this bridge's state topics are."""
+        return bool(re.fullmatch(rf"{re.escape(self.root)}(/[\w-]{{1,200}}){{2,3}}", topic))
 
     def attributes(self, chip: ChipSpec, key: str) -> str:
         """Give the topic of a reading's details."""

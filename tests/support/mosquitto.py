@@ -102,6 +102,10 @@ class Watcher:
             self.messages.append((message.topic, text, message.retain))
         self.last[message.topic] = text
 
+    def subscribe(self, topics):
+        self._client.subscribe([(topic, 0) for topic in topics])
+        self.sync()
+
     def sync(self):
         """Wait until the broker has handled all that this client sent."""
         token = os.urandom(4).hex()

@@ -8,6 +8,7 @@ from time import monotonic, sleep
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.server import serve
 
+from tests.support.habits import PUBLISH, Habits, topic_of
 from tests.support.mosquitto import PATIENCE
 
 
@@ -31,9 +32,14 @@ def shut_down(*sockets):
 
 
 class Proxy:
-    """Passes packets on. Clear `reading` and it takes nothing from its clients."""
+    """Passes packets on. Clear `reading` and it takes nothing from its clients.
 
-    def __init__(self, target, *, accept_after=0, retained_after=0):
+    `habits` make Mosquitto behind it act as other brokers do: see `habits.HABITS`.
+    """
+
+    def __init__(self, target, *, accept_after=0, retained_after=0, habits=()):
+        self._habits, self._retaining = habits, set()
+        self.published = []  # The topic of each message from a client.
         self.sent = []  # When each packet came from a client, and its first bytes.
         self.reading = threading.Event()
         self.reading.set()
@@ -59,20 +65,25 @@ class Proxy:
             client = self._listener.accept()[0]
             broker = socket.create_connection(("127.0.0.1", self._target))
             self._sockets += [client, broker]
-            self._spawn(self._to_broker, client, broker)
-            self._spawn(self._to_client, broker, client)
+            habits = Habits(self._habits, self._retaining)
+            self._spawn(self._to_broker, client, broker, habits)
+            self._spawn(self._to_client, broker, client, habits)
 
-    def _to_broker(self, client, broker):
+    def _to_broker(self, client, broker, habits):
         sleep(self._accept_after)
         try:
             for packet in packets(client):
                 self.reading.wait()
                 self.sent = [*self.sent[-999:], (monotonic(), packet[:16])]
+                if packet[0] >> 4 == PUBLISH:
+                    self.published.append(topic_of(packet))
+                if not habits.accepts(packet):
+                    return
                 broker.sendall(packet)
         finally:
             shut_down(client, broker)
 
-    def _to_client(self, broker, client):
+    def _to_client(self, broker, client, habits):
         lock = threading.Lock()
 
         def send(packet, delay=0):
@@ -81,7 +92,7 @@ class Proxy:
                 client.sendall(packet)
 
         try:
-            for packet in packets(broker):
+            for packet in filter(None, map(habits.passed_on, packets(broker))):
                 if packet[0] == 0x31 and self._retained_after:  # PUBLISH, with the retain flag.
                     self._spawn(send, packet, self._retained_after)
                 else:

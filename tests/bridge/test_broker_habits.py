@@ -1,0 +1,131 @@
+"""Brokers that differ from Mosquitto: a proxy gives it their habits, in every mix."""
+
+import json
+import random
+import time
+from itertools import combinations
+
+import pytest
+
+from is31fl2mqtt.commands.forget import forget
+from is31fl2mqtt.config import load_config
+from tests.bridge.test_connections import CONFIG, PANEL, ROOT, SHELF, STATUS, obeys
+from tests.support.bridges import DESK, cli, write_config
+from tests.support.habits import BARE_WILDCARDS, HABITS, KEEPS_RETAIN
+from tests.support.mosquitto import Watcher, eventually
+
+MIXES = [mix for size in range(len(HABITS) + 1) for mix in combinations(HABITS, size)]
+PANEL_CONFIG = CONFIG.replace("desk", "panel")
+ONE_LIGHT = DESK | {"lights": DESK["lights"][:1]}
+BIRTH = "homeassistant/status"
+QUIET = 1.5  # Longer than any of the bridge's waits, once `quick` has shortened them.
+
+
+@pytest.fixture(autouse=True)
+def quick(monkeypatch):
+    for module in ("mqtt.session", "commands.forget"):
+        monkeypatch.setattr(f"is31fl2mqtt.{module}.ANSWER_TIME", 0.7)
+        monkeypatch.setattr(f"is31fl2mqtt.{module}.STEP", 0.05)
+
+
+def name(mix):
+    return "+".join(habit.split()[1] for habit in mix) or "none"
+
+
+def complaints(caplog):
+    return [record.getMessage() for record in caplog.records if record.levelname != "INFO"]
+
+
+def assert_falls_silent(front):
+    def is_silent():
+        before = len(front.published)
+        time.sleep(QUIET)
+        return len(front.published) == before
+
+    eventually(is_silent, lambda: f"silence, but {front.published[-5:]}")
+
+
+def run_once(broker, bridge, port, *chips, **keys):
+    watcher, running = broker.watch(), bridge(port, *chips, **keys)
+    watcher.wait(STATUS, "online")
+    running.stop()
+    watcher.wait(STATUS, "offline")
+
+
+@pytest.mark.parametrize("habits", MIXES, ids=name)
+def test_what_left_the_file_goes_and_then_the_bridge_is_silent(
+    broker, proxy, bridge, tmp_path, caplog, habits
+):
+    front = proxy(broker.port, habits=habits)
+    run_once(broker, bridge, front.port, DESK, PANEL)
+    running = bridge(front.port, ONE_LIGHT)
+    eventually(lambda: not [t for t in broker.retained() if "panel" in t or t == SHELF])
+    assert_falls_silent(front)
+    assert "light-shelf" not in json.loads(broker.retained()[CONFIG])["components"]
+    running.stop()
+    assert forget(load_config(tmp_path / "hall.yaml")) == 1
+    assert (broker.retained(), complaints(caplog)) == ({}, [])
+
+
+def test_a_first_start_falls_silent_and_check_passes(broker, proxy, bridge, tmp_path, caplog):
+    front = proxy(broker.port, habits=HABITS)
+    bridge(front.port)
+    obeys(broker.watch())
+    assert_falls_silent(front)
+    assert (front.published.count(CONFIG) <= 2, complaints(caplog)) == (True, [])
+    assert cli("check", "--connect", "-c", tmp_path / "hall.yaml").returncode == 0
+    assert f"{ROOT}/-" not in broker.retained()
+
+
+def test_forget_clears_a_chip_that_only_the_saved_state_names(broker, proxy, bridge, tmp_path):
+    front = proxy(broker.port, habits=[BARE_WILDCARDS])
+    run_once(broker, bridge, front.port, DESK, PANEL)
+    watcher = broker.watch()
+    watcher.send(CONFIG, "", retain=True)  # As when the device is deleted in Home Assistant.
+    watcher.sync()
+    assert forget(load_config(write_config(tmp_path, front.port, [DESK]))) == 1
+    assert broker.retained() == {}
+
+
+def test_a_birth_or_a_will_that_is_marked_as_retained_is_still_heard(broker, proxy, bridge):
+    front, watcher = proxy(broker.port, habits=[KEEPS_RETAIN]), broker.watch()
+    bridge(front.port)
+    assert_falls_silent(front)
+    other, announced = Watcher(front.port, STATUS), len(watcher.on(CONFIG))
+    other.send(STATUS, "offline", retain=True)
+    eventually(lambda: watcher.on(STATUS)[-2:] == ["offline", "online"])
+    other.send(BIRTH, "online", retain=True)
+    eventually(lambda: len(watcher.on(CONFIG)) > announced)
+    other.close()
+
+
+@pytest.mark.parametrize("habits", MIXES, ids=name)
+def test_whatever_it_hears_it_announces_at_a_bounded_rate(
+    broker, proxy, bridge, monkeypatch, habits
+):
+    monkeypatch.setattr("is31fl2mqtt.mqtt.session.BURST_TIME", 1.0)
+    dice, front = random.Random(name(habits)), proxy(broker.port, habits=habits)
+    started, watcher = time.monotonic(), broker.watch()
+    bridge(front.port)
+    config = watcher.wait_json(CONFIG, availability_mode="all")
+    other = Watcher(front.port, STATUS)
+    for count in range(150):
+        stranger = config | {
+            "components": config["components"] | {"light-x": {"platform": "light"}}
+        }
+        topic, payload = dice.choice(
+            [
+                *[(BIRTH, "online")] * 3,
+                (CONFIG, dice.choice(["", "{", config, stranger])),
+                (f"{ROOT}/removed", {PANEL_CONFIG: {f"light-{count}": {"platform": "light"}}}),
+                (STATUS, "offline"),
+            ]
+        )
+        other.send(topic, payload, retain=dice.random() < 0.5)
+        time.sleep(0.005)
+    other.close()
+    assert_falls_silent(front)
+    # Each announcement has every state once, and five may come in any second.
+    seconds = time.monotonic() - started - QUIET
+    assert 1 < front.published.count(SHELF) <= 5 * (seconds + 1)
+    obeys(watcher)
