@@ -3,7 +3,6 @@
 LedFx's own code sends its packets. The others are rebuilt from each sender's source.
 """
 
-import logging
 import random
 
 import numpy
@@ -168,7 +167,6 @@ def test_sixty_frames_a_second_from_ledfx_are_sixty_latches(streamed, sent_pixel
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_drop_is_explained_in_the_log_and_the_diagnostics(streamed, caplog, bad, cause, cure):
-    caplog.set_level(logging.INFO)
     chip = streamed()
     chip.follow("ring", color="blue")
     chip.send(bad, bad)
@@ -180,7 +178,6 @@ def test_a_drop_is_explained_in_the_log_and_the_diagnostics(streamed, caplog, ba
 
 
 def test_a_stream_that_no_light_follows_is_explained_with_no_warning(streamed, caplog):
-    caplog.set_level(logging.INFO)
     chip = streamed()
     chip.send(packet(RGB))
     assert "no light has the effect Stream" in chip.diagnostics()["dropped"]["unfollowed"]["why"]
