@@ -28,8 +28,8 @@ def topics_to_ask_for(
 ) -> set[str]:
     """Name the topics of past and present chips. Some brokers give a wildcard nothing retained.
 
-    These are each chip's discovery topic, which names its other topics, and for a device that was
-    deleted in Home Assistant, those of what was saved for it.
+    These are each chip's discovery topic, which names its other topics. As Home Assistant may have
+    emptied that, they are also the topics of each chip's saved lights and settings.
     """
     names = set(map(topics.discovery, chips))
     for chip_id, state in saved.items():

@@ -45,6 +45,7 @@ class Link:
         self._short_sessions = 0
         self._refusal: ReasonCode | None = None
         self._complaint = ""
+        self._optional_id: int | None = None
         self._batch_ends: deque[MQTTMessageInfo] = deque(maxlen=2)
         self._batch_bytes = 0
         self._client = client = BrokerClient(mqtt, will, own=True)
@@ -76,9 +77,11 @@ class Link:
                 self._batch_bytes = 0
                 self._batch_ends.append(message)
 
-    def subscribe(self, filters: list[str]) -> None:
-        """Subscribe, and log what the broker refuses."""
-        self._client.subscribe([(each, 0) for each in filters])
+    def subscribe(self, filters: list[str], *, optional: bool = False) -> None:
+        """Subscribe, on paho's thread. A refusal is logged, unless the filters are `optional`."""
+        _, packet_id = self._client.subscribe([(each, 0) for each in filters])
+        if optional:
+            self._optional_id = packet_id
 
     def unsubscribe(self, filters: list[str]) -> None:
         """End subscriptions."""
@@ -119,9 +122,9 @@ class Link:
             self._on_connect()
 
     def _subscribed(
-        self, _client: Client, _data: Any, _id: int, reasons: list[ReasonCode], _props: Any
+        self, _client: Client, _data: Any, packet: int, reasons: list[ReasonCode], _props: Any
     ) -> None:
-        if any(reason.is_failure for reason in reasons):
+        if packet != self._optional_id and any(reason.is_failure for reason in reasons):
             _LOGGER.error(
                 "The broker refused a subscription. Its ACL needs what docs/mqtt.md lists"
             )

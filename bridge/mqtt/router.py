@@ -52,7 +52,7 @@ class Router:
                 kind = "setting"
             case _:
                 return False
-        if retained:
+        if retained and payload:
             self._ignore_retained(topic)
         elif payload:  # An empty one only clears a retained message.
             call = None

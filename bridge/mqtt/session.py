@@ -47,10 +47,8 @@ class Session:
         self._wake_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._outbox = Outbox(link, topics, devices, self.wake)
         self._router = Router(link, topics, devices, self._outbox.put_answer)
-        # The subscriptions that only serve to find leftovers. No chip's present state is one.
-        named = topics_to_ask_for(topics, config.chips, saved)
         self._current = {topics.status, topics.removed}.union(*map(topics.of_chip, config.chips))
-        self._searches = [topics.removed, *topics.states, *sorted(named - self._current)]
+        self._asked_for = sorted(topics_to_ask_for(topics, config.chips, saved) - self._current)
         self._instance = Instance()
         self._outage = Outage(devices)
         self._lock = threading.Lock()  # Guards all below. Commands do not take it.
@@ -111,7 +109,8 @@ class Session:
             self._announced_at.clear()
             self._connected_at = time.monotonic()
             link.subscribe([*topics.commands, topics.status, topics.instance, *topics.births])
-            link.subscribe([topics.any_discovery, *self._searches])
+            link.subscribe([topics.any_discovery, topics.removed, *topics.states])
+            link.subscribe(self._asked_for, optional=True)
             # Its echo follows the retained messages, which must be read before we overwrite them.
             link.publish(topics.instance, self._instance.message("bridge"), retain=False)
             self._after(ANSWER_TIME, self._announce)
@@ -216,11 +215,11 @@ class Session:
 
     def _sweep(self) -> None:
         """Clear devices first, and states later: an entity logs an error for an empty state."""
-        leftovers, chips = self._leftovers, self._announcer.chips
+        topics, leftovers, chips = self._topics, self._leftovers, self._announcer.chips
         if not self._announced or self._announcer.busy or self._announce in self._timers:
             self._after(STEP, self._sweep)
             return
-        self._link.unsubscribe(self._searches)
+        self._link.unsubscribe([topics.removed, *topics.states, *self._asked_for])
         if self._namesakes:
             return  # What looks left over is theirs.
         if gone := {t: leftovers.devices.pop(t) for t in leftovers.devices.keys() - chips.keys()}:

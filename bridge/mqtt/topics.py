@@ -21,7 +21,7 @@ class Topics:
         self.hello = f"{self.root}/{pairing.HELLO}"
         self.instance = f"{self.root}/instance"
         self.removed = f"{self.root}/removed"
-        self.unused = f"{self.root}/-"  # Nothing is ever published here.
+        self.unused = f"{self.root}/-"  # For a topic that must be given, and is never used.
         # Home Assistant's birth topic does not follow its discovery prefix, unless it is set to.
         self.births = sorted({"homeassistant/status", f"{config.mqtt.discovery_prefix}/status"})
         self._discovery = f"{config.mqtt.discovery_prefix}/device"

@@ -77,6 +77,17 @@ def test_a_first_start_falls_silent_and_check_passes(broker, proxy, bridge, tmp_
     assert f"{ROOT}/-" not in broker.retained()
 
 
+def test_clearing_a_retained_command_brings_no_warning(broker, proxy, bridge, caplog):
+    front = proxy(broker.port, habits=[KEEPS_RETAIN])
+    bridge(front.port)
+    other = Watcher(front.port, "#")
+    other.wait(STATUS, "online")
+    other.send(f"{SHELF}/set", "", retain=True)
+    obeys(other)
+    other.close()
+    assert complaints(caplog) == []
+
+
 def test_forget_clears_a_chip_that_only_the_saved_state_names(broker, proxy, bridge, tmp_path):
     front = proxy(broker.port, habits=[BARE_WILDCARDS])
     run_once(broker, bridge, front.port, DESK, PANEL)
