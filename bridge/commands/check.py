@@ -139,8 +139,15 @@ def _describe_extras(chip: ChipSpec) -> Iterator[str]:
     if stream := chip.stream:
         senders = ", ".join(stream.senders) or "anyone"
         yield f"stream: DDP on port {stream.port} of {stream.listen}, from {senders}"
+        width = 4 if stream.format == "rgbw" else 3
+        size = sum(
+            len(light.channels) if stream.format == "raw" else width * len(light.pixels)
+            for light in chip.lights
+        )
+        assumed = " (for RGB)" * (stream.format == "auto")
         yield (
-            f"stream: from channel {stream.start}; format {stream.format}; "
+            f"stream: channels {stream.start}-{stream.start + size - 1}{assumed}; "
+            f"format {stream.format}; "
             f"idle {stream.idle} after {stream.timeout:g} s"
         )
 

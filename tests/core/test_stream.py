@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import is31fl
-from is31fl import CommandError, ConfigError
+from is31fl import BusError, CommandError, ConfigError
 from tests.support.datasheets import FULL, milliamps
 from tests.support.ddp import free_udp_port, packet, udp_socket
 from tests.support.mosquitto import eventually
@@ -87,7 +87,7 @@ def test_a_frame_waits_for_its_push_once_the_sender_has_used_one(streamed):
 
 @pytest.mark.parametrize(
     ("idle", "before", "after"),
-    [("color", [0, 255], [0, 255]), (False, [0, 0], [0, 0]), ("hold", [0, 255], [90, 0])],
+    [("color", [0, 255], [0, 255]), (False, [0, 0], [0, 0]), ("hold", [0, 0], [90, 0])],
 )
 def test_what_shows_between_streams(streamed, idle, before, after):
     chip = streamed(ddp_idle=idle, ddp_timeout="10 s")
@@ -111,6 +111,19 @@ def test_a_held_picture_keeps_what_a_late_packet_leaves_out(streamed):
     chip.rig.run(60)
     chip.send(packet([70, 0, 0], offset=3))
     assert chip.codes(8, 11) == approx([90, 70])
+
+
+def test_a_held_picture_comes_back_with_the_effect_and_takes_only_its_share_of_a_budget(streamed):
+    chip = streamed(ddp_idle="hold", r_ext=3300, max_total_current=40)
+    chip.rig.send("dot", state="ON")
+    chip.follow("ring")
+    chip.send(packet([90, 0, 0]))
+    assert chip.codes(1) < [100]
+    chip.rig.run(3)
+    assert chip.codes(1, 8) == approx([255, 90])
+    chip.rig.send("ring", state="OFF")
+    chip.follow("ring")
+    assert chip.codes(1, 8) == approx([255, 90])
 
 
 def test_raw_is_one_byte_for_each_led_and_outlasts_a_restart(streamed):
@@ -139,13 +152,17 @@ def test_chips_on_one_port_each_keep_their_senders_and_outlast_each_other(stream
     chip.follow("ring", color="blue")
     chip.send(packet([50, 0, 0]))
     assert (chip.codes(8), chip.codes(8, index=1)) == (approx([50]), [0])
+    own = chip.sender
     with udp_socket("127.0.0.2") as chip.sender:
         chip.send(packet([70, 0, 0]))
         assert (chip.codes(8), chip.codes(8, index=1)) == (approx([50]), approx([70]))
         chip.rig.controller.remove(chip.rig.device)
         chip.send(packet([90, 0, 0]))
+    chip.sender = own
+    chip.send(packet([30, 0, 0]))  # The chip that left may only be reloading.
     assert (chip.codes(8), chip.codes(8, index=1)) == (approx([50]), approx([90]))
-    assert caplog.messages == []
+    assert list(chip.diagnostics(1)["dropped"]) == ["other_chips_sender"]
+    assert {record.levelname for record in caplog.records} == {"INFO"}
 
 
 def test_the_lights_work_while_the_port_is_taken_and_the_stream_comes_later(
@@ -203,10 +220,12 @@ def test_a_flood_holds_up_no_command_and_leaves_no_backlog(socket_enabled):
 
 def test_nothing_listens_unless_asked_and_the_port_is_given_back(socket_enabled, rig, monkeypatch):
     keys = {"ddp_port": free_udp_port(), "ddp_listen": "127.0.0.1"}
-    with socket.socket(type=socket.SOCK_DGRAM) as rival:
-        with is31fl.open_chip(CHIP, "sim", **keys), pytest.raises(OSError, match="in use"):
-            rival.bind(("127.0.0.1", keys["ddp_port"]))
-        rival.bind(("127.0.0.1", keys["ddp_port"]))
+    with (
+        is31fl.open_chip(CHIP, "sim", **keys),
+        pytest.raises(BusError, match=f"port {keys['ddp_port']} of .* choose another ddp_port"),
+    ):
+        is31fl.open_chip(CHIP, "sim", **keys)
+    is31fl.open_chip(CHIP, "sim", **keys).close()
     monkeypatch.delattr(socket, "socket")
     assert "Stream" not in rig(CHIP).specs[0].lights[0].effects
 
@@ -220,7 +239,7 @@ def test_nothing_listens_unless_asked_and_the_port_is_given_back(socket_enabled,
         ({"ddp_port": 4049, "ddp_from": []}, "list at least one sender"),
         ({"ddp_from": "127.0.0.1"}, "does nothing without ddp_port"),
         ({"ddp_port": 4048}, "'Chip 0' listens on port 4048 of 127.0.0.1; to share that port"),
-        ({"ddp_port": 4049, "ddp_start": 0}, "ddp_start: .*from 1 to"),
+        ({"ddp_port": 4049, "ddp_start": 0}, "ddp_start: .*from 1 to 4294967296"),
         ({"ddp_port": 4049, "ddp_format": "grb"}, "not one of: auto; rgb; rgbw; raw"),
         ({"ddp_port": 4049, "ddp_idle": "dark"}, "not one of: color; off; hold"),
         ({"ddp_port": 4049, "ddp_timeout": 0}, "ddp_timeout: "),

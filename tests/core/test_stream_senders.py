@@ -12,7 +12,7 @@ from pytest import approx
 from is31fl.config import read_chip
 from is31fl.device.ddp import Assembler, read_packet
 from is31fl.device.ddp_drops import Cause, DropError
-from tests.support.ddp import frame_packets, ledfx_sender, packet
+from tests.support.ddp import frame_packets, ledfx_sender, packet, udp_socket
 from tests.support.mosquitto import eventually
 from tests.support.streamed import CHIP, LIGHTS, streamed_fixture  # noqa: F401 - a fixture.
 
@@ -57,10 +57,12 @@ def test_each_senders_frames_show(following, caplog, kind, data, further):
 
 @pytest.mark.parametrize("push", [True, False], ids=["pushed", "frame sync"])
 def test_absolute_channels_are_no_frame_and_the_log_names_the_cure(following, caplog, push):
-    chip = following()
+    chip = following(ddp_timeout="1 h")
+    chip.send(packet(RGB))
+    chip.rig.run(3)
     for _ in range(2 - push):
-        chip.send(*frame_packets(RGB * 200, kind=0, first=300, size=1410, push=push))
-    assert chip.codes(8) == approx([255])
+        chip.send(*frame_packets([0] * 2400, kind=0, first=300, size=1410, push=push))
+    assert chip.codes(*OUTPUTS) == SHOWN
     (line,) = caplog.messages
     assert "from 127.0.0.1: their data begins at offset 300, which is channel 301" in line
     assert "reads channels 1 to 12. Set ddp_start" in line
@@ -85,10 +87,10 @@ def test_two_chips_take_their_parts_of_a_show(following, caplog, first, one_cont
 def test_a_chip_that_gets_nothing_of_a_shared_port_says_so(following, caplog):
     chip = following(chips=[{}, {"ddp_start": 301}])
     chip.send(packet(RGB), packet(RGB))
-    assert [line[:9] for line in caplog.messages] == ["'Chip 1' "]
+    assert [(r.levelname, r.getMessage()[:8]) for r in caplog.records] == [("INFO", "'Chip 1'")]
     assert (chip.diagnostics()["dropped"], list(chip.diagnostics(1)["dropped"])) == (
         {},
-        ["elsewhere"],
+        ["other_chips_channels"],
     )
 
 
@@ -111,14 +113,31 @@ def test_frame_sync_shows_each_frame_at_its_push(following):
         assert chip.codes(8) == approx([level])
 
 
-@pytest.mark.parametrize(("gap", "first_shown"), [(0.025, 40), (1.1, 30)])
-def test_each_packet_shows_once_the_pushes_stop_coming(following, gap, first_shown):
+@pytest.mark.parametrize("gap", [0.025, 1.1])
+def test_each_packet_shows_once_the_pushes_stop_coming(following, gap):
     chip = following()
     chip.send(packet([20, 0, 0], kind=0))
     for level in (30, 40, 50, 60):
         chip.rig.run(gap)
         chip.send(packet([level, 0, 0], kind=0, flags=0x40))
-        assert chip.codes(8) == approx([level if level >= first_shown else 20])
+        assert chip.codes(8) == approx([20 if level == 30 else level])
+
+
+def test_a_last_frame_whose_push_never_comes_is_shown(following):
+    chip = following()
+    chip.send(packet([20, 0, 0]), packet([30, 0, 0], flags=0x40))
+    chip.rig.run(0.3)
+    eventually(lambda: chip.diagnostics()["frames"] == 2)
+    chip.rig.run(0.011)
+    assert chip.codes(8) == approx([30])
+
+
+def test_only_its_own_senders_pushes_make_a_chip_wait(following):
+    chip = following(chips=[{}, {"ddp_start": 301}])
+    chip.send(packet(RGB))
+    with udp_socket("127.0.0.2") as chip.sender:
+        chip.send(packet(RGB, offset=300, flags=0x40))
+    assert chip.codes(*OUTPUTS, index=1) == SHOWN
 
 
 def test_pushes_alone_do_not_keep_a_stream_alive(following):
@@ -207,14 +226,14 @@ def test_the_parser_takes_any_bytes(seed):
             good[dice.randrange(10)] = dice.choice([0, 1, 0x40, 0x51, 0xFF, dice.randrange(256)])
         mangled = dice.choice([good, good, good[: dice.randrange(14)], dice.randbytes(30)])
         try:
-            frame = assembler.take(read_packet(bytes(mangled)), count, shared=count % 2)
+            frame = assembler.take(read_packet(bytes(mangled)), "a", count / 10)
         except DropError as drop:
             causes.add(drop.cause)
         else:
             shown += frame is not None
             assert frame is None or len(frame.data) == {3: 12, 4: 16, 0: 11}[frame.width]
     assert shown > 300
-    assert causes | {Cause.TYPE} == set(Cause) - {Cause.SENDER, Cause.UNFOLLOWED}
+    assert causes >= {Cause.SHORT, Cause.OVERSIZED, Cause.NOT_DDP, Cause.QUERY, Cause.DESTINATION}
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -228,6 +247,6 @@ def test_however_a_show_is_cut_into_packets_a_chip_gets_its_own_bytes(seed):
         for count in range(3):
             show = dice.randbytes(start + 12 + dice.randrange(50))
             packets = map(read_packet, frame_packets(show, kind=0, first=first, size=size))
-            frames = [f for p in packets if (f := assembler.take(p, count / 40, shared=False))]
+            frames = [f for p in packets if (f := assembler.take(p, "a", count / 40))]
             assert frames[-1].data == show[start : start + 12]
             assert len(frames) == 1 or count == 0

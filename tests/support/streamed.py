@@ -51,6 +51,6 @@ class Streamed:
 @pytest.fixture(name="streamed")
 def streamed_fixture(socket_enabled, rig, monkeypatch):
     handled, deliver = [], stream.deliver
-    monkeypatch.setattr(stream, "deliver", lambda *packet: handled.append(deliver(*packet)))
+    monkeypatch.setattr(stream, "deliver", lambda *a, **k: handled.append(deliver(*a, **k)))
     with udp_socket() as sender:
         yield lambda **keys: Streamed(rig, sender, handled, **keys)

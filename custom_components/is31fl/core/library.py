@@ -136,6 +136,10 @@ def open_chip(model: str | None = None, bus: int | str = 1, **options: object) -
     """
     keys = {"board": model} if board_named(model) else {"name": model, "model": model}
     spec = read_chip({**keys, "bus": bus, **options})
+    if spec.stream is not None:
+        from .engine.stream import open_socket  # Few chips have a stream.
+
+        open_socket(spec.stream).close()  # A script should hear at once that its port is taken.
     controller = Controller()
     device = controller.add(spec)
     try:

@@ -46,7 +46,7 @@ def number(
     if not low <= found <= high:
         comma = isinstance(value, str) and re.search(r"\d,\d", value)
         hint = "; write decimals with a point, and no thousands separator" if comma else ""
-        raise ValueError(f"{quote(value)} is not a number from {low:g} to {high:g}{hint}")
+        raise ValueError(f"{quote(value)} is not a number from {low:.10g} to {high:.10g}{hint}")
     return float(found)
 
 

@@ -80,7 +80,9 @@ def clashes(spec: ChipSpec, others: Iterable[ChipSpec]) -> Iterator[tuple[str, s
             yield "sdb_pin", f"{other.name!r} uses {spec.sdb_pin} for INTB; choose another pin"
         if spec.stream and other.stream and ports_clash(spec.stream, other.stream):
             shared = f"{other.name!r} listens on port {other.stream.port} of {other.stream.listen}"
-            yield "ddp_port", f"{shared}; to share that port, give both the same ddp_listen"
+            cure = "to share that port, give both the same ddp_listen"
+            way = "To change that for both in a form, first move one to another port"
+            yield "ddp_port", f"{shared}; {cure}. {way}"
 
 
 def declared_settings(model: type[Driver], max_current: float | None) -> tuple[Entity, ...]:

@@ -21,7 +21,8 @@ DESTINATIONS = (1, 255)  # The display, and every device.
 TYPE_WIDTHS = {0x00: 3, 0x01: 3, 0x0A: 3, 0x0B: 3, 0x1A: 4, 0x1B: 4}
 CUSTOM_TYPE = 0x80  # Hyperion sets this bit on the standard types.
 FORMAT_WIDTHS = {"rgb": 3, "rgbw": 4, "raw": RAW}
-PUSH_PATIENCE = 1.0  # A sender whose last push is older than this no longer marks its frames.
+PUSH_PATIENCE = 0.25  # How long data waits for its push.
+SILENCE = 2.5  # After this long with no data, what comes may be from another kind of sender.
 
 
 class Packet(NamedTuple):
@@ -31,6 +32,9 @@ class Packet(NamedTuple):
     offset: int
     data: bytes
     pushes: bool  # It marks the end of a frame.
+
+
+NO_PACKET = Packet(0, 0, b"", pushes=False)  # Stands for time passing.
 
 
 def read_packet(received: bytes) -> Packet:
@@ -56,60 +60,57 @@ class Assembler:
     """Picks one chip's bytes out of a sender's packets, and says when they make a frame."""
 
     def __init__(self, chip: ChipSpec, stream: StreamSpec) -> None:
+        self.heard = -math.inf  # When some of the chip's bytes last came.
         self._stream = stream
         self._pixels = sum(len(light.pixels) for light in chip.lights)
         self._leds = sum(len(light.channels) for light in chip.lights)
         self._width = RAW
         self._data = bytearray()
-        self._heard = self._pushed = -math.inf  # When our bytes, and a push, last came.
+        self._sender = ""  # Of that data. Only its pushes count.
+        self._sender_pushes = False  # Until it does, each packet is shown at once.
         self._waiting: set[int] = set()  # Where the parts begin that have not been shown.
-        self._missed = math.inf  # The lowest offset that has come since our bytes last did.
 
-    def take(self, packet: Packet, now: float, *, shared: bool) -> StreamFrame | None:
-        """Give a frame if a packet completes one, or raise `DropError`.
+    @property
+    def is_waiting(self) -> bool:
+        """Whether some data waits for a push."""
+        return bool(self._waiting)
 
-        On a `shared` port, it is normal that some frames are for other chips.
-        """
-        if packet.data:
-            self._store(packet, now, shared=shared)
-        if packet.pushes:
-            self._pushed = now
-        elif now - self._pushed < PUSH_PATIENCE:
-            return None
-        if not self._waiting:
+    def offsets(self, packet: Packet) -> range:
+        """Give the offsets of the chip's bytes in a packet's format, or raise `DropError`."""
+        width, first = self._width_of(packet), self._stream.start - 1
+        return range(first, first + (self._leds if width == RAW else self._pixels * width))
+
+    def part_of(self, packet: Packet) -> bytes:
+        """Give the chip's bytes in a packet, or raise `DropError`."""
+        own, offset = self.offsets(packet), packet.offset
+        return packet.data[max(0, own.start - offset) : max(0, own.stop - offset)]
+
+    def take(self, packet: Packet, sender: str, now: float) -> StreamFrame | None:
+        """Give a frame if a packet completes one, or raise `DropError`."""
+        if self._waiting and now - self.heard >= PUSH_PATIENCE:
+            self._sender_pushes = False
+        if packet.data and (part := self.part_of(packet)):
+            self._store(packet, part, now)
+            self._sender = sender
+        pushed = packet.pushes and sender == self._sender
+        self._sender_pushes |= pushed
+        if not self._waiting or (self._sender_pushes and not pushed):
             return None
         self._waiting.clear()
         return StreamFrame(bytes(self._data), self._width)
 
-    def _store(self, packet: Packet, now: float, *, shared: bool) -> None:
-        width, first = self._width_of(packet), self._stream.start - 1
-        size = self._leds if width == RAW else self._pixels * width
-        part = packet.data[max(0, first - packet.offset) : max(0, first + size - packet.offset)]
-        ended = now - self._heard > self._stream.timeout
-        if not part:
-            # A frame has gone by once an offset comes again, or with the only chip, at a push.
-            went_by = packet.offset == self._missed or (packet.pushes and not shared)
-            self._missed = offset = int(min(self._missed, packet.offset))
-            if went_by and ended:
-                self._missed = math.inf
-                raise DropError(
-                    Cause.ELSEWHERE,
-                    offset=offset,
-                    channel=offset + 1,
-                    first=first + 1,
-                    last=first + size,
-                )
-            return
-        if (width, size) != (self._width, len(self._data)) or (
-            ended and self._stream.idle != "hold"
-        ):
-            self._width, self._data = width, bytearray(size)
-        at = max(0, packet.offset - first)
-        if at in self._waiting:  # The next frame has begun, and no push came between the two.
-            self._pushed = -math.inf
+    def _store(self, packet: Packet, part: bytes, now: float) -> None:
+        width, own, silent_for = self._width_of(packet), self.offsets(packet), now - self.heard
+        timed_out = silent_for > self._stream.timeout and self._stream.idle != "hold"
+        if timed_out or (width, len(own)) != (self._width, len(self._data)):
+            self._width, self._data = width, bytearray(len(own))
+        at = max(0, packet.offset - own.start)
+        # If a part comes again before it was shown, a whole frame has passed with no push.
+        if at in self._waiting or silent_for > SILENCE:
+            self._sender_pushes = False
         self._data[at : at + len(part)] = part
         self._waiting.add(at)
-        self._heard, self._missed = now, math.inf
+        self.heard = now
 
     def _width_of(self, packet: Packet) -> int:
         width = FORMAT_WIDTHS.get(self._stream.format, TYPE_WIDTHS.get(packet.kind & ~CUSTOM_TYPE))

@@ -29,10 +29,18 @@ class Cause(Enum):
         "check that the sender has enough pixels."
     )
     UNFOLLOWED = "no light has the effect Stream. Turn a light on with that effect."
+    OTHER_CHIPS_SENDER = (
+        "ddp_from allows that sender only for another chip on this port. Add it if it should drive "
+        "this chip too."
+    )
+    OTHER_CHIPS_CHANNELS = (
+        "their data, from offset {offset}, is for another chip on this port. This chip reads "
+        "channels {first} to {last}: if it should follow too, check ddp_start and the sender."
+    )
 
 
-# These also happen when all is well: a sender looks for controllers, or a light is turned off.
-_HARMLESS = (Cause.QUERY, Cause.UNFOLLOWED)
+# These also happen when all is well, so they are no warnings.
+_HARMLESS = (Cause.QUERY, Cause.UNFOLLOWED, Cause.OTHER_CHIPS_SENDER, Cause.OTHER_CHIPS_CHANNELS)
 
 
 class DropError(Exception):

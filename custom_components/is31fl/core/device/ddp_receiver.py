@@ -1,10 +1,11 @@
 """One chip's end of a stream: who may send, and what becomes of their packets."""
 
+from contextlib import suppress
 from functools import lru_cache
 from ipaddress import ip_address, ip_network
 
 from ..spec import StreamSpec
-from .ddp import Assembler, Packet, read_packet
+from .ddp import NO_PACKET, SILENCE, Assembler, Packet, read_packet
 from .ddp_drops import Cause, DropError, DropLog
 from .device import Device
 
@@ -18,21 +19,59 @@ class Receiver:
         self.allows = lru_cache(maxsize=16)(self._is_allowed)
         self._device = device
         self._assembler = Assembler(device.spec, stream)
+        self._missed: int | None = None  # The lowest offset since any of the chip's bytes came.
+        self._sender = ""
         self._networks = [ip_network(sender) for sender in stream.senders]
 
-    def take(self, packet: Packet, sender: str, now: float, *, shared: bool) -> None:
-        """Take a packet from a sender that is allowed."""
+    @property
+    def is_waiting(self) -> bool:
+        """Whether data waits for a push, so that `go_on` is due if no packet comes."""
+        return self._assembler.is_waiting
+
+    def wants(self, packet: Packet) -> bool:
+        """Tell whether a packet has any of the chip's bytes."""
+        with suppress(DropError):
+            return bool(self._assembler.part_of(packet))
+        return False
+
+    def take(self, packet: Packet, sender: str, now: float, *, for_others: bool) -> None:
+        """Take a packet from an allowed sender. `for_others` says that another chip may want it."""
+        self._sender = sender
         try:
-            frame = self._assembler.take(packet, now, shared=shared)
+            frame = self._assembler.take(packet, sender, now)
+            if now - self._assembler.heard <= SILENCE:
+                self._missed = None
+            elif packet.data:
+                self._miss(packet, for_others=for_others)
+            if frame is not None and not self._device.stream(frame):
+                raise DropError(Cause.UNFOLLOWED)
         except DropError as drop:
             self.drops.note(drop, sender, now)
-            return
-        if frame is None:
-            return
-        if self._device.stream(frame):
-            self.frames += 1
         else:
-            self.drops.note(DropError(Cause.UNFOLLOWED), sender, now)
+            self.frames += frame is not None
+
+    def go_on(self, now: float) -> None:
+        """Show what has waited in vain for its push."""
+        self.take(NO_PACKET, self._sender, now, for_others=False)
+
+    def _miss(self, packet: Packet, *, for_others: bool) -> None:
+        """Note a packet with none of the chip's bytes. Raise once a whole frame has had none.
+
+        A frame is over when its first packet comes again. A push ends it too, but where chips
+        share a port, the next push may be for this one.
+        """
+        first = packet.offset if self._missed is None else min(self._missed, packet.offset)
+        is_over = packet.offset == self._missed or (packet.pushes and not for_others)
+        self._missed = None if is_over else first
+        if is_over:
+            own = self._assembler.offsets(packet)
+            raise DropError(
+                Cause.OTHER_CHIPS_CHANNELS if for_others else Cause.ELSEWHERE,
+                offset=first,
+                channel=first + 1,
+                first=own.start + 1,
+                last=own.stop,
+            )
 
     def _is_allowed(self, host: str) -> bool:
         address = ip_address(host)
@@ -40,16 +79,22 @@ class Receiver:
         return not self._networks or any(address in network for network in self._networks)
 
 
-def deliver(received: bytes, sender: str, now: float, receivers: list[Receiver]) -> None:
-    """Give a datagram to the chips on its port. One chip's sender is no stranger to the others."""
+def deliver(
+    received: bytes, sender: str, now: float, receivers: list[Receiver], *, one_is_away: bool
+) -> None:
+    """Give a datagram to the chips on its port. With `one_is_away`, it may be for that one."""
     allowed = [receiver for receiver in receivers if receiver.allows(sender)]
+    if len(allowed) < len(receivers):
+        refusal = DropError(Cause.OTHER_CHIPS_SENDER if allowed or one_is_away else Cause.SENDER)
+        for receiver in receivers:
+            if receiver not in allowed:
+                receiver.drops.note(refusal, sender, now)
     try:
-        if not allowed:
-            raise DropError(Cause.SENDER)
         packet = read_packet(received)
     except DropError as drop:
-        for receiver in allowed or receivers:
+        for receiver in allowed:
             receiver.drops.note(drop, sender, now)
         return
+    for_others = one_is_away or (len(allowed) > 1 and any(r.wants(packet) for r in allowed))
     for receiver in allowed:
-        receiver.take(packet, sender, now, shared=len(allowed) > 1)
+        receiver.take(packet, sender, now, for_others=for_others)

@@ -2,17 +2,19 @@
 
 import errno
 import logging
+import math
 import socket
 import threading
 from contextlib import suppress
 
-from ..device.ddp import LONGEST_PACKET
+from ..device.ddp import LONGEST_PACKET, PUSH_PATIENCE
 from ..device.ddp_receiver import Receiver, deliver
 from ..device.device import Clock, Device
 from ..errors import PortError
 from ..spec import StreamSpec
 
 RETRY = 2.0
+RELOAD_TIME = 10.0  # A chip that leaves may be back within this time.
 BATCH, BATCH_TIME = 32, 0.01  # A flood is read no faster, which leaves the processor to commands.
 BUFFER = 32 * 1024  # What does not fit is dropped by the kernel, so frames never grow old.
 
@@ -48,6 +50,7 @@ class Port:
         self.error: PortError | None = None
         self._spec = spec
         self._clock = clock
+        self._one_left_at = -math.inf
         self._closing = threading.Event()
         self._lock = threading.Lock()  # Keeps a retry from opening what `close` would miss.
         self._socket: socket.socket | None = None
@@ -63,6 +66,7 @@ class Port:
 
     def remove(self, device: Device) -> None:
         """Serve a chip no longer."""
+        self._one_left_at = self._clock()
         self.receivers = {d: each for d, each in self.receivers.items() if d is not device}
 
     def diagnostics(self, device: Device) -> dict[str, object]:
@@ -109,11 +113,22 @@ class Port:
     def _read(self, sock: socket.socket) -> None:
         count, since = 0, self._clock()
         while True:
-            received, sender = sock.recvfrom(LONGEST_PACKET + 1)
+            patience = PUSH_PATIENCE if any(r.is_waiting for r in self.receivers.values()) else None
+            if patience != sock.gettimeout():
+                sock.settimeout(patience)
+            try:
+                received, sender = sock.recvfrom(LONGEST_PACKET + 1)
+            except TimeoutError:
+                received, sender = b"", None
             if self._closing.is_set():
                 return
-            now = self._clock()
-            deliver(received, sender[0], now, [*self.receivers.values()])
+            now, receivers = self._clock(), [*self.receivers.values()]
+            if sender is None:
+                for receiver in receivers:
+                    receiver.go_on(now)
+            else:
+                one_is_away = now < self._one_left_at + RELOAD_TIME
+                deliver(received, sender[0], now, receivers, one_is_away=one_is_away)
             if (count := count + 1) == BATCH:
                 self._closing.wait(since + BATCH_TIME - now)
                 count, since = 0, self._clock()

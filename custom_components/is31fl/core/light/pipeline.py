@@ -130,7 +130,7 @@ class Pipeline:
         if self.state.effect != STREAM:
             return False
         tick = self._advance(now)
-        self._stages.move(Change(source=Stream(self.spec, frame, tick)), tick, 0)
+        self._stages.move(Change(source=self._sources.for_frame(frame, tick)), tick, 0)
         return self._covers.top is None
 
     def set_speed(self, factor: float, now: float) -> None:

@@ -10,7 +10,8 @@ from .effects import BREATHE, COLOR_BREATHE, STREAM, effect_of, primaries
 from .pixels import pixel_of
 from .sources import Animation, Pattern, Source, TimedAnimation, progress_bar
 from .state import LightState
-from .stream import Stream
+from .stream import Stream, StreamFrame
+from .timing import ticks_in
 
 Fit = Callable[[Breath], Breath]
 """Gives the nearest breath that a chip can run."""
@@ -24,6 +25,7 @@ class SourceMaker:
         self._spec = spec
         self._curve = curve
         self._fit = fit
+        self._last_frame: StreamFrame | None = None
 
     def for_state(self, state: LightState, tick: int) -> Source:
         """Give the source of a light that is on, starting at a tick."""
@@ -32,7 +34,7 @@ class SourceMaker:
         if state.progress is not None:
             return progress_bar(state.progress, len(self._spec.pixels))
         if state.effect == STREAM:
-            return Stream(self._spec)
+            return Stream(self._spec, self._last_frame)
         if breath := self.chip_breath(state):
             color = primaries(len(state.color)) if state.effect == COLOR_BREATHE else None
             return ChipBreath(breath, color, tick)
@@ -40,6 +42,12 @@ class SourceMaker:
             motion = breath_motion(state.breath, self._spec.gamma)
             return TimedAnimation(motion, self._curve, tick, 1)
         return self.for_effect(state.effect, tick)
+
+    def for_frame(self, frame: StreamFrame, tick: int) -> Source:
+        """Give the source for a stream's frame that has just come."""
+        assert self._spec.stream is not None
+        self._last_frame = frame
+        return Stream(self._spec, frame, tick + ticks_in(self._spec.stream.timeout))
 
     def for_effect(self, name: str | None, tick: int) -> Source:
         """Give an effect that the host draws, or with None the steady colour."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..spec import LightSpec
 from .pixels import Pixel, Pixels, pixel_of
 from .sources import Source
-from .timing import ticks_in
+from .timing import NEVER
 
 RAW = 0  # In place of a width: one byte for each LED, in the order of each light's type.
 
@@ -25,28 +25,27 @@ def bytes_for(light: LightSpec, width: int) -> int:
 
 
 class Stream(Source):
-    """Shows a frame that came at a tick, until it times out. With no frame, it is idle."""
+    """Shows a stream's newest frame until the tick `end`. With no end, the stream is idle."""
 
     moves = picks_colors = True
 
-    def __init__(self, light: LightSpec, frame: StreamFrame | None = None, tick: int = 0) -> None:
+    def __init__(self, light: LightSpec, frame: StreamFrame | None, end: int = NEVER) -> None:
         assert light.stream is not None
-        self.frame = frame
+        self.frame = frame if end < NEVER or light.stream.idle == "hold" else None
+        self.end = end
         self._light = light
         self._stream = light.stream
-        if frame is not None and light.stream.idle != "hold":
-            self.end = tick + ticks_in(light.stream.timeout)
 
     def draw(self, tick: int, own: Pixel) -> Pixels:
         if self.frame is not None:
             return _pixels(self._light, own, *self.frame)
-        return [(0.0, own[1]) if self._stream.idle == "off" else own]
+        return [own if self._stream.idle == "color" else (0.0, own[1])]
 
     def next_frame(self, tick: int) -> int:
         return self.end
 
     def peak(self, tick: int, own: Pixel) -> Pixels:
-        if self.frame is None:
+        if self.end == NEVER:
             return self.draw(tick, own)
         sets_each_led = self._light.has_color or self._stream.format == "raw"
         return [(1.0, (1.0,) * len(own[1]) if sets_each_led else own[1])]
