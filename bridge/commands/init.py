@@ -35,11 +35,20 @@ def main(arguments: Namespace) -> int:
         print(f"The service does not read it: its file is {SERVICE_FILE}.")
     answered = [_try_chip(chip.spec), _try_broker(mqtt)]
     flag = "" if path == LOCAL_FILE else f" -c {shlex.quote(str(path))}"
+    if chip.board is None:  # A board's lights are known, and have names.
+        print(_advice_on_identify(path, flag))
     if not all(answered):
         print(f"Correct the wiring or the file, then: is31fl2mqtt check --connect{flag}")
     elif path != SERVICE_FILE:  # That one is the service's to run.
         print(f"Next: is31fl2mqtt run{flag}")
     return 0
+
+
+def _advice_on_identify(path: Path, flag: str) -> str:
+    command = f"is31fl2mqtt identify{flag}"
+    if path == SERVICE_FILE:  # The installer starts the service next, and a chip has one owner.
+        command = f"sudo systemctl stop is31fl2mqtt; sudo {command}"
+    return f"To see which LED is on which output, and name your lights: {command}"
 
 
 def _write(path: Path, text: str) -> None:

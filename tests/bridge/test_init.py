@@ -30,6 +30,16 @@ def init(tmp_path, monkeypatch, socket_enabled):
     return run
 
 
+def test_it_names_identify_unless_a_board_says_what_the_lights_are(init, capsys, monkeypatch):
+    init("--model", "3207")
+    assert "name your lights: is31fl2mqtt identify\n" in capsys.readouterr().out
+    path = init("--board", "piglow")
+    assert "identify" not in capsys.readouterr().out
+    monkeypatch.setattr("is31fl2mqtt.commands.init.SERVICE_FILE", path)
+    init("--model", "3207", "-c", str(path))
+    assert f"stop is31fl2mqtt; sudo is31fl2mqtt identify -c {path}\n" in capsys.readouterr().out
+
+
 def test_from_flags_it_writes_a_private_file_once(broker, tmp_path, monkeypatch):
     path, password, name = tmp_path / "new.yaml", '0123 "#\\ {x}', "No: {1} #2"
     monkeypatch.setenv("IS31FL_MQTT_PASSWORD", password)
