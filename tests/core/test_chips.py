@@ -293,6 +293,7 @@ def test_a_3237_is_read_in_pieces_that_the_adapter_carries(rig, longest):
         ("IS31FL3193", ["SN3193", "3193"]),
         ("IS31FL3196A", ["IS31FL3196", "sn3196", "3196"]),
         ("IS31FL3199", ["SN3199"]),
+        ("IS31FL3207", ["IS32FL3207"]),
         ("IS31FL3216", ["IS31FL3216A", "SN3216", "3216a"]),
         ("IS31FL3237", ["IS32FL3237"]),
         ("SN3218", ["IS31FL3218"]),

@@ -48,6 +48,7 @@ class IS31FL3207(Detecting):
     """Adds DC mode, spread spectrum, phases, a temperature limit, and open and short detection."""
 
     name = "IS31FL3207"
+    aliases = ("IS32FL3207",)
     channels = 18
     speciality = "fault reports"
     milliamp_ohms = 76.5 * 1.0 * 1000  # Formula 6
