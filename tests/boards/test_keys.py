@@ -40,11 +40,23 @@ def test_spellings(typed):
     ("keys", "message"),
     [
         ({"board": "piglo"}, "board: unknown board 'piglo'; did you mean 'piglow'?"),
+        ({"board": "automation-hat-mini"}, "board: the Automation HAT Mini has no LED driver"),
+        ({"model": "Pimoroni Automation pHAT"}, "model: the Automation pHAT has no LED driver"),
+        ({"board": "display-hat-mini"}, "board: unknown board 'display-hat-mini'; use one of"),
         ({"board": ["piglow"]}, "board: unknown board a list"),
         ({"board": "SN3218"}, "board: 'SN3218' is a chip, not a board"),
         ({"model": "PiGlow"}, "model: 'PiGlow' is a board; write 'board: piglow' instead"),
         ({"board": "piglow", "address": "0x3C"}, "address: '0x3C' is not an address of the SN3218"),
         ({"board": "piglow", "lights": [{"name": "Pink"}]}, "channels: is missing"),
+        (
+            {"board": "piglow", "lights": [{"name": "Red"}, {"name": "Gren"}]},
+            "name: the board has no light 'Gren'; did you mean 'Green'?",
+        ),
+        (
+            {"board": "speaker-phat", "lights": [{"id": "barr", "name": "Volume"}]},
+            "id: the board has no light 'barr'; did you mean 'bar'?",
+        ),
+        ({"board": "speaker-phat", "lights": [{"name": "Bar 2"}, {"name": "Bar"}]}, "channels: is"),
         ({"board": "piglow", "lights": "Red"}, "lights: expected a list"),
         ({"board": "piglow", "lights": ["Red"]}, "lights: expected keys with values"),
         ({"board": "automation-hat", "min_power": "10%"}, "min_power: min_power (10%) must not"),

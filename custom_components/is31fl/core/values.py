@@ -20,6 +20,8 @@ _LATIN = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "\u0131": "i"}
 )
 MAX_NAME = 100
+# How alike two words are, from 0 to 1, if one resembles the other, and if it is a slip of typing.
+SIMILAR, MISTYPED = 0.6, 0.8
 
 
 def quote(value: object) -> str:
@@ -155,12 +157,17 @@ def slug(text: str) -> str:
     return re.sub("_+", "_", "".join(parts)).strip("_")
 
 
-def unknown(kind: str, typed: object, known: Iterable[str]) -> str:
-    """Say that a key or name does not exist, and which one was probably meant."""
+def closest(typed: object, known: Iterable[str], likeness: float = SIMILAR) -> str | None:
+    """Give the lower-case word that was probably meant, if one is alike enough."""
     import difflib  # Only mistakes need it.
 
+    close = difflib.get_close_matches(str(typed)[:MAX_NAME].lower(), list(known), 1, likeness)
+    return close[0] if close else None
+
+
+def unknown(kind: str, typed: object, known: Iterable[str], likeness: float = SIMILAR) -> str:
+    """Say that a key or name does not exist, and which one was probably meant."""
     names = list(known)
-    close = difflib.get_close_matches(str(typed)[:MAX_NAME].lower(), names, n=1)
-    if close:
-        return f"unknown {kind} {quote(typed)}; did you mean '{close[0]}'?"
+    if meant := closest(typed, names, likeness):
+        return f"unknown {kind} {quote(typed)}; did you mean '{meant}'?"
     return f"unknown {kind} {quote(typed)}; use one of: {', '.join(names) or '(there are none)'}"

@@ -1,6 +1,6 @@
 """Boards that can be bought, each as the keys that its owner would otherwise have to write."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from types import MappingProxyType
 from typing import NamedTuple
@@ -9,10 +9,13 @@ from .. import values
 from ..chips import find_model
 from ..chips.driver import Driver
 from ..entities import Entity, Settings
+from ..errors import Problem
 from ..fields import Fields, normal_key
 from .lights import DEFAULTS
 
 Keys = Mapping[str, object]
+
+_NAMING_KEYS = ("id", "name")  # Either says which of a board's lights an entry means.
 
 
 class Board(NamedTuple):
@@ -97,6 +100,8 @@ _BOARDS = (
     ),
 )
 BOARDS = {board.key: board for board in _BOARDS}
+# Boards that are named like one above, but have no LED driver.
+_WITHOUT_DRIVER = ("Automation HAT Mini", "Automation pHAT")
 
 
 def board_named(value: object) -> Board | None:
@@ -112,10 +117,11 @@ def find_board(value: object) -> Board:
     """Read the key `board`."""
     if board := board_named(value):
         return board
+    _refuse_if_without_driver(value)
     try:
         find_model(value)
-    except ValueError:
-        raise ValueError(values.unknown("board", value, BOARDS)) from None
+    except ValueError:  # A name that is only similar is that of another product.
+        raise ValueError(values.unknown("board", value, BOARDS, values.MISTYPED)) from None
     raise ValueError(f"{values.quote(value)} is a chip, not a board; give it as the model")
 
 
@@ -156,7 +162,14 @@ def board_settings(chip: Fields, declared: Iterable[Entity]) -> Settings:
 def _find_model(value: object) -> type[Driver]:
     if board := board_named(value):
         raise ValueError(f"{values.quote(value)} is a board; write 'board: {board.key}' instead")
+    _refuse_if_without_driver(value)
     return find_model(value)
+
+
+def _refuse_if_without_driver(value: object) -> None:
+    for name in _WITHOUT_DRIVER:
+        if values.fold(str(value)).endswith(values.fold(name)):  # The maker may come first.
+            raise ValueError(f"the {name} has no LED driver chip, so there is nothing to set up")
 
 
 def _fill_lights(chip: Fields, board: Board) -> None:
@@ -170,22 +183,54 @@ def _fill_lights(chip: Fields, board: Board) -> None:
     }
     listed = chip.get("lights", lambda value: value, None)
     if isinstance(listed, list | tuple):
-        chip.fill({"lights": [_completed(entry, stock) for entry in listed]})
+        chip.fill({"lights": list(_completed(chip, listed, stock))})
     elif listed is None and "layout" not in chip:
         chip.fill({"lights": list(stock.values())})
 
 
-def _completed(entry: object, stock: Mapping[str, Keys]) -> object:
-    """Let an entry start from the board's light of that id or name.
+def _completed(
+    chip: Fields, listed: Sequence[object], stock: Mapping[str, Keys]
+) -> Iterator[object]:
+    """Let each entry start from the board's light of that id or name.
 
     One with its own `channels` takes only that light's scaling.
     """
-    if not isinstance(entry, Mapping):
-        return entry
-    given = {normal_key(key): value for key, value in entry.items() if value not in (None, "")}
-    for key in ("id", "name"):
-        if light := stock.get(values.slug(str(given.get(key, "")))):
-            return {
+    entries = [_given_keys(entry) for entry in listed]
+    named = {_slug_of(given, key) for given in entries for key in _NAMING_KEYS}
+    unnamed = {slug: light for slug, light in stock.items() if slug not in named}
+    for index, given in enumerate(entries):
+        slugs = (_slug_of(given, key) for key in _NAMING_KEYS)
+        light = next((stock[slug] for slug in slugs if slug in stock), None)
+        if light is None and "channels" not in given:
+            light = _report_mistyped(chip, index, given, unnamed)
+        if light is None:
+            yield listed[index]
+        else:
+            yield {
                 k: v for k, v in light.items() if k in DEFAULTS or "channels" not in given
             } | given
-    return entry
+
+
+def _report_mistyped(
+    chip: Fields, index: int, given: Keys, unnamed: dict[str, Keys]
+) -> Keys | None:
+    """Suggest the board's light that an entry probably means, and take it out of `unnamed`."""
+    for key in _NAMING_KEYS:
+        if slug := values.closest(_slug_of(given, key), unnamed):
+            light = unnamed.pop(slug)
+            message = (
+                f"the board has no light {values.quote(given[key])}; did you mean "
+                f"{light['name'] if key == 'name' else slug!r}? A light of your own needs channels"
+            )
+            chip.problems.append(Problem((*chip.path, "lights", index, key), message))
+            return light
+    return None
+
+
+def _given_keys(entry: object) -> dict[str, object]:
+    items = entry.items() if isinstance(entry, Mapping) else ()
+    return {normal_key(key): value for key, value in items if value not in (None, "")}
+
+
+def _slug_of(given: Keys, key: str) -> str:
+    return values.slug(str(given.get(key, "")))
