@@ -1,5 +1,6 @@
 """The configuration file: the bridge's own keys here, and the chips through the core."""
 
+import json
 import os
 import re
 from pathlib import Path
@@ -66,7 +67,17 @@ def load_config(path: Path) -> Config:
     identifier = name.lower() if re.fullmatch(r"\w[\w-]*", name, re.ASCII) else values.slug(name)
     state_file = top.get("state_file") or _state_file(identifier)
     located = tuple(f"{path}:{document.line(warning.path)}: {warning}" for warning in warnings)
+    if "name" not in top:
+        located += (f"{path}: {_name_is_missing(name)}",)
     return Config(identifier, name, mqtt, state_file, chips, located)
+
+
+def _name_is_missing(host: str) -> str:
+    return (
+        "name: is missing, so the bridge is named after this host. If the host is renamed, Home "
+        "Assistant gets new devices, and the lights may lose their saved state. To prevent that, "
+        f"add this line at the top level: name: {json.dumps(host, ensure_ascii=False)}"
+    )
 
 
 def _read_chips(raw: object, problems: list[Problem]) -> list[ChipSpec]:

@@ -127,7 +127,7 @@ def test_an_unquoted_null_is_no_value(load, null):
     ],
 )
 def test_null_in_a_login(load, keys, login, warns):
-    config = load(f"mqtt: {{host: a, {keys}}}\n{CHIPS}")
+    config = load(f"name: hall\nmqtt: {{host: a, {keys}}}\n{CHIPS}")
     assert (config.mqtt[2:4], bool(config.warnings)) == (login, warns)
 
 
@@ -163,6 +163,17 @@ def test_the_host_name_is_the_default_name(load, monkeypatch, tmp_path):
     assert config.state_file == tmp_path / "state/is31fl2mqtt/pi_local.json"
     monkeypatch.setenv("STATE_DIRECTORY", "/var/lib/one:/var/lib/two")
     assert load(FILE).state_file == Path("/var/lib/one/pi_local.json")
+
+
+@pytest.mark.parametrize("host", ["pi.local", "Pi-4", "null", "#1: ü"])
+def test_a_missing_name_is_warned_of_with_the_line_that_keeps_it(load, monkeypatch, host):
+    monkeypatch.setattr("os.uname", lambda: SimpleNamespace(nodename=host))
+    before = load(FILE)
+    [warning] = before.warnings
+    assert "name: is missing" in warning
+    monkeypatch.setattr("os.uname", lambda: SimpleNamespace(nodename="renamed"))
+    line = warning.partition("at the top level: ")[2]
+    assert load(f"{line}\n{FILE}") == before._replace(warnings=())
 
 
 def test_the_environment_overrides_the_file(load, monkeypatch):
