@@ -47,7 +47,7 @@ def load_config(path: Path) -> Config:
     if not isinstance(document.data, dict):
         raise UsageError(f"{path}:1: expected the keys mqtt and chips; see 'is31fl2mqtt init'")
     problems: list[Problem] = []
-    warnings: list[Problem] = []
+    warnings = list(document.swallowed)
     folder = path.absolute().parent
     raw = {
         key: nulls.resolve(value, folder, warnings, (key,))
@@ -60,6 +60,8 @@ def load_config(path: Path) -> Config:
     chips = _read_chips(raw.get("chips"), problems)
     if "state_file" in top and _is_other_file(top["state_file"], path, raw.get("mqtt"), folder):
         problems.append(Problem(("state_file",), "is a file that is in use; name a new one"))
+    wrong = {problem.path for problem in problems}
+    problems += [cause for cause in document.swallowed if cause.path in wrong]
     mistakes = document.mistakes + [(document.line(p.path), str(p)) for p in problems]
     if mistakes or mqtt is None:
         raise UsageError("\n".join(f"{path}:{line}: {text}" for line, text in sorted(mistakes)))

@@ -1,7 +1,7 @@
 """Read a YAML file as text, lists and mappings, and remember the line of everything in it.
 
-Scalars stay text, so `0123` and `No` mean what was typed. No message quotes the file, as any
-part of a broken line could be a password.
+Scalars stay text, so `0123` and `No` mean what was typed. No message quotes the file, but for a
+colour, as any part of a broken line could be a password.
 """
 
 import codecs
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import yaml
 
-from is31fl.errors import KeyPath
+from is31fl.errors import KeyPath, Problem
 from is31fl.fields import normal_key
 
 from ..errors import UsageError
@@ -40,6 +40,7 @@ class Document(NamedTuple):
     data: object
     lines: dict[KeyPath, int]
     mistakes: list[tuple[int, str]]
+    swallowed: list[Problem]  # Each key whose value YAML took for a comment.
 
     def line(self, path: KeyPath) -> int:
         """Give the line of a value, or of the nearest thing around it."""
@@ -86,12 +87,12 @@ class _Builder:
 
     def __init__(self, path: Path, text: str) -> None:
         self._path = path
-        self._text = text
+        self._lines = text.splitlines()  # As YAML counts them.
         loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
         self._events: Iterator[Any] = yaml.parse(text, loader)
         self._anchors: dict[str, tuple[object, int]] = {}
         self._count = 0
-        self._document = Document(None, {}, [])
+        self._document = Document(None, {}, [], [])
 
     def build(self) -> Document:
         data: object = None
@@ -109,7 +110,7 @@ class _Builder:
     def _explain(self, error: yaml.YAMLError) -> str:
         if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
             return f"{self._path}: this is not YAML text; save the file as UTF-8"
-        lines = self._text.split("\n")
+        lines = [*self._lines, ""]  # The mistake may be at the very end.
         mark: Any = error.problem_mark
         if error.context_mark and re.search("quoted scalar|flow|simple key", error.context or ""):
             mark = error.context_mark  # Where the unclosed thing began.
@@ -177,6 +178,8 @@ class _Builder:
             key = normal_key(re.sub(r"(?s)([:=]).*", r"\1...", event.value))
             first = self._document.lines.setdefault((*path, key), line)
             value = self._value(next(self._events), (*path, key))
+            if value is None:
+                self._note_swallowed_value(event, (*path, key))
             if key == "<<":
                 for source in reversed(value) if isinstance(value, list) else [value]:
                     if not isinstance(source, dict):
@@ -188,3 +191,16 @@ class _Builder:
             else:
                 own[key] = value
         return merged | own
+
+    def _note_swallowed_value(self, key: Any, path: KeyPath) -> None:
+        """Look at what follows an empty key. With a space after its #, it is meant as a comment."""
+        after_key = self._lines[key.end_mark.line][key.end_mark.column :]
+        if not (comment := re.match(r"\s*:\s+(?:&\S+\s+)?(#[^\s#]\S*)", after_key)):
+            return
+        cause = "YAML takes a value that starts with # for a comment, so this key is empty"
+        message = f"{cause}; put the value in quotes"
+        if path[-1] == "color" and re.fullmatch(r"#[0-9A-Fa-f]{3,10}", color := comment[1]):
+            message = (
+                f'YAML takes {color} for a comment, so no colour is set; write color: "{color}"'
+            )
+        self._document.swallowed.append(Problem(path, message, self_contained=True))

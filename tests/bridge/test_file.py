@@ -152,6 +152,53 @@ chips:
     assert lines == ["1", "2", "3", "5", "8", "8"]
 
 
+MAIL = f"name: hall\n{FILE}    notifications:\n      - name: Mail\n        light: Left\n"
+STEP = (
+    f"name: hall\n{FILE}    effects:\n      - name: Glow\n        steps:\n        - duration: 1\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("file", "line"),
+    [
+        (MAIL, "        color: #ff5000"),
+        (MAIL, "        Color:   #ff5000  # Orange"),
+        (MAIL, "        color: &orange #ff5000"),
+        (STEP, "          color: #ff5000"),
+    ],
+    ids=range(4),
+)
+def test_an_unquoted_colour_is_warned_of_with_its_cure(load, tmp_path, capsys, file, line):
+    load(file + line)
+    assert main(["check", "-c", str(tmp_path / "leds.yaml")]) == 0
+    [(number, cure)] = re.findall(
+        r"WARNING .*yaml:(\d+): YAML takes #ff5000 for a comment.*write (.*)",
+        capsys.readouterr().out,
+    )
+    cured = load(file + re.sub(r"\S.*", cure, line))
+    assert (int(number), cured.warnings) == (file.count("\n") + 1, ())
+    assert "(255, 80, 0)" in repr(cured.chips)
+
+
+@pytest.mark.parametrize("line", ["color: # None yet", "color: red #ff5000", "color: ## Later"])
+def test_a_real_comment_is_not_warned_of(load, line):
+    assert load(f"{MAIL.replace('lights:', 'lights: #mine')}        {line}\n").warnings == ()
+
+
+@pytest.mark.parametrize("key", ["password", "username", "client_id"])
+def test_no_other_value_that_became_a_comment_is_quoted(load, monkeypatch, key):
+    monkeypatch.setenv("IS31FL_MQTT_USERNAME", "me")
+    monkeypatch.setenv("IS31FL_MQTT_PASSWORD", "other")
+    [warning] = load(f"name: hall\nmqtt:\n  host: a\n  {key}: #c0ffee\n{CHIPS}").warnings
+    assert ":4: YAML takes a value that starts with # for a comment" in warning
+    assert "c0ffee" not in warning
+
+
+def test_a_comment_is_named_as_the_cause_of_a_missing_key(load):
+    with pytest.raises(UsageError, match=r":4: YAML takes a value that starts with #"):
+        load(FILE.replace("Küche 2.5", "#1"))
+
+
 def test_the_host_name_is_the_default_name(load, monkeypatch, tmp_path):
     monkeypatch.setattr("os.uname", lambda: SimpleNamespace(nodename="pi.local"))
     config = load(FILE)
