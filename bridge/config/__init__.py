@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 from is31fl import values
 from is31fl.config import read_chips
+from is31fl.config.levels import TOP, Level, with_right_places
 from is31fl.errors import ConfigError, Problem
 from is31fl.spec import ChipSpec
 
 from ..errors import UsageError
 from . import nulls
-from .broker import Mqtt, Tls, environment_overrides, mqtt_from, read_mqtt, read_port
+from .broker import Mqtt, Tls, environment_overrides, mqtt_from, mqtt_readers, read_mqtt, read_port
 from .keys import file_reader, keep, read_section
 from .url import read_broker
-from .yaml_file import read_yaml
+from .yaml_file import Document, read_yaml
 
 __all__ = [
     "Config",
@@ -60,11 +61,13 @@ def load_config(path: Path) -> Config:
     chips = _read_chips(raw.get("chips"), problems)
     if "state_file" in top and _is_other_file(top["state_file"], path, raw.get("mqtt"), folder):
         problems.append(Problem(("state_file",), "is a file that is in use; name a new one"))
-    wrong = {problem.path for problem in problems}
-    problems += [cause for cause in document.swallowed if cause.path in wrong]
-    mistakes = document.mistakes + [(document.line(p.path), str(p)) for p in problems]
-    if mistakes or mqtt is None:
-        raise UsageError("\n".join(f"{path}:{line}: {text}" for line, text in sorted(mistakes)))
+    if problems or document.mistakes or mqtt is None:
+        levels = {
+            TOP: Level("at the top level", top_keys),
+            "mqtt": Level("under mqtt", mqtt_readers(folder)),
+            "tls": Level("under mqtt's tls", Tls._fields),
+        }
+        raise _refusal(path, document, with_right_places(problems, levels))
     name = top.get("name") or os.uname().nodename
     identifier = name.lower() if re.fullmatch(r"\w[\w-]*", name, re.ASCII) else values.slug(name)
     state_file = top.get("state_file") or _state_file(identifier)
@@ -72,6 +75,14 @@ def load_config(path: Path) -> Config:
     if "name" not in top:
         located += (f"{path}: {_name_is_missing(name)}",)
     return Config(identifier, name, mqtt, state_file, chips, located)
+
+
+def _refusal(path: Path, document: Document, problems: list[Problem]) -> UsageError:
+    """List every mistake by line, also a value lost as a comment that may have caused one."""
+    wrong = {problem.path for problem in problems}
+    causes = [cause for cause in document.swallowed if cause.path in wrong]
+    mistakes = document.mistakes + [(document.line(p.path), str(p)) for p in problems + causes]
+    return UsageError("\n".join(f"{path}:{line}: {text}" for line, text in sorted(mistakes)))
 
 
 def _name_is_missing(host: str) -> str:

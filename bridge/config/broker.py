@@ -71,15 +71,9 @@ def environment_overrides() -> dict[str, Any]:
     return found
 
 
-def read_mqtt(
-    raw: object, folder: Path, problems: list[Problem], warnings: list[Problem]
-) -> Mqtt | None:
-    """Read the section. Give None if it names no broker."""
-
-    def report(key: str, message: str) -> None:
-        problems.append(Problem(("mqtt", key), message))
-
-    readers: dict[str, Callable[[object], object]] = {
+def mqtt_readers(folder: Path) -> dict[str, Callable[[object], object]]:
+    """Give the section's keys, each with the reader of its value."""
+    return {
         "host": read_broker,
         "port": read_port,
         "username": read_text,
@@ -90,7 +84,17 @@ def read_mqtt(
         "base_topic": _topic,
         "discovery_prefix": _topic,
     }
-    found = read_section(raw, readers, ("mqtt",), problems)
+
+
+def read_mqtt(
+    raw: object, folder: Path, problems: list[Problem], warnings: list[Problem]
+) -> Mqtt | None:
+    """Read the section. Give None if it names no broker."""
+
+    def report(key: str, message: str) -> None:
+        problems.append(Problem(("mqtt", key), message))
+
+    found = read_section(raw, mqtt_readers(folder), ("mqtt",), problems)
     typed = raw if isinstance(raw, dict) else {}
     url, overrides = found.pop("host", {}), environment_overrides()
     null_user = found.pop("username") if isinstance(found.get("username"), Null) else None

@@ -289,6 +289,28 @@ chips:
         assert re.search(rf"leds\.yaml:{pattern}", line)
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (f"{FILE}notifications: []", "11: .* 'notifications' .* It belongs under a chip\\.$"),
+        (f"{FILE}notifications:", "11: .* It belongs under a chip\\.$"),
+        (f"{FILE}host: a", "11: .* 'host' .* It belongs under mqtt\\.$"),
+        (f"{FILE}gamma: 2", "11: .* It belongs under a chip or under a light\\.$"),
+        (f"{FILE}    state_file: a", "11: .* It belongs at the top level\\.$"),
+        (f"{FILE}    pwm_frequency: 3 kHz", "11: .* It belongs under a chip's settings\\.$"),
+        (FILE.replace("chips:", "  ca: a.pem\nchips:"), "3: .* It belongs under mqtt's tls\\.$"),
+        (FILE.replace("order:", "effects:"), "10: .* 'effects' .* It belongs under a chip\\.$"),
+        (FILE.replace("order:", "channel:"), "10: .* mean 'channels'\\? If not, .* an input or"),
+        (FILE.replace("pwm_frequency", "agc"), "8: unknown key 'agc'; use one of: pwm_frequency"),
+        (f"{CHIPS}mqtt: {{host: a, username: b, password: c,layout}}", "3: unknown key at this"),
+    ],
+    ids=range(11),
+)
+def test_a_key_at_the_wrong_level_is_shown_its_place(load, content, message):
+    with pytest.raises(UsageError, match=rf"^[^\n]*leds\.yaml:{message}"):
+        load(content)
+
+
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 
 

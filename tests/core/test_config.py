@@ -75,6 +75,8 @@ def test_every_spelling_of_every_address(model, offset, wiring):
         (chip("3216", inputs=[{"name": "A", "channel": 8}]), "from 9 to 16"),
         (chip("3216", inputs=[{"name": "A", "channel": 9}], **light(channels=9)), "input 'A'"),
         (chip(interrupt_pin=4), "has no INTB"),
+        (chip(pwm_frequency="3 kHz"), "It belongs under a chip's settings"),
+        (chip(**light(color="red")), "It belongs under a notification or under a step of an"),
         (chip(sdb_pin="pin 11"), "not a pin"),
     ],
 )

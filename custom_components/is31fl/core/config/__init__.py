@@ -23,22 +23,17 @@ from .boards import board_settings, read_model
 from .budget import with_budget
 from .effects import with_own_effects
 from .gpio import read_gpio
-from .lights import DEFAULTS, read_lights
+from .levels import CHIP_KEYS, with_right_places
+from .lights import read_lights
 from .notifications import read_notifications
 from .place import read_address, read_bus, read_pin
 from .roster import Roster, id_clash, read_identity
-from .stream import STREAM_KEYS, ports_clash, read_stream, with_stream_effect
+from .stream import ports_clash, read_stream, with_stream_effect
 
 ON_EXIT = ("keep", "off")
 DEFAULT_POLL_INTERVAL = 10.0
 POLL_LIMITS = (0.1, 86400)
 MILLIAMP_LIMITS = (0.1, 100)
-CHIP_KEYS = (
-    *("name", "id", "board", "model", "bus", "address", "layout", "lights", "inputs", "outputs"),
-    *("settings", "poll_interval", "max_current", "r_ext", "sdb_pin", "interrupt_pin", "on_exit"),
-    *("max_total_current", "effects", "notifications", *STREAM_KEYS),
-    *DEFAULTS,
-)
 _OMEGA = "\N{GREEK SMALL LETTER OMEGA}"
 _OHMS = {k + unit: 1000 if k else 1 for k in ("", "k") for unit in ("", "ohm", "ohms", _OMEGA)}
 
@@ -48,7 +43,7 @@ def read_chip(raw: object) -> ChipSpec:
     problems: list[Problem] = []
     spec = _read_chip(Fields(raw, CHIP_KEYS, (), problems))
     if spec is None or problems:
-        raise ConfigError(problems)
+        raise ConfigError(with_right_places(problems))
     return spec
 
 
@@ -63,7 +58,7 @@ def read_chips(entries: Sequence[object], path: KeyPath = ()) -> list[ChipSpec]:
                 fields.report(key, message)
             specs.append(spec)
     if problems:
-        raise ConfigError(problems)
+        raise ConfigError(with_right_places(problems))
     return specs
 
 
