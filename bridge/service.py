@@ -67,6 +67,8 @@ class Bridge:
 
     def _restore(self, store: Store) -> list[Device]:
         chips = self._config.chips
+        for warning in store.warnings(chips):
+            _LOGGER.warning("%s", warning)
         painted = threading.Semaphore(0)
         devices = self._controller.add_all(chips, store.chips)
         for chip, device in zip(chips, devices, strict=True):

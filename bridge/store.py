@@ -5,12 +5,14 @@ import json
 import logging
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from is31fl.device.device import Device
 from is31fl.device.saved import OLDER_VERSIONS, VERSION
+from is31fl.device.takeover import takeovers
+from is31fl.spec import ChipSpec
 
 DELAY = 3.0  # Changes within this time of the first share one write.
 
@@ -32,6 +34,18 @@ class Store:
         self._thread = threading.Thread(target=self._run, name="is31fl state", daemon=True)
         if self._path is not None:
             self._load(self._path)
+
+    def warnings(self, chips: Sequence[ChipSpec]) -> Iterator[str]:
+        """Name each light that was renamed in a way that costs it its entity."""
+        for chip in chips:
+            for light, old_id, is_new in takeovers(chip, self.chips.get(chip.id)):
+                if is_new:
+                    yield (
+                        f"{chip.name}: {light.name!r} has the outputs of the light {old_id!r}, and "
+                        "takes over its saved state. Home Assistant replaces the entity with a new "
+                        f"one. To keep the old one, with its name and area, give {light.name!r} "
+                        f"the key 'id: {old_id}'"
+                    )
 
     def follow(self, devices: Sequence[Device]) -> None:
         """Save from now on. A slow card then holds up neither the bus nor the broker."""

@@ -18,6 +18,7 @@ from ..mqtt.discovery import describe
 from ..mqtt.payloads import to_json
 from ..mqtt.probe import Probe
 from ..mqtt.topics import Topics
+from ..store import Store
 
 
 def main(arguments: Namespace) -> int:
@@ -82,6 +83,7 @@ def _describe(config: Config) -> Iterator[str]:
         yield ""
         yield from _describe_chip(chip)
     warnings = [*config.warnings, *(f"{c.name}: {w}" for c in config.chips for w in c.warnings)]
+    warnings += Store(config.state_file, read_only=True).warnings(config.chips)
     if warnings:
         yield ""
         yield from (f"WARNING {warning}" for warning in warnings)

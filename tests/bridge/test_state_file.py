@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from is31fl2mqtt import store
-from tests.support.bridges import DESK, write_config
+from tests.support.bridges import DESK, cli, write_config
 from tests.support.datasheets import milliamps
 from tests.support.mosquitto import eventually
 
@@ -72,7 +72,23 @@ def test_version_1_opens_whole(session, state):
     assert chips["keys"].currents()[:2] == approx(milliamps("IS31FL3216", 255, 0))
     added = {"notifications": [], "effect_names": {}}
     grown = {k: v | added for k, v in json.loads(VERSION_1)["chips"].items()}
-    assert json.loads(state.read_text()) == {"version": 2, "chips": grown}
+    written = json.loads(state.read_text())
+    outputs = {name: chip.pop("light_outputs") for name, chip in written["chips"].items()}
+    assert written == {"version": 2, "chips": grown}
+    assert outputs["desk"] == {"left": [1, 2, 3], "shelf": [4]}
+
+
+def test_a_renamed_light_stays_lit_and_is_told_how_to_keep_its_entity(session, caplog, tmp_path):
+    def named_door(**keys):
+        return DESK | {"lights": [{"name": "Door", "channels": 4, **keys}]}
+
+    session(brightness=200)
+    checked = cli("check", "-c", write_config(tmp_path, 1, [named_door()], state_file="state.json"))
+    for chip in (named_door(), named_door(), named_door(id="shelf")):
+        assert session(chip)["desk"].currents()[3:4] == approx(milliamps("IS31FL3236A", 200))
+    [warning] = warnings(caplog)
+    assert "give 'Door' the key 'id: shelf'" in warning
+    assert f"WARNING {warning}" in checked.stdout
 
 
 def test_a_chip_that_is_commented_out_keeps_its_state(session):

@@ -16,6 +16,7 @@ from . import notifications
 from .intent import Intent
 from .painter import Frame
 from .saved_light import fit_pixels, read_light, read_paused, read_stream_frame, save_light
+from .takeover import after_takeovers, save_outputs
 
 Saved = dict[str, Any]
 
@@ -41,11 +42,13 @@ def save(intent: Intent, previous: object, stopped_at: float | None) -> Saved:
         "frames": list(intent.frames),
         "notifications": list(notifications.save(intent, stopped_at)),
         "effect_names": _effect_names(intent),
+        **save_outputs(intent.spec),
     }
 
 
 def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     """Bring a new intent to the stored state. Each `power_on` applies, unless this is a reload."""
+    saved = after_takeovers(intent.spec, saved)
     forced = {pin.key for pin in intent.spec.outputs if pin.power_on != "restore" and not resume}
     renamed = _renamer(_part(saved, "effect_names"), _effect_names(intent))
     lights = {light_id: renamed(light) for light_id, light in _part(saved, "lights").items()}
