@@ -5,10 +5,8 @@ That is not enough in two cases.
 
 - It ignores the tombstone of an entity that it has not seen announced since it started. So the
   entity is first announced again, as an unavailable placeholder.
-- In 2026.10, the tombstone of an entity that is disabled by default also fires a hook that empties
-  the device's topic, which deletes the whole device. Announcing another entity in the same slot
-  drops that hook. One tombstone then removes this stand-in, and a second the disabled entity.
-  Later releases forget the disabled entity instead, so it gets a placeholder afterwards.
+- Its releases disagree about an entity that is disabled by default, and the bridge cannot tell
+  which one is listening. `_disabled_steps` gives one series of messages that suits them all.
 """
 
 from typing import Any
@@ -31,33 +29,63 @@ def entity_steps(
     topics: Topics, device: str, gone: Components, *, restarted: bool
 ) -> list[Components]:
     """Give what to put before the remaining components, for each message in turn."""
-    tombstones = {slot: {"platform": each["platform"]} for slot, each in gone.items()}
-    steps = []
-    if stand_ins := _stand_ins(topics, device, gone):
-        steps += [tombstones | stand_ins, tombstones, tombstones]
-    if forgotten := {slot: e for slot, e in gone.items() if restarted or slot in stand_ins}:
-        steps.append(_placeholders(topics, device, forgotten))
-    return [*steps, tombstones] if gone else []
+    enabled, disabled = _split(gone)
+    steps = [_placeholders(topics, device, enabled)] if restarted and enabled else []
+    later = _disabled_steps(topics, device, disabled) or [{}]
+    return steps + [_tombstones(enabled) | step for step in later] if gone else []
 
 
 def device_steps(topics: Topics, topic: str, gone: Components, *, restarted: bool) -> list[str]:
     """Give the messages to send on a device's topic before it is emptied.
 
-    In 2026.12 a device stays while it has disabled entities, so those are removed first. Before
-    2026.10 they cannot be, and the last stand-ins keep their hooks from emptying the topic again,
-    each with a warning in Home Assistant's log.
+    In 2026.12 a device stays while it has disabled entities, so those are removed first.
     """
     device = topics.device_of(topic) or ""
-    steps = [_placeholders(topics, device, gone)] if restarted else []
-    if stand_ins := _stand_ins(topics, device, gone):
-        disabled = {slot: gone[slot] for slot in stand_ins}
-        steps += [*entity_steps(topics, device, disabled, restarted=False), stand_ins]
+    enabled, disabled = _split(gone)
+    steps = [_placeholders(topics, device, enabled)] if restarted and enabled else []
+    steps += _disabled_steps(topics, device, disabled)
     return [to_json(describe_bare(device, step)) for step in steps]
 
 
-def _stand_ins(topics: Topics, device: str, gone: Components) -> Components:
+def _disabled_steps(topics: Topics, device: str, gone: Components) -> list[Components]:
+    """Remove entities that are disabled by default, so that they are disabled if they return.
+
+    - Up to 2026.10, announcing a disabled entity sets a hook on its slot, which empties the
+      device's topic when the entity is removed. That would delete the whole device. Announcing
+      another entity in the slot, a stand-in, drops the hook.
+    - After a stand-in, 2026.10 still knows the slot's disabled entity, but later releases do not.
+      So for them it is announced and removed in a spare slot. The placeholder there is enabled by
+      default, which makes 2026.10 ignore its tombstone.
+    - Such a placeholder for an entity that has been removed already would enable it for good. So
+      a disabled placeholder comes first, and 2026.10 removes the entity last.
+    """
+    if not gone:
+        return []
+    placeholders = _placeholders(topics, device, gone)
+    stand_ins, tombstones = _placeholders(topics, f"{device}-removed", gone), _tombstones(gone)
+    return [
+        {slot: each | {"enabled_by_default": False} for slot, each in placeholders.items()},
+        stand_ins,
+        tombstones,
+        _in_spare_slots(placeholders),
+        _in_spare_slots(tombstones),  # Releases after 2026.10 remove the entity here.
+        _in_spare_slots(stand_ins),
+        _in_spare_slots(tombstones) | tombstones,  # 2026.10 removes it here.
+    ]
+
+
+def _split(gone: Components) -> tuple[Components, Components]:
+    """Give the entities that are enabled by default, and those that are not."""
     disabled = {slot: e for slot, e in gone.items() if e.get("enabled_by_default") is False}
-    return _placeholders(topics, f"{device}-removed", disabled)
+    return {slot: each for slot, each in gone.items() if slot not in disabled}, disabled
+
+
+def _in_spare_slots(components: Components) -> Components:
+    return {f"spare-{slot}": each for slot, each in components.items()}
+
+
+def _tombstones(gone: Components) -> Components:
+    return {slot: {"platform": each["platform"]} for slot, each in gone.items()}
 
 
 def _placeholders(topics: Topics, device: str, gone: Components) -> Components:

@@ -130,8 +130,7 @@ async def test_add_rename_retype_and_remove_lights(hass, house, up):
     after = house.slots()
     assert without(after, "rgb_1", "desk", "spot") == without(before, "rgb_1", "rgb_4")
     litter = [each for slot, each in after.items() if "rgb_1" in slot]
-    removes_disabled = ((2026, 10) if up else (2026, 11)) <= RELEASE
-    assert [each[4] for each in litter] == ([] if removes_disabled else ["integration"])
+    assert [each[4] for each in litter] == ([] if RELEASE >= (2026, 10) else ["integration"])
     assert (house.device().name_by_user, house.device().area_id) == ("Mine", area)
     assert "" not in house.watcher.on(CONFIG)
     assert hass.states.get("light.panel_rgb_2").name.endswith(" Second")
@@ -177,7 +176,31 @@ async def test_a_light_that_is_put_back_is_not_removed_later(hass, house):
     await house.start_home_assistant()
     await until(lambda: house.watcher.last[f"{ROOT}/removed"] == "")
     await house.settle()
-    assert house.slots() == before
+    after = house.slots()
+    if RELEASE < (2026, 10):  # It cannot remove the disabled placeholder that it was sent.
+        assert after.pop("panel-binary_sensor-desk_fault")[4] == "integration"
+    assert after == before
+
+
+@pytest.mark.parametrize("repeated", [False, True], ids=["once", "repeated"])
+async def test_what_was_disabled_is_put_back_disabled(hass, house, repeated):
+    def disabled():
+        return {slot: each[4] for slot, each in house.slots().items()}
+
+    await house.run(PANEL, BADGE)
+    await state_is(hass, "light.badge_rgb_1", "off")
+    before = disabled()
+    assert before["panel-binary_sensor-rgb_1_fault"] == "integration"
+    await house.run(PANEL | {"lights": [{"name": "Spot", "channels": 1}]})
+    await until(lambda: house.device("badge") is None)
+    if repeated:
+        house.watcher.send("homeassistant/status", "online")
+        await until(lambda: house.watcher.last[f"{ROOT}/removed"] == "")
+    await house.run(PANEL, BADGE)
+    for light in ("panel", "badge"):
+        await state_is(hass, f"light.{light}_rgb_1", "off")
+    assert without(disabled(), "spot") == before
+    assert "" not in house.watcher.on(CONFIG)
 
 
 @pytest.mark.parametrize("up", [True, False], ids=["up", "down"])
