@@ -83,7 +83,8 @@ class House:
 
 
 @pytest.fixture
-async def house(hass, mqtt_entry, broker, bridge):
+async def house(hass, mqtt_entry, broker, bridge, expected_complaints):
+    expected_complaints.append("takes over its saved state")
     # The test sends the birth message, which Home Assistant would hold back for 5 s.
     hass.config_entries.async_update_entry(mqtt_entry, options={"birth_message": {}})
     await hass.async_block_till_done()
@@ -138,6 +139,26 @@ async def test_add_rename_retype_and_remove_lights(hass, house, up):
     await state_is(hass, "light.panel_rgb_3", "on", color_mode="color_temp")
     for slot in ("panel-light-desk", "panel-light-spot"):
         await state_is(hass, house.entity_id(slot), "off")
+
+
+async def test_the_id_that_the_log_names_brings_a_renamed_lights_entity_back(hass, house, caplog):
+    door = {"name": "Door", "type": "rgb", "channels": "1-3"}
+    await house.run(PANEL)
+    await state_is(hass, "light.panel_rgb_1", "off")
+    house.entities.async_update_entity("light.panel_rgb_1", name="Mine")
+    await call(hass, "light.turn_on", "light.panel_rgb_1", rgb_color=[255, 80, 0])
+    await state_is(hass, "light.panel_rgb_1", "on")
+    await house.run(PANEL | {"lights": [door]})
+    await state_is(hass, "light.panel_door", "on", rgb_color=(255, 80, 0))
+    assert "'id: rgb_1'" in caplog.text
+    await house.run(PANEL | {"lights": [door | {"id": "rgb_1"}]})
+    entity_id = house.entity_id("panel-light-rgb_1")
+    await state_is(hass, entity_id, "on", rgb_color=(255, 80, 0))
+    if RELEASE >= (2026, 2):  # 2025.4 forgets an entity that was removed.
+        assert (entity_id, house.entities.async_get(entity_id).name) == (
+            "light.panel_rgb_1",
+            "Mine",
+        )
 
 
 async def test_a_removal_that_was_heard_is_repeated_without_a_trace(hass, house):
