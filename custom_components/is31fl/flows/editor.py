@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
@@ -89,13 +90,14 @@ class Editor(OptionsFlow):
 
         The problems are those of `options`, and the form holds the keys under the path `at`.
         """
-        errors, placeholders = {}, dict(placeholders or {})
+        errors, placeholders = {}, {"notice": "", **(placeholders or {})}
         for problem in problems[:1]:
             labels = await async_field_labels(self.hass, form.step)
             path, place = problem.path, None
             if path[: len(at)] == at:
                 path = path[len(at) :]
                 place = form.place_of(path[0]) if path else None
+                form = replace(form, faulty=path[0]) if place else form
             if place in form.fields:
                 path = path[1:]  # The error stands at the field that it is about.
             where = ", ".join(_landmarks(path, options or {}, labels))

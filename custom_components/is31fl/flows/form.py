@@ -58,6 +58,7 @@ class Form:
     step: str
     fields: Fields
     folds: dict[str, Fields] = field(default_factory=dict)
+    faulty: object = None  # The key that has an error.
 
     def place_of(self, key: object) -> str | None:
         """Give where a key's error shows. Home Assistant shows none on a field in a section."""
@@ -68,16 +69,21 @@ class Form:
     def schema(self, shown: Values) -> vol.Schema:
         """Give the schema, filled in with `shown`.
 
-        Sections fold again after an error too: the dialog keeps its scroll position, so the error
-        is only seen if the form is short.
+        A section's error stands above it. So the section with the faulty field is open and comes
+        first, with that field at its top.
         """
         fields = _filled(self.fields, shown)
         for name, inner in self.folds.items():
             # Older frontends fill in an optional section only from a suggestion of its own.
             own = {"suggested_value": {key: shown[key] for key in shown if key in inner}}
-            fields[vol.Optional(name, description=own)] = section(
-                vol.Schema(_filled(inner, shown)), {"collapsed": True}
-            )
+            ordered = dict(sorted(inner.items(), key=lambda item: item[0] != self.faulty))
+            is_open = self.faulty in inner
+            fold = {
+                vol.Optional(name, description=own): section(
+                    vol.Schema(_filled(ordered, shown)), {"collapsed": not is_open}
+                )
+            }
+            fields = fold | fields if is_open else fields | fold
         return vol.Schema(fields)
 
     def merged(self, before: Values, sent: Values) -> dict[str, Any]:
