@@ -9,6 +9,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.storage import Store
 
@@ -20,6 +21,7 @@ from .core.entities import STATUS, Report
 from .core.errors import BusError, BusStuckError, CommandError, PortError
 from .errors import async_clear_issue, async_raise_issue, translated
 from .flows.wording import async_field_labels, reword
+from .names import users_names
 from .shared import async_get_controller
 
 SAVE_DELAY = 3
@@ -70,6 +72,18 @@ class Runtime:
         async def on_stop(_event: Event) -> None:
             await self.async_stop(exiting=True)
 
+        @callback
+        def follow_names(_event: object = None) -> None:
+            self.device.rename_lights(users_names(hass, entry))
+
+        @callback
+        def is_rename(data: er.EventEntityRegistryUpdatedData) -> bool:
+            return data["action"] == "update" and "name" in data["changes"]
+
+        follow_names()
+        entry.async_on_unload(
+            hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, follow_names, is_rename)
+        )
         entry.async_on_unload(self.device.subscribe(forward))
         entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, on_stop))
         entry.async_on_unload(

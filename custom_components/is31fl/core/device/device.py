@@ -7,7 +7,7 @@ commands takes no memory and ends on the last one.
 import logging
 import math
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from functools import partial
 from typing import NamedTuple
@@ -181,19 +181,29 @@ class Device:
         self._ask()
         return result
 
-    def identify(self, channel: int | None, seconds: float, *, blink: bool) -> None:
-        """Light one output dimly for a while: blinking, or steady and alone. None ends that."""
-        if channel is not None and not 1 <= channel <= self.spec.model.channels:
+    def identify(self, outputs: int | Sequence[int], seconds: float, *, blink: bool) -> None:
+        """Light outputs dimly for a while: blinking, or steady with all the others held dark."""
+        channels = [outputs] if isinstance(outputs, int) else outputs
+        if not all(1 <= channel <= self.spec.model.channels for channel in channels):
             raise CommandError(f"outputs count from 1 to {self.spec.model.channels}")
         for pin in self.spec.inputs + self.spec.outputs:
-            if pin.channel == channel:
-                raise CommandError(f"output {channel} is the GPIO pin {pin.name!r}, not an LED")
+            if pin.channel in channels:
+                raise CommandError(f"output {pin.channel} is the GPIO pin {pin.name!r}, not an LED")
         with self._lock:
             now = self._clock()
-            self._intent.painter.beacon = (
-                Beacon(channel, now, now + seconds, blink) if channel else None
-            )
+            self._intent.painter.beacon = Beacon(channels, now, now + seconds, blink)
         self._ask()
+
+    def end_hold(self) -> None:
+        """Give back the lights that `identify` holds dark. Any light command does that too."""
+        with self._lock:
+            self._intent.painter.end_hold()
+        self._ask()
+
+    def rename_lights(self, names: Mapping[str, str]) -> None:
+        """Have fault reports call some lights by other names. `names` has those by light id."""
+        self._faults.rename(names)
+        self.publish_changes(self._faults.readings())
 
     def when_shown(self, waiter: Waiter) -> None:
         """Call `waiter` once all commands so far are on the chip, or with why they are not."""

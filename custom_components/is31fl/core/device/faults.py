@@ -33,9 +33,15 @@ class FaultLog:
     def __init__(self, spec: ChipSpec, stored: object) -> None:
         self._spec = spec
         self._place = f"{spec.model.name} at {spec.place}"
-        self._labels = dict(sorted(label for light in spec.lights for label in _labels(light)))
+        self.rename({})
         self._results = self._read(stored.get("faults") if isinstance(stored, Mapping) else None)
         self._hot: bool | None = None
+
+    def rename(self, names: Mapping[str, str]) -> None:
+        """Call some lights by other names than their spec's. `names` has those by light id."""
+        lights = [each._replace(name=names.get(each.id, each.name)) for each in self._spec.lights]
+        self._lights = lights
+        self._labels = dict(sorted(label for light in lights for label in _labels(light)))
 
     def saved(self) -> dict[str, Any]:
         """Give this log's part of the saved form."""
@@ -75,7 +81,7 @@ class FaultLog:
         }
         for entity, kind in ((OPEN_LED, OPEN), (SHORTED_LED, SHORTED)):
             faulty = _having(results, kind)
-            lights = [light.name for light in self._spec.lights if set(faulty) & {*light.channels}]
+            lights = [light.name for light in self._lights if set(faulty) & {*light.channels}]
             details = {"channels": faulty, "lights": lights, "untested": _having(results, None)}
             readings[entity.key] = Report(bool(faulty) if known else None, details)
         for light in self._spec.lights:

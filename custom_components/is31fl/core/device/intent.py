@@ -78,7 +78,8 @@ class Intent:
         transition: float | None,
         now: float,
     ) -> None:
-        """Move a light to a state. Frames stop, as they would hide it."""
+        """Move a light to a state. Frames and a wizard's hold end, as they would hide it."""
+        self.painter.end_hold()
         seconds = light.transition if transition is None else transition
         self.lights[light.id].change(state, named, seconds, now)
         self.changed.add(light.key)
@@ -94,6 +95,7 @@ class Intent:
                 f"{light.spec.name!r} has {MOST_NOTIFICATIONS} notifications, which is the limit; "
                 "dismiss some, use an id again, or give them a duration"
             )
+        self.painter.end_hold()
         light.notify(notification, now, paused)
         self.changed.update(notification.entity_keys)
 

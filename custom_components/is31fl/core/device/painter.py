@@ -55,6 +55,11 @@ class Painter:
         """Whether what the lights show reaches the LEDs."""
         return not self._blanked and (self.beacon is None or self.beacon.blink)
 
+    def end_hold(self) -> None:
+        """End a beacon that keeps the lights dark. Whoever lit it may have gone."""
+        if self.beacon and not self.beacon.blink:
+            self.beacon = None
+
     def adopt(self, settings: Settings) -> None:
         """Follow the settings, which can change what an output can show."""
         spec, driver = self.spec, MODELS[self.spec.model.name]
@@ -98,7 +103,7 @@ class Painter:
             claims = []
         if beacon is not None:
             shares = beacon.cover(shares, now)
-            claims.append(Claim([beacon.channel], DIM, moves=True))
+            claims.append(Claim(beacon.channels, DIM, moves=True))
             self.due = min(self.due, beacon.next_change(now))
         codes = self._budget.codes(shares, claims)
         if beacon is not None or not settings[OUTPUTS.key]:

@@ -1,6 +1,6 @@
 """Overlays that work on single outputs, whichever light has them: identify and the LED test."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .timing import next_multiple
@@ -10,18 +10,19 @@ BLINK_HALF = 0.3
 
 
 class Beacon(NamedTuple):
-    """One output that is being identified."""
+    """Outputs that are being identified."""
 
-    channel: int
+    channels: Sequence[int]
     start: float
     end: float
-    blink: bool  # If not, it is steady and every other output is dark.
+    blink: bool  # If not, they are steady and every other output is dark.
 
     def cover(self, shares: list[float], now: float) -> list[float]:
         """Give a chip's shares with the beacon among them."""
         covered = shares.copy() if self.blink else [0.0] * len(shares)
         lit = not self.blink or (now - self.start) % (2 * BLINK_HALF) < BLINK_HALF
-        covered[self.channel - 1] = DIM if lit else 0.0
+        for channel in self.channels:
+            covered[channel - 1] = DIM if lit else 0.0
         return covered
 
     def next_change(self, now: float) -> float:
