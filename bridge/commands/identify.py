@@ -2,7 +2,7 @@
 
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -12,6 +12,8 @@ from is31fl.config import read_chip
 from is31fl.config.boards import board_named
 from is31fl.config.labels import names_label, outputs_label
 from is31fl.config.lights import TYPES, layout_entries
+from is31fl.config.proposals import Entry
+from is31fl.config.survey import Survey
 from is31fl.config.wiring import Wizard
 from is31fl.engine.controller import Controller
 from is31fl.entities import OUTPUTS
@@ -24,7 +26,7 @@ from ..config.yaml_file import read_yaml
 from ..errors import UsageError
 from ..store import Store
 from . import default_file, read_flag
-from .identify_wizard import Dialog
+from .identify_wizard import Dialog, Light
 from .terminal import ENTER, Terminal, ending_in_order, is_terminal
 
 USUAL_SECONDS = 2
@@ -59,7 +61,7 @@ def main(arguments: Namespace) -> int:
         else:
             with ending_in_order(), _lighting(subject, chips) as light:
                 for channel, use in _outputs(subject.spec).items():
-                    light(channel)
+                    light([channel])
                     print(f"  OUT{channel}{use}")
                     time.sleep(seconds)
     return 0
@@ -94,14 +96,14 @@ def _as_written(spec: ChipSpec, keys: Mapping[str, Any]) -> tuple[Sequence[Light
 
 
 @contextmanager
-def _lighting(subject: _Subject, chips: Sequence[ChipSpec]) -> Iterator[Callable[[int], None]]:
-    """Start a chip, and give a call that lights one output alone. The lights return at the end."""
+def _lighting(subject: _Subject, chips: Sequence[ChipSpec]) -> Iterator[Light]:
+    """Start a chip, and give a call that lights outputs alone. The lights return at the end."""
     chip, controller = subject.spec, Controller()
     device = controller.add(chip, subject.saved, chips)
     enabled = device.report(OUTPUTS.key).value
 
-    def light(channel: int) -> None:
-        device.identify(channel, LIT_SECONDS, blink=False)
+    def light(channels: Sequence[int]) -> None:
+        device.identify(channels, LIT_SECONDS, blink=False)
         device.set(OUTPUTS.key, True)
         wait_until_shown(device)
 
@@ -114,7 +116,7 @@ def _lighting(subject: _Subject, chips: Sequence[ChipSpec]) -> Iterator[Callable
         controller.close()
 
 
-def _ask(terminal: Terminal, subject: _Subject, light: Callable[[int], None]) -> None:
+def _ask(terminal: Terminal, subject: _Subject, light: Light) -> None:
     """Run the wizard. The lights that were named are printed however it ends."""
     model = MODELS[subject.spec.model.name]
     outputs, kept = tuple(_outputs(subject.spec)), subject.listed
@@ -129,14 +131,20 @@ def _ask(terminal: Terminal, subject: _Subject, light: Callable[[int], None]) ->
     taken = [text for each in kept for text in (each.name, each.id)]
     if subject.layout:
         taken += [entry["name"] for entry in layout_entries(model, subject.layout)]
-    dialog = Dialog(terminal, model, Wizard(free if kept else outputs, tuple(taken)), light)
+    survey = Survey(free if kept else outputs)
+    dialog = Dialog(terminal, model, Wizard(survey, tuple(taken)), light)
     try:
         dialog.run()
     finally:
+        if subject.layout and dialog.wizard.lights and dialog.wizard.unused:
+            print(
+                f"\nRemove the line 'layout: {subject.layout}' from the file, or it makes lights "
+                f"of {outputs_label(dialog.wizard.unused)}."
+            )
         _print_lights(subject, dialog.wizard.lights, adding=bool(kept))
 
 
-def _print_lights(subject: _Subject, lights: Sequence[dict[str, str]], *, adding: bool) -> None:
+def _print_lights(subject: _Subject, lights: Sequence[Entry], *, adding: bool) -> None:
     lines, name = list(light_lines(lights)), subject.spec.name
     if not lights:
         print("\nNo light was named.")

@@ -1,12 +1,12 @@
 """Write YAML for people: a first file, and lights to paste into one."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 import yaml
 
 from is31fl.config.boards import Board
-from is31fl.config.wiring import format_channels
+from is31fl.config.proposals import Entry, format_channels
 from is31fl.spec import COLORS, ChipSpec
 
 from .broker import Mqtt
@@ -31,7 +31,7 @@ def first_file(
     return "\n".join(lines) + "\n"
 
 
-def light_lines(lights: Iterable[Mapping[str, str]]) -> Iterator[str]:
+def light_lines(lights: Iterable[Entry]) -> Iterator[str]:
     """Give the entries of `lights`, indented to stand below that key."""
     for light in lights:
         keys = (f"{key}: {_value(key, value)}" for key, value in light.items())
@@ -58,24 +58,30 @@ def _chip_lines(chip: ChipSpec, board: Board | None, layout: str | None) -> Iter
         yield f"address: 0x{chip.address:02X}"
     if layout is None:
         yield "#lights:  # These replace the board's. Leave some out, or add keys to them."
-        example = [{"name": light.name} for light in chip.lights]
+        example: list[Entry] = [{"name": light.name} for light in chip.lights]
     else:
-        yield f"layout: {layout}  # Makes lights of every output that is not listed below."
+        # A chip with no lights has single ones anyway, and those should go once it has its own.
+        unneeded = "#" * (layout == "mono")
+        yield f"{unneeded}layout: {layout}  # Makes lights of all outputs that are not listed."
         yield "#lights:  # An example. 'is31fl2mqtt identify' works out yours."
         example = _example(chip.model.channels, layout)
     yield from (f"#{line}" for line in light_lines(example))
 
 
-def _example(channels: int, kind: str) -> list[dict[str, str]]:
+def _example(channels: int, kind: str) -> list[Entry]:
     """Give a light of a type, and a plain one of two outputs if there is room."""
     width = len(COLORS[kind])
-    lights = [{"name": "Left", "type": kind, "channels": format_channels(range(1, width + 1))}]
+    lights: list[Entry] = [
+        {"name": "Left", "type": kind, "channels": format_channels(range(1, width + 1))}
+    ]
     if width + 2 <= channels:
         lights.append({"name": "Shelf", "channels": f"{width + 1}-{width + 2}"})
     return lights
 
 
-def _value(key: str, text: str) -> str:
+def _value(key: str, text: str | bool) -> str:
+    if isinstance(text, bool):
+        return str(text).lower()
     if key == "channels" and "," in text:
         return f"[{text}]"
     return text if key != "name" and re.fullmatch(r"[\w-]+", text) else _quoted(text)

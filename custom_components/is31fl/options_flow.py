@@ -4,7 +4,7 @@ from homeassistant.config_entries import ConfigFlowResult
 
 from .core.chips.features import gpio_channels
 from .core.config.labels import names_label, outputs_label
-from .core.config.wiring import format_channels
+from .core.config.proposals import format_channels
 from .core.spec import ChipSpec
 from .flows import fields
 from .flows.draft import Draft, Member
@@ -20,6 +20,8 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
     """A menu that each change returns to, so that closing the dialog loses nothing."""
 
     async def async_step_init(self, user_input: Input = None) -> ConfigFlowResult:
+        if runtime := self._runtime:  # A wizard whose browser tab was closed never gets to end.
+            runtime.device.end_hold()
         draft, notice, self._notice = self._draft, self._notice, ""
         steps = ["wizard"] * bool(draft.free_outputs()) + ["add_light"]
         steps += ["input", "output"] * bool(gpio_channels(draft.model))
@@ -83,7 +85,7 @@ def _overview(draft: Draft, spec: ChipSpec | None) -> str:
 
     members = draft.members()
     lines = [
-        f"- **{escape(m.name)}**: {escape(draft.summary(m))}{in_stream(m)}"
+        f"- **{escape(m.label)}**: {escape(draft.summary(m))}{in_stream(m)}"
         for m in members
         if not m.automatic
     ]

@@ -278,7 +278,7 @@ chips:
     expected = [
         "3: unknown key 'prot'; did you mean 'port'",
         r"4: 'host' is given twice \(first on line 2\)",
-        "10: channels: the IS31FL3236A has no channel 0",
+        "10: channels: the IS31FL3236A has no OUT0",
         "13: channels: channel 2 is in both the light 'B' and the light 'C'",
         "14: channels: is missing",
         "14: unknown key 'chanels'; did you mean 'channels'",

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from is31fl import values
 from is31fl2mqtt.config import load_config
 from is31fl2mqtt.config.write import light_lines
-from tests.support.bridges import DESK, write_config
+from tests.support.bridges import DESK, cli, write_config
+from tests.support.mosquitto import free_port
 from tests.support.terminal import Session, call
 
 
@@ -25,8 +26,13 @@ def session(tmp_path, *flags, **keys):
 
 def lit_alone(history):
     """The outputs that were dimly lit, in turn."""
-    dim = [[n for n, mA in enumerate(each, 1) if mA] for each in history if 0 < max(each) < 2]
-    return [channel for (channel,), _ in groupby(dim)]
+    return [channel for (channel,) in lit_in_turn(history)]
+
+
+def lit_in_turn(history):
+    """The sets of outputs that were dimly lit together, in turn."""
+    dim = (tuple(n for n, mA in enumerate(each, 1) if mA) for each in history if 0 < max(each) < 2)
+    return [outputs for outputs, _ in groupby(dim)]
 
 
 def pasted(tmp_path, user, keys=""):
@@ -74,32 +80,73 @@ def test_with_seconds_a_terminal_is_asked_nothing(tmp_path):
 def test_the_wizard_finds_a_ring_a_strip_and_single_leds(tmp_path):
     flags = ["identify", "--model", "3236a", "--bus", tmp_path / "dev/i2c-1"]
     with Session(tmp_path, "IS31FL3236A", 0x3C, *flags) as user:
-        user.answer("OUT1: ", "x\x1b[A\x1bOB\x1b[1;5AG")  # Arrow keys end in A and B.
+        user.answer("OUT1: ", "z\x1b[A\x1bOB\x1b[1;5AG")  # Arrow keys end in A and B.
         user.answer("OUT2: ", "b")
         user.answer("OUT3: ", "u")
         user.answer("OUT2: ", "rb")
-        user.answer("OUT4 ([p] repeats green, red, blue): ", "p")
+        user.answer("OUT4 ([p] if more pixels like the last follow): ", "p")
+        user.answer("[1] Green, red, blue", "1")
         user.answer("How many pixels", "99\n12\n")
         user.answer("OUT36, the pattern's last, should be blue: ", "n")
-        user.answer("does not hold", "p10\n")
+        user.answer("does not hold", "p110\n")
         user.answer("OUT30", "b")
         user.answer("OUT31", "wa oo")
         user.answer("OUT36", "q")
-        user.answer("[1] OUT1-30: RGB, 10 pixels", '\n\nRing: "No", {1} #2 環\x7f\\\n')
-        user.answer("[1] OUT31-32: tunable white", "1ring no 1 2\n")
+        user.answer("One pixel of OUT1-30 is lit", "\n2")  # Enter is no answer.
+        user.answer(
+            "OUT1-30: RGB, 10 pixels (green, red, blue), reversed",
+            '\nRing: "No", {1} #2 環\x7f\\\n',
+        )
+        user.answer("Now lit: OUT31-32", "1")
+        user.answer("OUT31-32: tunable white", "\nring no 1 2\n")
         user.answer("already", "null\n")
-        user.answer("OUT34 is lit", "emono\n33\n35, 34\nsLED\n")
+        user.answer("Now lit: OUT34-35", "2")
+        user.answer("Found OUT34", "emono\n31\n35, 34\nsLED\n")
         assert user.finish() == 0
     ring = tuple((n + 1, n, n + 2) for n in range(1, 31, 3))
     assert pasted(tmp_path, user) == {
-        'Ring: "No", {1} #2 \\': ("rgb", ring),
+        'Ring: "No", {1} #2 \\': ("rgb", ring[::-1]),
         "null": ("cct", ((31, 32),)),
         "LED 1": ("mono", ((35,),)),
         "LED 2": ("mono", ((34,),)),
     }
-    asked = [int(n) for n in re.findall(r"(?m)^OUT(\d+)", user.screen)]
-    assert lit_alone(user.history) == [channel for channel, _ in groupby(asked)]
+    asked = [(int(n),) for n in re.findall(r"(?m)^OUT(\d+)", user.screen)]
+    asked += [(1, 2, 3), tuple(range(1, 31)), (31, 32), (34, 35), (34,)]
+    assert lit_in_turn(user.history) == [outputs for outputs, _ in groupby(asked)]
     assert not any(user.history[-1])
+
+
+@pytest.mark.parametrize("layout", [[], ["--layout", "rgb"]])
+def test_pasting_into_a_first_file_leaves_no_light_on_an_empty_output(
+    socket_enabled, tmp_path, layout
+):
+    path, bus = tmp_path / "first.yaml", tmp_path / "dev/i2c-1"
+    flags = [
+        "--model",
+        "3236a",
+        "--bus",
+        bus,
+        "--address",
+        "gnd",
+        "--host",
+        f"127.0.0.1:{free_port()}",
+    ]
+    assert cli("init", "-c", path, *flags, *layout).returncode == 0
+    with Session(tmp_path, "IS31FL3236A", 0x3C, "identify", "-c", path) as user:
+        user.answer("OUT1: ", "rgnrgbx")
+        user.answer("Now lit: OUT1-2, 4-6", "11")
+        user.answer("OUT3 gave no light", "\nBar\n")
+        assert user.finish() == 0
+    text = path.read_text() + user.screen.rpartition(":\n\n")[2]
+    if layout:
+        assert (
+            "Remove the line 'layout: rgb' from the file, or it makes lights of OUT7-36"
+            in user.screen
+        )
+        text = re.sub(r".*layout: rgb.*", "", text)
+    path.write_text(text)
+    (bar,) = load_config(path).chips[0].lights
+    assert (bar.name, bar.pixels) == ("Bar", ((1, 2, 3), (4, 5, 6)))
 
 
 def test_the_wizard_keeps_the_files_lights_and_their_names(tmp_path):
@@ -115,7 +162,7 @@ def test_the_wizard_keeps_the_files_lights_and_their_names(tmp_path):
 @pytest.mark.parametrize("end", ["\x03", "\x04", signal.SIGTERM, signal.SIGHUP])
 def test_an_interruption_restores_the_terminal_and_the_lights_and_loses_no_name(tmp_path, end):
     with session(tmp_path, power_on="on") as user:
-        user.answer("afresh: ", "srrq1Shelf\n1Hal")
+        user.answer("afresh: ", "srrq2\nShelf\n\nHal")
         user.answer("Hal", end if isinstance(end, str) else "")
         if not isinstance(end, str):
             user.process.send_signal(end)

@@ -25,7 +25,9 @@ async def run_embers(hass, chip):
 
 
 def assert_only_embers_were_shown(chip):
-    assert chip.currents()[:18] == approx([0.72, 0, 0] * 6, abs=0.03)
+    """The stop may fall in either of the effect's two steps."""
+    steps = [approx([red, 0, 0] * 6, abs=0.03) for red in (0.72, 0.22)]
+    assert chip.currents()[:18] in steps
     assert max(sum(currents) for _, currents in chip.history) < 4.5
 
 

@@ -67,14 +67,14 @@ async def test_add_a_light_without_blinking_the_others(hass):
     await call(hass, "light.turn_on", "light.desk_ring", rgb_color=[255, 0, 0])
     assert chip.currents()[6:12] == approx((0, FULL["IS31FL3236A"] / 2, 0) * 2)
     assert "**Ring**: OUT7-12, RGB, 2 pixels" in dialog.text
-    assert "of automatic lights: OUT5-6, 13-36." in dialog.text
+    assert "have not named yet: OUT5-6, 13-36." in dialog.text
     assert (await dialog.pick("done")).result["type"] == "create_entry"
 
 
 async def test_a_new_light_takes_its_outputs_from_automatic_lights(hass):
     entry, _ = await add_chip(hass)
     dialog = await add_light(hass, entry, "rgb", name="Ring", channels="1-30")
-    assert "gave way: Channel 1 and 29 more." in dialog.text
+    assert "have another use or none: Channel 1 and 29 more." in dialog.text
     assert "Channel 31 and 5 more: OUT31-36, automatic" in dialog.text
     await dialog.pick("add_light", "add_cct")
     assert dialog.filled["channels"] == "31-32"
@@ -112,7 +112,8 @@ async def test_a_light_that_the_user_edited_is_not_taken(hass, change):
     else:
         er.async_get(hass).async_update_entity("light.desk_channel_2", **change)
     dialog = await add_light(hass, entry, "rgb", name="Ring", channels="1-3")
-    assert "'Channel 2' has OUT2" in dialog.errors["channels"]
+    name = (change or {}).get("name", "Channel 2")
+    assert f"'{name}' has OUT2" in dialog.errors["channels"]
     assert len(names(entry)) == 36
 
 
@@ -138,7 +139,8 @@ async def test_sending_an_old_entrys_forms_unchanged_changes_nothing(hass, old):
 )
 async def test_the_light_form_offers_what_model_and_type_have(hass, model, kind, has, lacks):
     dialog = await Dialog.configure(hass, make_entry(hass, model), "add_light", f"add_{kind}")
-    assert list(dialog.fields) == ["name", "type", "channels", "order"][: 3 + (kind != "mono")]
+    order = ["order"] * (kind != "mono")
+    assert list(dialog.fields) == ["name", "type", "channels", *order, "reverse"]
     assert dialog.folds["more"].options["collapsed"]
     assert (dialog.fields | dialog.folded()).keys() & (has | lacks) == has
 
@@ -158,14 +160,13 @@ async def test_a_new_type_asks_about_what_no_longer_fits(hass):
     left = LIGHTS[0] | {"order": "grb", "white_balance": "1, 0.8, 0.7"}
     entry, _ = await set_up(hass, lights=[left])
     dialog = await (await edit(hass, entry, "lights/left")).submit(type="cct", channels="1-2")
-    assert "not an order of the letters cw" in dialog.errors["order"]
+    assert dialog.filled["order"] == "cw"
     await dialog.submit(order="wc")
     assert dialog.errors["more"].startswith("White balance: give one value")
     await dialog.submit(white_balance=None, warm_kelvin=7000)
     assert dialog.errors == {
         "more": "Warm white: “Cold white” (6500) must be above “Warm white” (7000)"
     }
-    assert dialog.folds["more"].options["collapsed"]
     await dialog.submit(warm_kelvin=3000)
     await state_is(hass, "light.desk_left", "off", min_color_temp_kelvin=3000)
 
@@ -264,8 +265,8 @@ async def test_a_pin_is_tried_before_it_is_saved(hass):
     pins.output("GPIO5")  # As another program would.
     dialog = await Dialog.configure(hass, entry, "chip")
     for typed, message in (
-        ({"interrupt_pin": "17"}, "Interrupt pin: 'Desk' uses GPIO17"),
-        ({"interrupt_pin": "5"}, "Interrupt pin: GPIO5 is already in use"),
+        ({"interrupt_pin": "17"}, "Interrupt (INTB) pin: 'Desk' uses GPIO17"),
+        ({"interrupt_pin": "5"}, "Interrupt (INTB) pin: GPIO5 is already in use"),
         ({"interrupt_pin": "6", "sdb_pin": "5"}, "SDB pin: GPIO5 is already in use"),
     ):
         assert (await dialog.submit(**typed)).errors["pins"].startswith(message)
@@ -300,7 +301,7 @@ async def test_the_forms_can_mend_an_entry_that_does_not_load(hass, expected_com
     dialog = await Dialog.configure(hass, entry)
     assert "The chip is not running" in dialog.text
     await (await dialog.pick("settings")).submit()
-    assert dialog.errors["base"].startswith("The light 'Far', Channels: ")
+    assert dialog.errors["base"].startswith("The light 'Far', Outputs: ")
     await (await edit(hass, entry, "lights/far")).submit(channels="9")
     await state_is(hass, "light.desk_far", "off")
 

@@ -107,6 +107,7 @@ async def test_a_new_type_that_a_notification_cannot_use_is_refused(hass):
     assert dialog.errors["base"].endswith(". Edit that notification first.")
     assert entry.options["lights"][0]["type"] == "rgb"
     await dialog.submit(type="rgbw", channels="5-8")
+    await dialog.submit(order="rgbw")
     await state_is(hass, "light.desk_ring", "off", supported_color_modes=["rgbw"])
 
 

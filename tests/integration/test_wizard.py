@@ -25,22 +25,67 @@ async def test_a_ring_a_strip_and_single_leds(hass):
     dialog = await Dialog.configure(hass, entry, "wizard")
     assert "back" not in dialog.choices
     await look(dialog, chip, 3)
-    await dialog.pick("pattern")
-    assert dialog.offered("pattern")[0] == "Green, red, blue (up to 12 pixels)"
+    assert [each for each in dialog.choices if "repeat" in each] == ["repeat_rgb", "repeat_mono"]
+    assert "like the last one: green, red, blue" in (await dialog.pick("repeat_rgb")).text
     assert "from 2 to 12" in (await dialog.submit(pixels="13")).errors["pixels"]
     await dialog.submit(pixels="10")
     assert "the last pixel shows blue" in dialog.text
     await look(dialog, chip, 7)
+    assert (dialog.step, lit(chip)) == ("direction", [1, 2, 3])
+    await dialog.pick("answer_first")
     assert dialog.offered("proposal")[0] == "OUT1-30: RGB, 10 pixels (green, red, blue)"
-    for name, channel in (("Ring", 1), ("Strip", 31), ("Mail", 33), (None, 35), ("Alarm", 36)):
-        assert lit(chip) == [channel]
+    for name, outputs in (
+        *(("Ring", range(1, 31)), ("Strip", [31, 32])),
+        *(("Mail", [33]), (None, [35]), ("Alarm", [36])),
+    ):
+        assert lit(chip) == list(outputs)
+        if dialog.step == "extent":
+            await dialog.pick("answer_one")
         await dialog.submit(name=name)
     assert (dialog.step, own_lights(entry)) == ("init", ["Ring", "Strip", "Mail", "Alarm"])
-    assert "Channel 34, Channel 35: OUT34-35, automatic" in dialog.text
-    await until(lambda: lit(chip) == [34])
+    assert len(entry.options["lights"]) == 4  # Nothing is on OUT34, and OUT35 got no name.
+    await until(lambda: lit(chip) == [])
     await call(hass, "light.turn_on", "light.desk_ring", rgb_color=[255, 0, 0], transition=0)
     await call(hass, "light.turn_on", "light.desk_strip", color_temp_kelvin=2700, transition=0)
-    assert lit(chip) == [*range(2, 30, 3), 31, 34]
+    assert lit(chip) == [*range(2, 30, 3), 31]
+
+
+async def test_a_backwards_bar_with_a_dead_led_and_nothing_after_it(hass):
+    entry, chip = await add_chip(hass)
+    sights = ["blue", "green", "red", "blue", "nothing", "red"]
+    dialog = await Dialog.configure(hass, entry, "wizard", *(f"see_{each}" for each in sights))
+    await dialog.pick("nothing_more")
+    assert (dialog.step, lit(chip)) == ("extent", [1, 2, 3, 4, 6])
+    await dialog.pick("answer_one", "answer_last")
+    assert "OUT5 gave no light" in dialog.text
+    await dialog.submit(name="Bar")
+    bar = {"name": "Bar", "type": "rgb", "channels": "1-6", "order": "bgr", "reverse": True}
+    assert entry.options["lights"] == [{"id": "bar", **bar}]
+    await call(hass, "is31fl.set_pixels", "light.desk_bar", pixels=["red"], transition=0)
+    assert lit(chip) == [6]
+    await (await (await dialog.pick("edit")).submit(member="lights/bar")).submit(reverse=False)
+    await until(lambda: lit(chip) == [3])
+
+
+async def test_outputs_with_nothing_on_them_lose_their_automatic_lights(hass):
+    entry, _ = await add_chip(hass)
+    await Dialog.configure(hass, entry, "wizard", *["see_nothing"] * 9, "stop")
+    assert [light["channels"] for light in entry.options["lights"]] == list(map(str, range(10, 37)))
+
+
+@pytest.mark.parametrize("end", ["command", "configure"])
+async def test_the_lights_come_back_from_a_wizard_whose_tab_was_closed(hass, end):
+    entry, chip = await set_up(hass, lights=[{"name": "Left", "type": "rgb", "channels": "1-3"}])
+    await call(hass, "light.turn_on", "light.desk_left")
+    abandoned = await Dialog.configure(hass, entry, "wizard")
+    assert lit(chip) == [4]
+    if end == "command":
+        await call(hass, "light.turn_on", "light.desk_left")
+    else:
+        await Dialog.configure(hass, entry)
+    await until(lambda: lit(chip) == [1, 2, 3])
+    await abandoned.pick("again")
+    assert lit(chip) == [4]
 
 
 async def test_a_wrong_count_back_and_stop(hass):
@@ -48,19 +93,20 @@ async def test_a_wrong_count_back_and_stop(hass):
     before = dict(entry.options)
     dialog = await Dialog.configure(hass, entry, "wizard", "see_blue", "back")
     await look(dialog, chip, 3)
-    await (await dialog.pick("pattern")).submit()
-    await (await dialog.pick("pattern")).submit(pixels="11")
+    await (await dialog.pick("repeat_rgb")).submit()
+    await (await dialog.pick("repeat_rgb")).submit(pixels="11")
     await look(dialog, chip)
-    assert "did not hold" in dialog.text
+    assert "does not end there" in dialog.text
     await look(dialog, chip, 4)
-    await (await dialog.pick("stop")).submit(name="Stair", split=True)
+    await (await dialog.pick("stop", "answer_one", "answer_first")).submit(name="Stair", split=True)
     assert own_lights(entry) == ["Stair 1", "Stair 2"]
     assert "already" in (await dialog.submit(name="stair 1")).errors["name"]
     await dialog.submit(proposal="back")
     assert entry.options == before
     await dialog.submit(name="Reds", type="rgb", channels="2, 5")
-    assert dialog.errors["other"].startswith("Channels: these do not make whole RGB pixels")
-    await (await dialog.submit(type="mono")).submit(proposal="stop")
+    assert dialog.errors["other"].startswith("Outputs: these do not make whole RGB pixels")
+    await (await dialog.submit(type="mono")).pick("stop")
+    assert "OUT1, 3-4, 6-36, automatic" in dialog.text
     assert "**Reds**: OUT2, 5, single colour, 2 pixels" in dialog.text
 
 
@@ -110,6 +156,6 @@ async def test_a_chip_that_drops_out_costs_no_answer(hass, expected_complaints):
     chip.connected = True
     await until(lambda: entry.runtime_data.device.available)
     await dialog.pick("retry")
-    assert (lit(chip), "pattern" in dialog.choices) == ([4], True)
+    assert (lit(chip), "repeat_rgb" in dialog.choices) == ([4], True)
     chip.connected = False
     assert (await dialog.pick("see_red", "leave")).step == "init"

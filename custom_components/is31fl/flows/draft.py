@@ -21,6 +21,7 @@ from ..core.config.labels import outputs_label, type_label
 from ..core.config.lights import DEFAULTS, read_channels
 from ..core.entities import OUTPUTS
 from ..core.spec import COLORS
+from ..names import light_entities, users_names
 
 KINDS = {
     "lights": "light",
@@ -40,6 +41,7 @@ class Member(NamedTuple):
     entry: Mapping[str, Any]
     channels: tuple[int, ...]
     automatic: bool  # It gives way to a light or pin that wants its outputs.
+    label: str  # Its name, or the one that the user gave its entity.
 
     @property
     def key(self) -> str:
@@ -65,6 +67,7 @@ class Draft:
     options: Mapping[str, Any]
     customised: frozenset[str]  # The ids of lights whose entity the user has made their own.
     presets: Mapping[str, Any]  # A board's values, for keys that the options lack.
+    names: Mapping[str, str]  # Those that the user gave to lights' entities, by light id.
 
     @classmethod
     def of(cls, hass: HomeAssistant, entry: ConfigEntry) -> "Draft":
@@ -78,7 +81,8 @@ class Draft:
                 | {key: value for key, value in light.items() if key not in DEFAULTS}
                 for light in board.lights
             ]
-        return cls(model, options, _customised(hass, entry), board.keys if board else {})
+        presets = board.keys if board else {}
+        return cls(model, options, _customised(hass, entry), presets, users_names(hass, entry))
 
     def members(self, *kinds: str) -> list[Member]:
         """Give the members of some kinds, or of all."""
@@ -89,6 +93,7 @@ class Draft:
                 entry,
                 self.channels_of(entry),
                 is_unchanged(self.model, entry) and entry["id"] not in wanted,
+                (kind == "lights" and self.names.get(entry["id"])) or str(entry.get("name", "")),
             )
             for kind in kinds or KINDS
             for entry in self.options.get(kind, [])
@@ -102,7 +107,7 @@ class Draft:
             what = type_label(kind, len(member.channels) // len(COLORS[kind]))
         if member.kind == "notifications":
             return "".join(
-                [what, *(f" on {m.name}" for m in self.members("lights") if member.uses(m))]
+                [what, *(f" on {m.label}" for m in self.members("lights") if member.uses(m))]
             )
         return f"{outputs_label(member.channels)}, {what}" if member.channels else what
 
@@ -167,10 +172,9 @@ def _customised(hass: HomeAssistant, entry: ConfigEntry) -> frozenset[str]:
     if sibling := entities.get(OUTPUTS.slot):
         starts.add(sibling.entity_id.partition(".")[2].rpartition(f"_{OUTPUTS.key}")[0])
     given = "|".join(map(re.escape, starts))
-    lights = {slot[6:]: entity for slot, entity in entities.items() if slot.startswith("light-")}
     return frozenset(
         light
-        for light, entity in lights.items()
+        for light, entity in light_entities(hass, entry).items()
         if any((entity.name, entity.icon, entity.area_id, entity.labels, entity.categories))
         or entity.hidden_by is er.RegistryEntryHider.USER
         or any(isinstance(alias, str) for alias in entity.aliases)

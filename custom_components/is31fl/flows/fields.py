@@ -40,6 +40,7 @@ def light_form(model: type[Driver], light: Values) -> Form:
         orders = {order: order_label(order) for order in map("".join, permutations(COLORS[kind]))}
         usual = {"suggested_value": COLORS[kind]}
         fields[vol.Optional("order", description=usual)] = _list_with(orders, light.get("order"))
+    fields[vol.Optional("reverse", default=False)] = FLAG
     more = {
         key: selector
         for key, selector in _light_options(model, light, one_color=kind == "mono").items()

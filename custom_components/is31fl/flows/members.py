@@ -9,14 +9,16 @@ from homeassistant.config_entries import ConfigFlowResult
 
 from ..core.config.labels import outputs_label
 from ..core.config.lights import TYPES
-from ..core.config.wiring import format_channels
+from ..core.config.proposals import format_channels
 from ..core.errors import Problem
 from ..core.light.notification import notification_effects
 from ..core.spec import COLORS
+from ..names import forget_users_name
 from . import fields, status_fields
 from .draft import KINDS, Draft
 from .editor import Editor, Input
 from .form import Form, Values, labelled, rebased
+from .wording import async_sentence
 
 AUTOMATIC = "automatic"  # Stands for all automatic lights in the list of what to remove.
 
@@ -53,7 +55,7 @@ class MemberSteps(Editor):
     async def async_step_edit(self, user_input: Input = None) -> ConfigFlowResult:
         members = {member.key: member for member in self._draft.members()}
         if user_input is not None and (member := members.get(user_input["member"])):
-            return await self._async_open(member.kind, member.entry)
+            return await self._async_open(member.kind, {**member.entry, "name": member.label})
         choices = labelled(_labels(self._draft), dropdown=len(members) > 8)
         return await self._async_show(Form("edit", {vol.Required("member"): choices}))
 
@@ -72,7 +74,8 @@ class MemberSteps(Editor):
         problems: Sequence[Problem] = [
             Problem(
                 (),
-                f"the notification {user.name!r} uses {gone.name!r}; tick it too, or edit it first",
+                f"the notification {user.name!r} uses {gone.label!r}; "
+                "tick it too, or edit it first",
             )
             for user in rest.members("notifications")
             for gone in draft.members("lights", "effects")
@@ -94,7 +97,7 @@ class MemberSteps(Editor):
                 [e for light in spec.lights for e in notification_effects(light)] if spec else []
             )
             return status_fields.notification_form(
-                {light.entry["id"]: light.name for light in lights},
+                {light.entry["id"]: light.label for light in lights},
                 dict.fromkeys(filter(None, [*effects, shown.get("effect")])),
             )
         return fields.pin_form(KINDS[kind], self._draft.model)
@@ -111,6 +114,10 @@ class MemberSteps(Editor):
         usual_orders = [COLORS[each.get("type", "mono")] for each in (entry, self._shown)]
         if entry.get("order") in usual_orders or entry.get("type") == "mono":
             entry.pop("order", None)
+        if entry.get("reverse") is False:  # An automatic light is known by having no further key.
+            del entry["reverse"]
+        if entry.get("type") not in (self._shown.get("type"), "mono"):
+            return await self._async_ask_for_order(entry)
         before = self._draft
         saved = {each["id"]: each for each in before.options.get(kind, [])}
         now = saved.get(entry.get("id"), self._opened)
@@ -122,8 +129,19 @@ class MemberSteps(Editor):
             self._shown = entry
             form = self._form_of(kind, entry)
             return await self._async_show(form, entry, problems, at=at, options=after.options)
+        if kind == "lights" and entry["name"] != _tidy(self._opened.get("name", "")):
+            forget_users_name(self.hass, self.config_entry, ids[at[1]])
         await self._async_note_replaced(before, after)
         return await self.async_step_init()
+
+    async def _async_ask_for_order(self, light: Values) -> ConfigFlowResult:
+        """Show a light's form again with the fields of its new type, before it is saved."""
+        self._shown = {key: value for key, value in light.items() if key != "order"}
+        form, notice = (
+            self._form_of("lights", self._shown),
+            await async_sentence(self.hass, "check_order"),
+        )
+        return await self._async_show(form, self._shown, placeholders={"notice": notice})
 
     def _conflicts(self, draft: Draft, kind: str, index: int) -> Iterator[Problem]:
         """Find a name or an output that is taken. The core might blame the other member."""
@@ -133,7 +151,7 @@ class MemberSteps(Editor):
         for other in draft.members():
             if other.key == own.key:
                 continue
-            holder = f"the {KINDS[other.kind]} {other.name!r}"
+            holder = f"the {KINDS[other.kind]} {other.label!r}"
             if renamed and other.kind == kind and _folded(other.name) == _folded(own.name):
                 yield Problem((kind, index, "name"), f"{holder} has this name; choose another")
             if shared := set(own.channels).intersection(other.channels):
@@ -161,4 +179,4 @@ def _folded(name: str) -> str:
 def _labels(draft: Draft) -> dict[str, str]:
     """Label members for a list, with the user's own first."""
     ordered = sorted(draft.members(), key=lambda member: member.automatic)
-    return {member.key: f"{member.name} ({draft.summary(member)})" for member in ordered}
+    return {member.key: f"{member.label} ({draft.summary(member)})" for member in ordered}

@@ -9,9 +9,12 @@ from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 
-from ..core.config.labels import proposal_label, sights_label
+from ..core.config import wiring
+from ..core.config.labels import outputs_label, proposal_label, sights_label
 from ..core.config.lights import TYPES, read_channels
-from ..core.config.wiring import SIGHTS, Choose, Look, Wizard
+from ..core.config.proposals import SIGHTS
+from ..core.config.survey import Look, Pattern, Survey
+from ..core.config.wiring import Extent, Name, Wizard
 from ..core.entities import OUTPUTS
 from ..core.errors import Problem
 from ..markdown import escape
@@ -27,7 +30,8 @@ BLINK_SECONDS = 6
 class WizardSteps(Editor):
     """Each light is saved as it is named, and going back takes it out again."""
 
-    _wizard = Wizard(())
+    _wizard = Wizard(Survey(()))
+    _pattern: Pattern  # The one whose pixels are being counted.
     _start: Draft  # The options before the wizard's first light.
     _saved: Values  # The options as the wizard last left them.
     _lighting = False
@@ -36,17 +40,17 @@ class WizardSteps(Editor):
         self._start = draft = self._draft
         self._saved = self.config_entry.options
         names = tuple(light.name for light in draft.members("lights"))
-        self._wizard = Wizard(tuple(draft.free_outputs()), names)
+        self._wizard = Wizard(Survey(tuple(draft.free_outputs())), names)
         return await self._async_ask()
 
-    async def async_step_look(self, user_input: Input = None) -> ConfigFlowResult:
+    async def _async_ask_again(self, user_input: Input = None) -> ConfigFlowResult:
         return await self._async_ask()
 
-    async def async_step_retry(self, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_ask()
+    async_step_look = async_step_extent = async_step_direction = _async_ask_again
+    async_step_again = async_step_retry = _async_ask_again
 
     async def async_step_leave(self, user_input: Input = None) -> ConfigFlowResult:
-        self._wizard = Wizard(())  # It has nothing to ask.
+        self._wizard = Wizard(Survey(()))  # It has nothing to ask.
         return await self._async_ask()
 
     async def _async_see(self, sight: str, user_input: Input = None) -> ConfigFlowResult:
@@ -58,35 +62,39 @@ class WizardSteps(Editor):
     async def async_step_stop(self, user_input: Input = None) -> ConfigFlowResult:
         return await self._async_go(self._wizard.stop())
 
-    async def async_step_pattern(self, user_input: Input = None) -> ConfigFlowResult:
+    async def async_step_nothing_more(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_go(self._wizard.nothing_more())
+
+    async def _async_answer(self, answer: str, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_go(self._wizard.answer(answer))
+
+    async def _async_repeat(self, kind: str, user_input: Input = None) -> ConfigFlowResult:
         look = self._wizard.question
         assert isinstance(look, Look)
-        labels = {
-            str(index): f"{sights_label(pattern.sights).capitalize()} (up to {pattern.most} pixels)"
-            for index, pattern in enumerate(look.patterns)
-        }
-        fields = optional({"pixels": TEXT})
-        fields[vol.Required("pattern", default="0")] = labelled(labels)
-        form = Form("pattern", fields)
-        if user_input is None:
-            return await self._async_show(form)
-        if not user_input.get("pixels"):
-            return await self._async_ask()
-        try:
-            pattern = look.patterns[int(user_input["pattern"])]
-            return await self._async_go(self._wizard.repeat(pattern, user_input["pixels"]))
-        except ValueError as error:
-            return await self._async_show(form, user_input, [Problem(("pixels",), str(error))])
+        self._pattern = next(pattern for pattern in look.patterns if pattern.type == kind)
+        return await self.async_step_pattern()
+
+    async def async_step_pattern(self, user_input: Input = None) -> ConfigFlowResult:
+        problems = []
+        if user_input is not None:
+            if not (pixels := user_input.get("pixels")):
+                return await self._async_ask()
+            try:
+                return await self._async_go(self._wizard.repeat(self._pattern, pixels))
+            except ValueError as error:
+                problems.append(Problem(("pixels",), str(error)))
+        form, colors = Form("pattern", optional({"pixels": TEXT})), self._pattern.sights
+        placeholders = {"colors": sights_label(colors)}
+        return await self._async_show(form, user_input, problems, placeholders=placeholders)
 
     async def async_step_group(self, user_input: Input = None) -> ConfigFlowResult:
         wizard, question = self._wizard, self._wizard.question
-        assert isinstance(question, Choose)
-        sent = self._group_form(question).merged({}, user_input or {})
+        assert isinstance(question, Name)
+        sent, proposal = _name_form(question).merged({}, user_input or {}), question.proposal
         if (choice := sent["proposal"]) in ("back", "stop"):
             return await self._async_go(wizard.back() if choice == "back" else wizard.stop())
         key = "channels"
         try:
-            proposal = question.proposals[int(choice)]
             if sent.keys() & {"type", "channels"}:
                 channels = read_channels(self._start.model, sent.get(key, proposal.channels))
                 proposal = wizard.propose(sent.get("type", proposal.type), channels)
@@ -103,13 +111,13 @@ class WizardSteps(Editor):
         outputs = {str(n): f"OUT{n}" for n in range(1, self._draft.model.channels + 1)}
         form = Form("identify", optional({"channel": labelled(outputs, dropdown=True)}))
         if user_input is None:
-            return await self._async_show(form, placeholders={"notice": ""})
+            return await self._async_show(form)
         if "channel" not in user_input:
             return await self.async_step_init()
         channel = user_input["channel"]
-        if reason := await self._async_light(int(channel), BLINK_SECONDS, blink=True):
+        if reason := await self._async_light([int(channel)], BLINK_SECONDS, blink=True):
             problems = [Problem(("channel",), reason)]
-            return await self._async_show(form, user_input, problems, placeholders={"notice": ""})
+            return await self._async_show(form, user_input, problems)
         notice = await async_sentence(self.hass, "blinking", output=channel)
         return await self._async_show(form, placeholders={"notice": notice})
 
@@ -118,16 +126,22 @@ class WizardSteps(Editor):
         """Give the lights back when the dialog is closed, and when the wizard ends."""
         entry = self.hass.config_entries.async_get_entry(self.handler)
         if self._lighting and entry is not None and (runtime := self._runtime):
-            runtime.device.identify(None, 0, blink=False)
+            runtime.device.end_hold()
         self._lighting = False
 
     async def _async_go(self, wizard: Wizard, sent: Values | None = None) -> ConfigFlowResult:
-        if wizard.lights != self._wizard.lights:
+        ends = wizard.question is None
+        if wizard.lights != self._wizard.lights or (ends and wizard.unused):
             if self.config_entry.options != self._saved:
                 return self.async_abort(reason="changed_elsewhere")
             draft = replace(self._start, customised=self._draft.customised)
             for light in wizard.lights:
                 draft = draft.with_member("lights", light)
+            draft = draft.without(
+                light.key
+                for light in draft.members("lights")
+                if light.automatic and wizard.unused.issuperset(light.channels)
+            )
             if problems := await self._async_save(draft.options):
                 return await self._async_ask(problems, sent, draft.options)
             self._saved = self.config_entry.options
@@ -143,7 +157,7 @@ class WizardSteps(Editor):
         question, reason = self._wizard.question, None
         if question is not None:
             self._lighting = True
-            reason = await self._async_light(question.channel, LIT_SECONDS, blink=False)
+            reason = await self._async_light(question.lit, LIT_SECONDS, blink=False)
         if reason and self._wizard.previous is not None:  # The answers so far are kept.
             return self.async_show_menu(
                 step_id="retry",
@@ -156,52 +170,64 @@ class WizardSteps(Editor):
             if reason:
                 self._notice = await async_sentence(self.hass, "cannot_light", reason=reason)
             return await self.async_step_init()
-        placeholders = {"output": str(question.channel)}
-        if isinstance(question, Choose):
-            form = self._group_form(question)
+        placeholders = {"output": outputs_label(question.lit)}
+        placeholders["notice"] = await self._async_notice(question)
+        if isinstance(question, Name):
             return await self._async_show(
-                form, shown, problems, options=options, placeholders=placeholders
+                _name_form(question), shown, problems, options=options, placeholders=placeholders
             )
-        notice = ""
-        if question.expected is not None:
-            notice = await async_sentence(
-                self.hass, "check", color=sights_label([question.expected])
-            )
-        elif question.pattern_failed:
-            notice = await async_sentence(self.hass, "check_failed")
-        # The colours come first, so that they stay in their places from one output to the next.
-        steps = [f"see_{sight}" for sight in SIGHTS] + ["pattern"] * bool(question.patterns)
-        steps += ["back"] * (self._wizard.previous is not None) + ["stop"]
+        if isinstance(question, Look):
+            # The colours come first, so that they stay in their places from one output to the next.
+            step, choices = "look", [*(f"see_{sight}" for sight in SIGHTS), "nothing_more"]
+            choices += [f"repeat_{pattern.type}" for pattern in question.patterns]
+        else:
+            step = "extent" if isinstance(question, Extent) else "direction"
+            choices = [f"answer_{answer}" for answer in question.answers]
+        choices += ["again", *["back"] * (self._wizard.previous is not None), "stop"]
         return self.async_show_menu(
-            step_id="look",
-            menu_options=steps,
-            description_placeholders=placeholders | {"notice": notice},
+            step_id=step, menu_options=choices, description_placeholders=placeholders
         )
 
-    async def _async_light(self, channel: int, seconds: float, *, blink: bool) -> str | None:
-        """Light an output, or give the reason why it cannot be lit."""
+    async def _async_notice(self, question: wiring.Question) -> str:
+        """Give the sentence that a question needs only at times."""
+        match question:
+            case Look(expected=str(sight)):
+                return await async_sentence(self.hass, "check", color=sights_label([sight]))
+            case Look(pattern_failed=True):
+                return await async_sentence(self.hass, "check_failed")
+            case Name(fits=False):
+                return await async_sentence(self.hass, "no_light_fits")
+            case Name(dead=dead) if dead:
+                return await async_sentence(self.hass, "dead_led", output=outputs_label(dead))
+        return ""
+
+    async def _async_light(self, outputs: list[int], seconds: float, *, blink: bool) -> str | None:
+        """Light outputs, or give the reason why they cannot be lit."""
         if (runtime := self._runtime) is None:
             return "the chip is not running; mend the error shown on its entry first"
         if not runtime.device.report(OUTPUTS.key).value:
             return f"the chip's switch {OUTPUTS.name} is off; turn it on first"
         try:
-            await runtime.async_call(lambda chip: chip.identify(channel, seconds, blink=blink))
+            await runtime.async_call(lambda chip: chip.identify(outputs, seconds, blink=blink))
         except HomeAssistantError as error:
             return str(error.__cause__)
         return None
 
-    def _group_form(self, question: Choose) -> Form:
-        seen = self._wizard.seen
-        labels = {
-            str(index): proposal_label(proposal, (seen[c] for c in sorted(proposal.pixels[0])))
-            for index, proposal in enumerate(question.proposals)
-        }
-        labels |= {"back": "Go back one step", "stop": "Stop here"}
-        fields: Fields = optional({"name": TEXT})
-        fields[vol.Required("proposal", default="0")] = labelled(labels)
-        other = {"split": FLAG, "type": choose(TYPES, "type"), "channels": TEXT}
-        return Form("group", fields, {"other": optional(other)})
+
+def _name_form(question: Name) -> Form:
+    labels = {"light": proposal_label(question.proposal)}
+    labels |= {"back": "Go back one step", "stop": "Stop the wizard here"}
+    fields: Fields = optional({"name": TEXT})
+    fields[vol.Required("proposal", default="light")] = labelled(labels)
+    other = {"split": FLAG, "type": choose(TYPES, "type"), "channels": TEXT}
+    return Form("group", fields, {"other": optional(other)})
 
 
-for _sight in SIGHTS:  # A menu can only lead to a step of its own for each choice.
-    setattr(WizardSteps, f"async_step_see_{_sight}", partialmethod(WizardSteps._async_see, _sight))
+# A menu can only lead to a step of its own for each choice.
+for _prefix, _method, _choices in (
+    ("see", WizardSteps._async_see, SIGHTS),
+    ("repeat", WizardSteps._async_repeat, TYPES),
+    ("answer", WizardSteps._async_answer, wiring.ANSWERS),
+):
+    for _choice in _choices:
+        setattr(WizardSteps, f"async_step_{_prefix}_{_choice}", partialmethod(_method, _choice))

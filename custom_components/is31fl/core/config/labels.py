@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from .wiring import Proposal, format_channels
+from .proposals import Proposal, format_channels
 
 TYPE_NAMES = {"mono": "single colour", "cct": "tunable white"}
 SIGHT_NAMES = {"warm": "warm white", "other": "another colour"}
@@ -36,7 +36,10 @@ def sights_label(sights: Iterable[str]) -> str:
     return ", ".join(SIGHT_NAMES.get(sight, sight) for sight in sights)
 
 
-def proposal_label(proposal: Proposal, seen: Iterable[str]) -> str:
-    """Describe a light that the wizard proposes, with what its first pixel showed."""
+def proposal_label(proposal: Proposal) -> str:
+    """Describe a light that the wizard proposes."""
     kind = type_label(proposal.type, len(proposal.pixels))
-    return f"{outputs_label(proposal.channels)}: {kind} ({sights_label(seen)})"
+    orders = proposal.orders
+    wired = len(orders) == 1 and proposal.type != "mono"
+    order = f" ({order_label(orders.pop()).lower()})" if wired else ""
+    return f"{outputs_label(proposal.channels)}: {kind}{order}{', reversed' * proposal.reverse}"

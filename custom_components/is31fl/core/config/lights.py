@@ -34,7 +34,7 @@ DEFAULTS: dict[str, Any] = {
     "effect_speed": 1.0,
 }
 """The keys that a light can set, and that its chip can set for all its lights."""
-LIGHT_KEYS = ("name", "id", "type", "channels", "order", *DEFAULTS)
+LIGHT_KEYS = ("name", "id", "type", "channels", "order", "reverse", *DEFAULTS)
 
 
 def read_lights(chip: Fields, model: type[Driver], roster: Roster) -> tuple[LightSpec, ...]:
@@ -90,6 +90,7 @@ def _read_light(
     letters = COLORS[kind]
     width = len(letters)
     order = fields.get("order", lambda value: _read_order(letters, value), letters)
+    direction = -1 if fields.get("reverse", values.flag, False) else 1
     for key in ("white_balance", "current"):
         shares = options[key] * width if len(options[key]) == 1 else options[key]
         if len(shares) != width and key in fields:
@@ -111,7 +112,7 @@ def _read_light(
         return None
     pixels = tuple(
         tuple(channels[first + order.index(letter)] for letter in letters)
-        for first in range(0, len(channels), width)
+        for first in range(0, len(channels), width)[::direction]
     )
     effects = effects_for(
         has_color="r" in letters, pixels=len(pixels), chip_breathes=bool(breath_groups(model))
@@ -194,7 +195,7 @@ def read_channels(model: type[Driver], value: object) -> list[int]:
         for end in (first, last):
             if not 1 <= end <= model.channels:
                 raise ValueError(
-                    f"the {model.name} has no channel {end}; they count from 1 to {model.channels}"
+                    f"the {model.name} has no OUT{end}; its outputs are 1 to {model.channels}"
                 )
         direction = 1 if last >= first else -1
         for channel in range(first, last + direction, direction):

@@ -1,221 +1,234 @@
-"""Work out a chip's lights from what a user sees on each output. Front ends ask the questions.
+"""Work out a chip's lights from what a user sees. Front ends ask the questions.
 
-Show `Wizard.question` with its `channel` lit, pass the answer to a method, and go on with the
+Show `Wizard.question` with its outputs `lit`, pass the answer to a method, and go on with the
 wizard that this returns. Once there is no question, `lights` holds the entries of `lights:`.
+
+First each output is looked at. Then each light is worked out in turn: which outputs it has, which
+end is its first, and its name. A question has no default, and is left out if only one answer fits.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from .. import values
-from ..spec import COLORS
+from .proposals import NOTHING, Entry, Proposal, of_type, possible_lights, single_leds
+from .survey import Look, Pattern, Survey
 
-SIGHTS = ("red", "green", "blue", "white", "warm", "other", "nothing")
-"""What a lit output can show. `white` is cold or plain white, and `warm` is warm white."""
-
-_RGB = ("red", "green", "blue")
-# What each type of pixel shows, in the order of `COLORS`. The widest come first.
-_PALETTES = (
-    ("rgbww", (*_RGB, "white", "warm")),
-    ("rgbw", (*_RGB, "white")),
-    ("rgbw", (*_RGB, "warm")),
-    ("rgb", _RGB),
-    ("cct", ("white", "warm")),
-    *(("mono", (sight,)) for sight in SIGHTS if sight != "nothing"),
-)
+# The answers to `Extent`: what is lit is one whole light; or each of its pixels is, or each of its
+# LEDs; or it is several lights in another way; or it is only a part of one.
+ONE, EACH_PIXEL, EACH_LED, SEVERAL, PART = "one", "each_pixel", "each_led", "several", "part"
+# The answers to `Direction`: the lit pixel is the light's first, or its last; or two are lit.
+FIRST, LAST, TWO_PIXELS = "first", "last", "two_pixels"
+ANSWERS = (ONE, EACH_PIXEL, EACH_LED, SEVERAL, PART, FIRST, LAST, TWO_PIXELS)
 
 
-def format_channels(channels: Iterable[int]) -> str:
-    """Write channels as the key `channels` takes them, in their order: `1-3, 9-7, 12`."""
-    runs: list[list[int]] = []
-    for channel in channels:
-        if runs and abs(channel - runs[-1][-1]) == 1:
-            runs[-1].append(channel)
-        else:
-            runs.append([channel])
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+class Extent(NamedTuple):
+    """Asks whether the outputs of a proposal are one light. Answer with `answer`."""
+
+    proposal: Proposal
+    lit: list[int]
+    answers: tuple[str, ...]
 
 
-class Proposal(NamedTuple):
-    """A light that some outputs could be. Each pixel's channels are in the order of `COLORS`."""
+class Direction(NamedTuple):
+    """Asks at which end of a light one pixel is. Answer with `answer`."""
 
-    type: str
-    pixels: tuple[tuple[int, ...], ...]
-
-    @property
-    def channels(self) -> list[int]:
-        """Every channel, in rising order."""
-        return sorted(channel for pixel in self.pixels for channel in pixel)
-
-    def entry(self, name: str) -> dict[str, str]:
-        """Give the entry of `lights`. It has an `order` only if all pixels share an unusual one."""
-        letters = COLORS[self.type]
-        orders = {"".join(letters[p.index(c)] for c in sorted(p)) for p in self.pixels}
-        order = orders.pop() if len(orders) == 1 else letters
-        wires = (pixel[letters.index(letter)] for pixel in self.pixels for letter in order)
-        entry = {"name": name, "type": self.type, "channels": format_channels(wires)}
-        return entry if order == letters else entry | {"order": order}
+    proposal: Proposal
+    lit: list[int]
+    answers: tuple[str, ...]
 
 
-class Pattern(NamedTuple):
-    """A pixel that was just seen, and that the next outputs may repeat."""
+class Name(NamedTuple):
+    """Asks for a light's name. Answer with `accept` or `skip`."""
 
-    type: str
-    sights: tuple[str, ...]  # In the order of the outputs.
-    most: int  # How many such pixels there is room for, counting the one seen.
-
-
-class Look(NamedTuple):
-    """Asks what `channel` shows. Answer with `see`, or with `repeat` for one of `patterns`."""
-
-    channel: int
-    patterns: tuple[Pattern, ...] = ()  # The likeliest first.
-    expected: str | None = None  # What it should show, if it is the end of a repeated pattern.
-    pattern_failed: bool = False  # That check just failed, so the outputs are asked one by one.
+    proposal: Proposal
+    lit: list[int]
+    dead: list[int]  # Its outputs that gave no light.
+    fits: bool  # If not, no light fits all the answers, and the user should give its outputs.
 
 
-class Choose(NamedTuple):
-    """Asks which light `channel` belongs to, and its name. Answer with `accept` or `skip`."""
+Question = Look | Extent | Direction | Name
 
-    channel: int
-    proposals: tuple[Proposal, ...]  # The likeliest first.
+
+class _Search(NamedTuple):
+    """How far the next light has been worked out."""
+
+    possible: tuple[Proposal, ...]  # The likeliest first.
+    narrowed: bool = False  # Whether an answer has ruled some out.
+    has_direction: bool = False
+    fits: bool = True
 
 
 @dataclass(frozen=True)
 class Wizard:
-    """First asks for the colour of each of `outputs`, then has the lit ones grouped and named.
+    """A wizard never changes. Its methods raise `ValueError` with a sentence for the user."""
 
-    A wizard never changes. Its methods raise `ValueError` with a sentence for the user.
-    """
-
-    outputs: tuple[int, ...]
+    survey: Survey
     taken_names: tuple[str, ...] = ()
-    lights: tuple[dict[str, str], ...] = ()
-    seen: Mapping[int, str] = field(default_factory=dict)
+    lights: tuple[Entry, ...] = ()
     previous: "Wizard | None" = field(default=None, repr=False, compare=False)
-    _runs: tuple[Proposal, ...] = ()  # Repeated patterns that passed their check.
-    _guess: Mapping[int, str] = field(default_factory=dict)  # One that awaits its check.
-    _pattern_failed: bool = False
-    _placed: frozenset[int] = frozenset()  # In a light, or skipped.
+    _named: frozenset[int] = frozenset()  # The outputs of `lights`.
+    _skipped: frozenset[int] = frozenset()
+    _search: _Search | None = None  # None until the next light has had an answer.
+    _next_lights: tuple[Proposal, ...] = ()  # Known already, and only in need of names.
+    _ended: bool = False
 
     @property
-    def question(self) -> Look | Choose | None:
+    def unused(self) -> set[int]:
+        """The outputs that should have no light: they showed nothing, or were given no name."""
+        dark = {channel for channel, sight in self.survey.seen.items() if sight == NOTHING}
+        return (dark | self._skipped) - self._named
+
+    @property
+    def question(self) -> Question | None:
         """What to ask now, or None at the end."""
-        if self._guess:
-            last = max(self._guess)
-            return Look(last, expected=self._guess[last])
-        if unseen := self._unseen():
-            return Look(unseen[0], tuple(self._patterns()), pattern_failed=self._pattern_failed)
-        if unplaced := self._unplaced():
-            return Choose(unplaced[0], self._proposals(unplaced))
-        return None
+        if look := self.survey.question:
+            return look
+        if (search := self._searching()) is None:
+            return None
+        seen, proposal = self.survey.seen, _next_to_show(search)
+        if len({each.lit(seen) for each in search.possible}) > 1:
+            lit = sorted(proposal.lit(seen))
+            answers = [ONE]
+            answers += [EACH_PIXEL] * (len(proposal.pixels) > 1 and proposal.type != "mono")
+            answers += [EACH_LED, SEVERAL] * (len(lit) > 1) + [PART]
+            return Extent(proposal, lit, tuple(answers))
+        proposal = search.possible[0]
+        if len(proposal.pixels) > 1 and not search.has_direction:
+            others = bool(self._with_other_pixels(search))
+            return Direction(
+                proposal, sorted(proposal.pixels[0]), (FIRST, LAST, *[TWO_PIXELS] * others)
+            )
+        dead = [channel for channel in proposal.channels if seen[channel] == NOTHING]
+        return Name(proposal, proposal.channels, dead, search.fits)
 
     def see(self, sight: str) -> "Wizard":
         """Answer a `Look` with one of `SIGHTS`."""
-        look, sight = self.question, values.choice(sight, SIGHTS)
-        if not isinstance(look, Look):
-            raise ValueError("no output is being asked about")
-        step = replace(self, previous=self, _guess={}, _pattern_failed=False)
-        if look.expected is None:
-            return replace(step, seen={**self.seen, look.channel: sight})
-        if sight != look.expected:
-            return replace(step, _pattern_failed=True)
-        run = next(filter(None, (_group(self._guess, *palette) for palette in _PALETTES)))
-        return replace(step, seen={**self.seen, **self._guess}, _runs=(*self._runs, run))
+        return self._surveyed(self.survey.see(self._look(), sight))
 
     def repeat(self, pattern: Pattern, pixels: object) -> "Wizard":
-        """Answer a `Look`: there are `pixels` like this in a row, counting the one seen."""
-        count, width = values.whole(pixels, 2, pattern.most), len(pattern.sights)
-        channels = [*sorted(self.seen)[-width:], *self._unseen()]
-        return replace(
-            self, previous=self, _guess=dict(zip(channels, pattern.sights * count, strict=False))
-        )
+        """Answer a `Look`: one light has `pixels` like this in a row, counting the one seen."""
+        return self._surveyed(self.survey.repeat(pattern, pixels))
+
+    def nothing_more(self) -> "Wizard":
+        """Answer a `Look`: neither this output nor any later one has an LED."""
+        return self._surveyed(self.survey.nothing_more())
+
+    def answer(self, answer: str) -> "Wizard":
+        """Answer an `Extent` or a `Direction` with one of its `answers`."""
+        question, search = self.question, self._searching()
+        if search is None or not isinstance(question, Extent | Direction):
+            raise ValueError("that answers another question")
+        answer, proposal = values.choice(answer, question.answers), question.proposal
+        if answer in (EACH_PIXEL, EACH_LED):
+            whole = proposal if answer == EACH_PIXEL else single_leds(question.lit)
+            return replace(self, previous=self, _search=None, _next_lights=whole.each_pixel())
+        if answer in (FIRST, LAST):
+            search = _Search((proposal._replace(reverse=answer == LAST),), has_direction=True)
+        elif answer == TWO_PIXELS:
+            search = _Search(self._with_other_pixels(search))
+        else:
+            search = self._narrowed(search, proposal, answer)
+        return replace(self, previous=self, _search=search)
 
     def propose(self, kind: str, channels: Sequence[int]) -> Proposal:
         """Make a light of outputs that the user picks. Pixels follow the order of `channels`."""
-        unplaced = self._unplaced()
+        free = self._free()
         for channel in channels:
-            if channel not in unplaced:
-                raise ValueError(f"OUT{channel} was not seen lit, or is in a light already")
-        if kind == "mono":
-            return Proposal(kind, tuple((channel,) for channel in channels))
-        seen = {channel: self.seen[channel] for channel in channels}
-        for each, palette in _PALETTES:
-            if each == kind and (proposal := _group(seen, kind, palette)):
-                return proposal
-        shown = ", ".join(f"OUT{channel} {sight}" for channel, sight in seen.items())
+            if channel not in free:
+                raise ValueError(f"OUT{channel} was not looked at, or is in a light already")
+        if proposal := single_leds(channels) if kind == "mono" else of_type(kind, channels, free):
+            return proposal
+        shown = ", ".join(f"OUT{channel} {free[channel]}" for channel in channels)
         raise ValueError(f"these do not make whole {kind.upper()} pixels: {shown}")
 
     def accept(self, proposal: Proposal, name: object, *, split: bool = False) -> "Wizard":
-        """Answer a `Choose`. With `split`, each pixel becomes a light, with a number."""
+        """Answer a `Name`. With `split`, each pixel becomes a light, with a number."""
         text = values.name(name)
-        entries = [proposal.entry(text)]
+        named = {text: proposal}
         if split and len(proposal.pixels) > 1:
-            entries = [
-                Proposal(proposal.type, (pixel,)).entry(values.name(f"{text} {number}"))
-                for number, pixel in enumerate(proposal.pixels, 1)
-            ]
-        names = (*self.taken_names, *(light["name"] for light in self.lights))
+            numbered = enumerate(proposal.each_pixel(), 1)
+            named = {values.name(f"{text} {number}"): each for number, each in numbered}
+        names = (*self.taken_names, *(str(light["name"]) for light in self.lights))
         taken = {values.slug(other): other for other in names}
-        for entry in entries:
-            if not (slug := values.slug(entry["name"])):
+        for each in named:
+            if not (slug := values.slug(each)):
                 raise ValueError(f"{text!r} has no letter or digit; add one")
             if slug in taken:
                 raise ValueError(f"a light is named {taken[slug]!r} already; choose another name")
-        return replace(self.skip(proposal), lights=(*self.lights, *entries))
+        lights = (*self.lights, *(light.entry(each) for each, light in named.items()))
+        channels = self._named.union(proposal.channels)
+        return replace(self, previous=self, lights=lights, _named=channels, _search=None)
 
     def skip(self, proposal: Proposal) -> "Wizard":
-        """Answer a `Choose`: make no light of these outputs."""
-        return replace(self, previous=self, _placed=self._placed.union(proposal.channels))
+        """Answer a `Name`: make no light of these outputs."""
+        skipped = self._skipped.union(proposal.channels)
+        return replace(self, previous=self, _skipped=skipped, _search=None)
 
     def back(self) -> "Wizard":
         """Take back the last answer, if there is one."""
         return self.previous or self
 
     def stop(self) -> "Wizard":
-        """Stop looking, and go on to name what was seen. While naming, end."""
-        if isinstance(self.question, Look):
-            return replace(self, previous=self, outputs=tuple(self.seen), _guess={})
-        return replace(self, previous=self, _placed=frozenset(self.seen))
+        """Stop looking, and go on to name what was seen. After that, end."""
+        if self.survey.question:
+            return self._surveyed(self.survey.stop())
+        return replace(self, previous=self, _ended=True)
 
-    def _unseen(self) -> list[int]:
-        return sorted(set(self.outputs) - self.seen.keys())
+    def _look(self) -> Look:
+        if (look := self.survey.question) is None:
+            raise ValueError("no output is being asked about")
+        return look
 
-    def _unplaced(self) -> list[int]:
-        return [c for c in sorted(self.seen.keys() - self._placed) if self.seen[c] != "nothing"]
+    def _surveyed(self, survey: Survey) -> "Wizard":
+        return replace(self, previous=self, survey=survey)
 
-    def _patterns(self) -> Iterator[Pattern]:
-        start = self._runs[-1].channels[-1] if self._runs else 0
-        recent = [self.seen[channel] for channel in sorted(self.seen) if channel > start]
-        for kind, palette in _PALETTES:
-            sights, most = tuple(recent[-len(palette) :]), 1 + len(self._unseen()) // len(palette)
-            if sorted(sights) == sorted(palette) and most > 1:
-                yield Pattern(kind, sights, most)
+    def _free(self) -> dict[int, str]:
+        """Give what was seen of the outputs that are neither in a light nor skipped."""
+        placed = self._named | self._skipped
+        return {c: sight for c, sight in sorted(self.survey.seen.items()) if c not in placed}
 
-    def _proposals(self, unplaced: list[int]) -> tuple[Proposal, ...]:
-        """Give the lights that can start at the first unplaced output."""
-        first = unplaced[0]
-        runs = [run for run in self._runs if self._placed.isdisjoint(run.channels)]
-        own = [run for run in runs if first in run.channels]
-        others = {channel for run in runs if run not in own for channel in run.channels}
-        likely, unlikely = [], []
-        for kind, palette in _PALETTES:
-            columns = [[c for c in unplaced if self.seen[c] == sight] for sight in palette]
-            pixels = tuple(zip(*columns, strict=False))
-            if not pixels or first not in pixels[0]:
-                continue
-            lights = [Proposal(kind, pixels[:count]) for count in range(1, len(pixels) + 1)]
-            gapless = [p for p in lights if p.channels == unplaced[: len(p.channels)]]
-            apart = [p for p in gapless if others.isdisjoint(p.channels)]
-            # Single LEDs side by side are more often several lights than one bar.
-            likely += apart[:1] + apart[-1:] if kind == "mono" else apart[-1:] + apart[:1]
-            unlikely += gapless[-1:] or ([] if own else lights[:1])
-        return tuple(dict.fromkeys((*own, *likely, *unlikely)))
+    def _searching(self) -> _Search | None:
+        """Give the search for the next light, or None if there is no next light."""
+        free = self._free()
+        first = next((channel for channel, sight in free.items() if sight != NOTHING), None)
+        if first is None or self._ended:
+            return None
+        if self._search:
+            return self._search
+        for light in self._next_lights:
+            if free.keys() >= set(light.channels):
+                return _Search((light,))
+        rows = [row for row in self.survey.rows if free.keys() >= set(row.channels)]
+        return _Search(tuple(possible_lights(first, free, rows)))
+
+    def _narrowed(self, search: _Search, shown: Proposal, answer: str) -> _Search:
+        """Keep the lights that fit what the user says of the one that is shown."""
+        seen = self.survey.seen
+        lit = shown.lit(seen)
+        fits = {ONE: lit.__eq__, PART: lit.__lt__, SEVERAL: lambda other: not lit <= other}[answer]
+        if possible := tuple(each for each in search.possible if fits(each.lit(seen))):
+            return _Search(possible, narrowed=True)
+        return _Search((shown,), has_direction=True, fits=False)
+
+    def _with_other_pixels(self, search: _Search) -> tuple[Proposal, ...]:
+        """Give the lights whose first pixel lacks an LED of the likeliest one's.
+
+        A dead LED at one end of a row looks just like a dead LED at the other.
+        """
+        first = set(search.possible[0].pixels[0])
+        return tuple(each for each in search.possible if not first <= set(each.pixels[0]))
 
 
-def _group(seen: Mapping[int, str], kind: str, palette: Sequence[str]) -> Proposal | None:
-    """Put the nth output of each colour in the nth pixel, if that leaves none over."""
-    columns = [[channel for channel in seen if seen[channel] == sight] for sight in palette]
-    pixels = tuple(zip(*columns, strict=False))
-    return Proposal(kind, pixels) if len(pixels) * len(palette) == len(seen) else None
+def _next_to_show(search: _Search) -> Proposal:
+    """Give the likeliest light. If that was wrong, halve the lengths that a row may have."""
+    likeliest = search.possible[0]
+    if not search.narrowed:
+        return likeliest
+    alike = [
+        each
+        for each in search.possible
+        if (each.type, each.is_adjacent) == (likeliest.type, likeliest.is_adjacent)
+    ]
+    return alike[(len(alike) - 1) // 2]

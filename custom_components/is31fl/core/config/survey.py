@@ -1,0 +1,91 @@
+"""The wizard's first part: find out what each output shows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from .. import values
+from .proposals import NOTHING, PALETTES, SIGHTS, Proposal, Seen, of_type
+
+
+class Pattern(NamedTuple):
+    """A pixel that was just seen, and that the next outputs may repeat."""
+
+    type: str
+    sights: tuple[str, ...]  # In the order of the outputs.
+    most: int  # How many such pixels there is room for, counting the one seen.
+
+
+class Look(NamedTuple):
+    """Asks what `channel` shows. Answer with `see`, or with `repeat` for one of `patterns`."""
+
+    channel: int
+    patterns: tuple[Pattern, ...] = ()  # At most one of each type, the widest first.
+    expected: str | None = None  # What it should show, if it is the end of a repeated pattern.
+    pattern_failed: bool = False  # That check just failed, so the outputs are asked one by one.
+
+    @property
+    def lit(self) -> list[int]:
+        """The outputs to light."""
+        return [self.channel]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What has been seen of `outputs` so far. A survey never changes."""
+
+    outputs: tuple[int, ...]
+    seen: Seen = field(default_factory=dict)
+    rows: tuple[Proposal, ...] = ()  # Repeated patterns that passed their check.
+    _guess: tuple[str, Seen] | None = None  # The type and sights of one that awaits its check.
+    _pattern_failed: bool = False
+
+    @property
+    def question(self) -> Look | None:
+        """What to ask now, or None once every output has been seen."""
+        if self._guess:
+            last = max(self._guess[1])
+            return Look(last, expected=self._guess[1][last])
+        if unseen := self._unseen():
+            return Look(unseen[0], tuple(self._patterns()), pattern_failed=self._pattern_failed)
+        return None
+
+    def see(self, look: Look, sight: str) -> "Survey":
+        """Take in what an output shows."""
+        sight = values.choice(sight, SIGHTS)
+        answered = replace(self, _guess=None, _pattern_failed=False)
+        if self._guess is None:
+            return replace(answered, seen={**self.seen, look.channel: sight})
+        if sight != look.expected:
+            return replace(answered, _pattern_failed=True)
+        kind, guess = self._guess
+        rows = (*self.rows, *filter(None, [of_type(kind, list(guess), guess)]))
+        return replace(answered, seen={**self.seen, **guess}, rows=rows)
+
+    def repeat(self, pattern: Pattern, pixels: object) -> "Survey":
+        """Take it that there are `pixels` like this in a row, counting the one seen."""
+        count, width = values.whole(pixels, 2, pattern.most), len(pattern.sights)
+        channels = [*sorted(self.seen)[-width:], *self._unseen()]
+        guess = dict(zip(channels, pattern.sights * count, strict=False))
+        return replace(self, _guess=(pattern.type, guess))
+
+    def nothing_more(self) -> "Survey":
+        """Take it that no output has an LED, but for those that were seen."""
+        return replace(
+            self, seen=dict.fromkeys(self._unseen(), NOTHING) | {**self.seen}, _guess=None
+        )
+
+    def stop(self) -> "Survey":
+        """Leave the outputs that were not seen as they are."""
+        return replace(self, outputs=tuple(self.seen), _guess=None)
+
+    def _unseen(self) -> list[int]:
+        return sorted(set(self.outputs) - self.seen.keys())
+
+    def _patterns(self) -> Iterator[Pattern]:
+        start = self.rows[-1].channels[-1] if self.rows else 0
+        recent = [self.seen[channel] for channel in sorted(self.seen) if channel > start]
+        for kind, palette in PALETTES:
+            sights, most = tuple(recent[-len(palette) :]), 1 + len(self._unseen()) // len(palette)
+            if sorted(sights) == sorted(palette) and most > 1:
+                yield Pattern(kind, sights, most)
