@@ -207,8 +207,12 @@ class Wizard:
         """Keep the lights that fit what the user says of the one that is shown."""
         seen = self.survey.seen
         lit = shown.lit(seen)
-        fits = {ONE: lit.__eq__, PART: lit.__lt__, SEVERAL: lambda other: not lit <= other}[answer]
-        if possible := tuple(each for each in search.possible if fits(each.lit(seen))):
+
+        def fits(light: Proposal) -> bool:
+            own = light.lit(seen)
+            return {ONE: own == lit, PART: own > lit, SEVERAL: not own >= lit}[answer]
+
+        if possible := tuple(filter(fits, search.possible)):
             return _Search(possible, narrowed=True)
         return _Search((shown,), has_direction=True, fits=False)
 
