@@ -131,3 +131,10 @@ def test_a_budget_must_leave_light_at_every_setting(rig):
         rig("IS31FL3216", max_current=40, max_total_current=2)
     with pytest.raises(ConfigError, match="no current formula is known for the IS31FL3237"):
         rig("IS31FL3237", max_total_current=300)
+
+
+def test_the_estimate_for_stored_frames_is_their_mean(rig):
+    rig = rig("IS31FL3216", lights=[{"name": "All", "channels": "1-4"}], max_current=40)
+    rig.action("play_frames", frames=[{"All": 255}, {"All": 0}], delay=0.5)
+    rig.run(30)
+    assert rig.value("estimated_current") == approx(4 * max(rig.sample(2, 1)) / 2, rel=0.01)

@@ -181,3 +181,25 @@ def test_black_with_an_effect_that_has_its_own_colours_is_on(desk):
 def test_another_lights_state_can_be_sent_as_a_command(desk):
     desk.send("ring", color_mode="hs", color={"h": 240, "s": 100})
     assert desk.out(1, 2, 3) == approx((0, 0, FULL[CHIP]))
+
+
+@pytest.mark.parametrize(("word", "lit"), [("on", True), ("off", False), ("true", True)])
+def test_a_state_in_other_words_is_no_toggle(desk, word, lit):
+    for _ in range(2):
+        desk.send("dot", state=word)
+        assert bool(desk.out(9)) is lit
+
+
+@pytest.mark.parametrize(("brightness", "lit"), [("0", False), (0.0, False), (0.2, True)])
+def test_only_a_brightness_of_zero_is_off_however_it_is_written(desk, brightness, lit):
+    desk.send("dot", brightness=255)
+    desk.send("dot", brightness=brightness)
+    assert bool(desk.out(9)) is lit
+
+
+@pytest.mark.parametrize("source", [{"effect": "Colour loop"}, {"pixels": [[255, 0, 0]] * 2}])
+def test_a_black_that_0_1_0_saved_does_not_turn_off_what_hides_it(desk, source):
+    desk.stop()
+    desk.stored["chip_0"] = {"lights": {"ring": {"on": True, "color": [0, 0, 0], **source}}}
+    desk.start()
+    assert max(desk.out(1, 2, 3)) == approx(FULL[CHIP])
