@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. The submodules are internal.
 from .errors import BusError, CommandError, ConfigError, Is31flError
 from .library import Chip, Light, open_chip
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BusError",
