@@ -1,9 +1,11 @@
-"""The manual's links lead somewhere."""
+"""The manual's links lead somewhere, and its examples load."""
 
 import re
 from pathlib import Path
 
 import pytest
+
+from is31fl2mqtt.config import load_config
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -28,3 +30,21 @@ def test_every_link_and_picture_is_there(page):
 def test_the_readme_leads_to_every_page():
     readme = PAGES[0].read_text()
     assert [page.name for page in PAGES[1:] if str(page.relative_to(ROOT)) not in readme] == []
+
+
+@pytest.mark.parametrize(
+    "snippet",
+    [
+        pytest.param(snippet, id=page.name)
+        for page in PAGES
+        if page.stem not in ("getting-started", "recipes")  # These are run from end to end.
+        for snippet in re.findall(r"(?s)```yaml\n(.*?)```", page.read_text())
+        if not snippet.startswith("# One of the actions")
+    ],
+)
+def test_every_example_shows_its_place_in_the_file_and_loads(snippet, tmp_path):
+    head = "" if snippet.startswith("name:") else "name: hall\nmqtt: {host: broker.lan}\n"
+    (path := tmp_path / "is31fl.yaml").write_text(head + snippet)
+    chips = load_config(path).chips
+    assert chips
+    assert [warning for chip in chips for warning in chip.warnings] == []

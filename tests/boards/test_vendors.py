@@ -1,6 +1,10 @@
 """Each board against its vendor's library, which runs unchanged on a simulated chip.
 
-One LED at a time is lit at full, by the vendor's name for it and by ours.
+One LED at a time is lit at full, by the vendor's name for it and by ours. The output must be the
+same, and its current the same or up to 3% more: the vendor's gamma table ends at PWM 249, and ours
+at 255. Below full, the curves differ. On the Display-o-Tron's first batch the library scales blue
+in place of green, so that test sets `white_balance` to match. Only the modules for I2C, GPIO and
+the boards' other chips are faked.
 """
 
 import atexit

@@ -19,7 +19,7 @@ SETTLE_PERIODS = 4
 SETTLE_TIME = 0.01
 
 LEAST_CURRENT = 255  # GCC times SL: the example under Table 8 has GCC = 01h and SL = FFh.
-LEAST_PULSE = 1e-6
+LEAST_PULSE = 1e-6  # At 62 kHz, the lowest PWM code lasts only 63 ns.
 PULSE_AT_LEAST_CURRENT = 8e-6  # A small current needs longer to move the pin. Half of 62 kHz.
 
 
