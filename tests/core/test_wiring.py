@@ -88,7 +88,7 @@ def test_the_hallway_takes_few_questions_and_is_written_as_a_person_would(rig):
         {"name": "Whites", "type": "cct", "channels": "25-26", "order": "wc"},
     )
     shown = [format_channels(each.lit) for each in asked if isinstance(each, Extent)]
-    assert shown == ["19-22", "25-29", "25-26", "27-29"]
+    assert shown == ["19-22", "25-26", "27-29"]
     assert sum(isinstance(each, Look) for each in asked) == 17
 
 

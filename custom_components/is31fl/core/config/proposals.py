@@ -117,10 +117,13 @@ def possible_lights(first: int, seen: Seen, rows: Collection[Proposal]) -> list[
         simpler = explained_in_a_row if len(proposal.pixels) > 1 else explained
         return proposal in whole or found[proposal] not in simpler
 
-    def rank(proposal: Proposal) -> tuple[bool, bool, bool, int]:
+    def rank(proposal: Proposal) -> tuple[bool, bool, bool, bool, int]:
         lacks_a_color = len(proposal.pixels) == 1 and proposal not in whole
         uneven = len(proposal.orders) > 1
-        return not proposal.is_adjacent, lacks_a_color, uneven, -len(found[proposal])
+        # Colour LEDs mostly have their whites last, so whites that come first are likelier apart.
+        whites_first = proposal.type in ("rgbw", "rgbww") and seen[first] in ("white", "warm")
+        unusual = whites_first and len(proposal.pixels) == 1
+        return not proposal.is_adjacent, lacks_a_color, uneven, unusual, -len(found[proposal])
 
     return sorted(filter(is_worth_asking, found), key=rank)
 
