@@ -11,18 +11,30 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser import dashboard, pairing, set_up
+from tests.browser import dashboard, pairing, set_up, wizard
 from tests.browser.server import CLIENT, ROOT, URL, home_assistant
 from tests.browser.user import User
 from tests.support.bridges import RunningBridge, cli, write_config
 from tests.support.mosquitto import Mosquitto, eventually
+from tests.support.owner import HALLWAY
 
 PANEL = {"name": "Panel", "model": "IS31FL3207", "layout": "rgb", "poll_interval": 0.5}
+STAIRS = [
+    {"name": "Bar", "type": "rgb", "channels": "1-18", "order": "bgr", "reverse": True},
+    {"name": "Downlight", "type": "rgbw", "channels": "19-22"},
+    {"name": "Whites", "type": "cct", "channels": "25-26", "order": "wc"},
+    {"name": "Mail", "type": "mono", "channels": "27"},
+    {"name": "Door", "type": "mono", "channels": "28"},
+    {"name": "Washer", "type": "mono", "channels": "29"},
+]
 IN_DOCS = {
     "add-chip": "add-chip",
     "options": "options",
     "device-panel": "device",
     "dashboard": "dashboard",
+    "discovered": "discovered",
+    "wizard-look-stairs": "wizard-look",
+    "wizard-group-stairs": "wizard-name",
 }
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
 
@@ -41,10 +53,14 @@ def travel(user, server, panel):
     with user.task("A ring, a strip and four LEDs, with the wiring known", most=40):
         set_up.with_the_wiring_known(user)
     with user.task("The same with the wizard", most=60):
-        set_up.with_the_wizard(user, server)
+        wizard.find_the_lights(user, server, "Hall", wizard.DESK)
     known, found = (server.diagnostics(name)["options"]["lights"] for name in ("Desk", "Hall"))
     assert known == found
     assert [light["channels"] for light in found] == ["1-30", "31-32", "33", "34", "35", "36"]
+    with user.task("A reversed bar, a downlight, two whites and three LEDs", most=45):
+        wizard.find_the_lights(user, server, "Stairs", HALLWAY)
+    found = server.diagnostics("Stairs")["options"]["lights"]
+    assert [{key: light[key] for key in light.keys() - {"id"}} for light in found] == STAIRS, found
     with user.task("A PiGlow", most=6):
         set_up.add_a_piglow(user)
     assert "light.piglow_orange" in server.states()

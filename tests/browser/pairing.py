@@ -16,7 +16,7 @@ def panel_device(user):
 
 def confirm_the_bridge(user):
     user.see("Bridge hall")
-    user.picture("discovered", phone=False)
+    user.picture("discovered", phone=False, width=760, height=480)
     user.press(re.compile("^Add$"))
     user.see("Use actions on bridged lights")
     user.picture("confirm-bridge")

@@ -3,12 +3,8 @@
 import re
 import socket
 
-from tests.support.mosquitto import eventually
-
 MENU = "Each change takes effect"
 LEDS = ("Mail", "Door", "Washer", "Alarm")
-WIRING = ["Green", "Red", "Blue"] * 10 + ["White or cold white", "Warm white"]
-WIRING += ["Red", "Green", "Blue", "Another colour"]
 
 
 def start_adding(user):
@@ -55,7 +51,7 @@ def with_the_wiring_known(user):
     user.picture("add-light")
     user.pick("RGB")
     user.fill("Name", "Ring")
-    user.fill("Channels", "1-30")
+    user.fill("Outputs", "1-30")
     user.select("Colour order", "Green, red, blue")
     user.picture("light")
     user.press("Submit")
@@ -67,39 +63,6 @@ def with_the_wiring_known(user):
         user.pick("Add a light")
         user.pick(kind)
         user.fill("Name", name)
-        user.press("Submit")
-    user.see(MENU)
-    user.pick("Done")
-    user.press("Finish")
-
-
-def with_the_wizard(user, server):
-    def look(channel):
-        """Answer for the output that carries current, which must be the one that is named."""
-        user.see(f"OUT{channel} is lit")
-        eventually(lambda: server.lit("Hall") == [channel])
-        if channel in (4, 30):
-            user.picture(f"wizard-look-{channel}")
-        user.pick("Continue the last pixel's pattern" if channel == 4 else WIRING[channel - 1])
-
-    add_chip(user, "Hall")
-    user.pick("Find the wiring with the wizard")
-    for channel in (1, 2, 3, 4):
-        look(channel)
-    user.fill("Number of pixels", "10")
-    user.picture("wizard-pattern")
-    user.press("Submit")
-    for channel in range(30, 37):
-        look(channel)
-    # The strip and three of the LEDs look like one RGBWW pixel, and those three like an RGB one.
-    corrections = {31: "OUT31-32: tunable white", 33: "OUT33: single colour"}
-    for channel, name in zip((1, 31, *range(33, 37)), ("Ring", "Strip", *LEDS), strict=True):
-        user.see(f"It starts at OUT{channel},")
-        user.fill("Name", name)
-        if channel in corrections:
-            user.see(corrections[channel]).click()
-        if channel in (1, 31):
-            user.picture(f"wizard-name-{channel}")
         user.press("Submit")
     user.see(MENU)
     user.pick("Done")
@@ -145,15 +108,22 @@ def add_notifications(user, server):
 
 def visit_the_other_forms(user):
     for name, choice in (
-        *(("Desk", choice) for choice in ("Edit", "Remove", "Blink one output")),
-        *(("Keys", c) for c in ("Add an input", "Add an output", "Starting values of settings")),
+        *(("Desk", choice) for choice in ("Edit", "Remove", "Blink one output to find its LED")),
+        *(
+            ("Keys", c)
+            for c in (
+                "Add a button or sensor input",
+                "Add a switched output",
+                "Starting values of settings",
+            )
+        ),
     ):
         open_options(user, name, choice)
         user.see("Submit")
         user.picture(choice.lower().replace(" ", "-"))
 
     open_options(user, "Desk", "Chip options and light defaults")
-    user.see("Poll interval")
+    user.see("Check the chip every")
     user.picture("chip")
     user.take_the_phone()
     user.pick("Current")

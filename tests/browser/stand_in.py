@@ -8,7 +8,7 @@ import sys
 from importlib.abc import MetaPathFinder
 from importlib.machinery import PathFinder
 
-ANSWERING = (0x3D, 0x3E, 0x54)
+ANSWERING = (0x3D, 0x3E, 0x3F, 0x54)
 
 
 def replace_survey(survey):

@@ -17,7 +17,19 @@ window.addEventListener("pointerdown", () => {
 class User:
     def __init__(self, page, pictures):
         self.page, self.pictures = page, pictures
+        self._unanswered = set()
+        expect.set_options(timeout=30_000)  # As long as every other wait, for a busy machine.
         page.add_init_script(COUNTER)
+        page.on("request", self._note_request)
+        page.on("requestfinished", self._note_answer)
+        page.on("requestfailed", self._note_answer)
+
+    def _note_request(self, request):
+        if "/flow/" in request.url:
+            self._unanswered.add(request)
+
+    def _note_answer(self, request):
+        self._unanswered.discard(request)
 
     @contextmanager
     def task(self, what, *, most, start="/config/integrations/dashboard"):
@@ -47,6 +59,13 @@ class User:
         found = self.page.get_by_text(text, exact=exact).filter(visible=True).last
         found.wait_for()
         return found
+
+    def wait_for_the_flow(self):
+        """Wait until the server has answered the last step, and the page has drawn the next."""
+        self.page.wait_for_timeout(300)
+        while self._unanswered:
+            self.page.wait_for_timeout(100)
+        self.page.wait_for_timeout(500)
 
     def scroll_to(self, text):
         """Turn the wheel over an open list, which draws only the rows that are in view."""
