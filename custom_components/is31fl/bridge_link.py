@@ -19,7 +19,7 @@ from .core.pairing import ANSWER, CALL, Answer, Call, Route, read_answer, write_
 from .entries import async_is_in_use
 
 TIMEOUT = 5
-GREETING_INTERVAL = 0.2
+RETRY_INTERVAL = 0.2
 
 _LINKS: HassKey[dict[str, "_Link"]] = HassKey(f"{DOMAIN}_bridges")
 """The bridges that have been called, by their root topics."""
@@ -35,14 +35,15 @@ async def async_ask(
         raise _failure("no_entry", route)
     try:
         async with asyncio.timeout(TIMEOUT):
-            if not await mqtt.async_wait_for_mqtt_client(hass) or not mqtt.is_connected(hass):
-                raise _failure("no_broker", route)
+            # Not async_wait_for_mqtt_client: ending that wait early cancels it for everyone.
+            while not _has_broker(hass):  # noqa: ASYNC110 - no one event tells of both conditions.
+                await asyncio.sleep(RETRY_INTERVAL)
             links = hass.data.setdefault(_LINKS, {})
             if route.root not in links:
                 links[route.root] = _Link(hass, route)
             answer = await links[route.root].async_ask(route, action, data)
     except TimeoutError:
-        raise _failure("bridge_silent", route) from None
+        raise _failure("bridge_silent" if _has_broker(hass) else "no_broker", route) from None
     if answer is None:
         raise _failure("bridge_offline", route)
     return answer
@@ -53,6 +54,11 @@ def async_close_links(hass: HomeAssistant) -> None:
     """Stop listening to the bridges. The next call to one begins again."""
     for link in hass.data.pop(_LINKS, {}).values():
         link.async_close()
+
+
+def _has_broker(hass: HomeAssistant) -> bool:
+    """Tell whether the MQTT integration is loaded and connected."""
+    return bool(hass.config_entries.async_loaded_entries(mqtt.DOMAIN)) and mqtt.is_connected(hass)
 
 
 def _failure(key: str, route: Route) -> HomeAssistantError:
@@ -101,7 +107,7 @@ class _Link:
             ]
         while not (self._heard or self._offline):
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._async_exchange(route), GREETING_INTERVAL)
+                await asyncio.wait_for(self._async_exchange(route), RETRY_INTERVAL)
 
     async def _async_exchange(
         self, route: Route, action: str | None = None, data: Mapping[str, Any] | None = None

@@ -15,6 +15,7 @@ from tests.support.bridges import DESK
 from tests.support.ddp import free_udp_port
 from tests.support.home_assistant import add_group, call, device_of, lit, set_up, state_is, until
 from tests.support.home_assistant_dialog import Dialog
+from tests.support.mosquitto import PATIENCE
 from tests.support.released import Release
 
 ROOT = "is31fl/hall"
@@ -226,23 +227,30 @@ async def test_upgrading_a_bridge_gives_it_actions_and_keeps_its_switches_out_of
         assert er.async_get(hass).async_get("switch.desk_mail").entity_category == "config"
 
 
-async def test_calls_go_on_after_mqtt_reloads_and_say_so_while_it_is_away(hass, paired, mqtt_entry):
+async def test_a_call_waits_for_mqtt_to_reload_and_names_it_if_it_stays_away(
+    hass, paired, mqtt_entry, monkeypatch
+):
     await call(hass, "is31fl.notify", LEFT, color="red")
-    await hass.config_entries.async_set_disabled_by(mqtt_entry.entry_id, ConfigEntryDisabler.USER)
-    with pytest.raises(HomeAssistantError):
+    await hass.config_entries.async_unload(mqtt_entry.entry_id)
+    another_integration = asyncio.create_task(mqtt.async_wait_for_mqtt_client(hass))
+    monkeypatch.setattr(bridge_link, "TIMEOUT", 0.3)
+    with pytest.raises(HomeAssistantError, match="MQTT integration is not connected"):
         await call(hass, "is31fl.dismiss", LEFT)
-    await hass.config_entries.async_set_disabled_by(mqtt_entry.entry_id, None)
-    await state_is(hass, LEFT, "off")
-    await call(hass, "is31fl.notify", LEFT, color="blue")
+    monkeypatch.setattr(bridge_link, "TIMEOUT", PATIENCE)
+    early = asyncio.create_task(call(hass, "is31fl.notify", LEFT, color="blue"))
+    await hass.config_entries.async_setup(mqtt_entry.entry_id)
+    await early
+    assert await another_integration
     assert lit(paired.chip) == [3]
     (entry,) = hass.config_entries.async_entries("is31fl")
     assert await hass.config_entries.async_remove(entry.entry_id) == {"require_restart": False}
 
 
 async def test_a_broker_that_is_down_is_named_as_the_cause(
-    hass, broker, paired, expected_complaints
+    hass, broker, paired, expected_complaints, monkeypatch
 ):
     expected_complaints += ["broker", "MQTT"]
+    monkeypatch.setattr(bridge_link, "TIMEOUT", 0.3)
     broker.stop()
     await until(lambda: not mqtt.is_connected(hass))
     with pytest.raises(
