@@ -13,6 +13,7 @@ from homeassistant.helpers.entity import Entity
 
 from .bridge_link import async_ask
 from .const import DOMAIN
+from .core.device.actions import aimed_at
 from .core.pairing import DEVICE_PREFIX, Answer, read_route
 from .errors import of_answer
 
@@ -56,7 +57,7 @@ class BridgedLight(Entity):
 
     async def async_run_action(self, name: str, data: dict[str, Any]) -> dict[str, Any] | None:
         """Run one of the integration's actions on this light. None if its chip is unavailable."""
-        answer = await self._chip.async_ask(self.hass, name, data | {"light": self._light})
+        answer = await self._chip.async_ask(self.hass, name, aimed_at(self._light, name, data))
         return None if answer.skipped else result_of(answer, self.entity_id)
 
 

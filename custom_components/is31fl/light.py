@@ -8,6 +8,7 @@ from homeassistant.components.light.const import ColorMode, LightEntityFeature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .core.device.actions import aimed_at
 from .core.device.device import Device
 from .core.entities import Entity, Platform, Report
 from .core.errors import CommandError
@@ -67,7 +68,7 @@ class Is31flLight(Is31flEntity, LightEntity):
 
     async def async_run_action(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
         """Run one of the integration's actions on this light."""
-        fields = data | {"light": self._spec.id}
+        fields = aimed_at(self._spec.id, name, data)
 
         def run(device: Device) -> dict[str, Any]:
             try:

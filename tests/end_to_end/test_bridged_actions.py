@@ -109,6 +109,27 @@ async def test_every_kind_of_target_mixes_local_and_bridged_lights(hass, house):
     assert hass.states.get("light.desk_left").state == "on"
 
 
+async def test_frames_go_once_to_each_chip_of_a_target(hass, broker, bridged):
+    keys = {"lights": LIGHTS, "transition": 0}
+    _, near = await set_up(hass, "IS31FL3216", "Near", **keys)
+    far = (await bridged("light.far_dot", {"name": "Far", "model": "IS31FL3216", **keys})).chip
+    lights = ["light.near_ring", "light.near_dot", "light.far_ring", "light.far_dot"]
+    watcher, group = broker.watch(), await add_group(hass, "Keys", lights)
+    devices = [device_of(hass, light) for light in lights[::2]]
+    for target, color, output in (
+        ({"device_id": devices}, "red", 1),
+        ({"entity_id": group}, "blue", 3),
+    ):
+        data = {"frames": [{"Ring": color}], "delay": 1} | target
+        results = await call(hass, "is31fl.play_frames", response=True, **data)
+        assert results == {
+            light: {"frames": 1, "delay": 1.024, "start_frame": 1} for light in lights
+        }
+        assert (lit(near), lit(far)) == ([output], [output])
+    watcher.sync()
+    assert "".join(watcher.on("is31fl/hall/far/action/call")).count("play_frames") == 2
+
+
 async def test_calls_at_the_same_time_each_get_their_own_answer(hass, house, expected_complaints):
     expected_complaints.append("Refused a command")
     lights = ["light.desk_left", "light.desk_shelf", "light.attic_left"] * 12

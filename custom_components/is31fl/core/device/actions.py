@@ -102,6 +102,11 @@ ACTIONS: dict[str, Callable[[Intent, object, float], Result]] = {
 CHIP_ACTIONS = ("play_frames",)  # The others take a light.
 
 
+def aimed_at(light: str, action: str, data: Mapping[str, object]) -> Mapping[str, object]:
+    """Give an action's data with this light in it, unless the action is for the whole chip."""
+    return data if action in CHIP_ACTIONS else {**data, "light": light}
+
+
 def _read_frames(intent: Intent, value: object) -> tuple[Frame, ...]:
     """Read a list of frames, each a mapping from lights to levels or colours."""
     slots = frame_slots(intent.spec.model)
