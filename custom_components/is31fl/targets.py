@@ -1,9 +1,10 @@
 """Find the lights that an action's call stands for."""
 
 import inspect
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from homeassistant.components.light.const import DATA_COMPONENT as LIGHT_COMPONENT
 from homeassistant.const import (
     ATTR_AREA_ID,
     ATTR_DEVICE_ID,
@@ -97,21 +98,19 @@ def _with_members(hass: HomeAssistant, entity_ids: list[str]) -> list[str]:
     """Give entities with all that they stand for, if they are groups of either kind."""
     found = list(entity_ids)
     for each in found:  # It grows as groups within groups are found.
-        if each.startswith(("group.", "light.")) and (state := hass.states.get(each)):
-            members = state.attributes.get(ATTR_ENTITY_ID) or _configured_members(hass, each)
-            found += [member for member in members if member not in found]
+        if each.startswith(("group.", "light.")):
+            found += [member for member in _members(hass, each) if member not in found]
     return found
 
 
-def _configured_members(hass: HomeAssistant, entity_id: str) -> list[str]:
-    """Give the members of a group helper. Its state leaves them out while all are unavailable."""
-    registry = er.async_get(hass)
-    entity = registry.async_get(entity_id)
-    if entity is None or entity.platform != "group":
-        return []
-    entry = hass.config_entries.async_get_entry(entity.config_entry_id or "")
-    listed = entry.options.get("entities", []) if entry else []
-    return [found for each in listed if (found := er.async_resolve_entity_id(registry, each))]
+def _members(hass: HomeAssistant, entity_id: str) -> Iterable[str]:
+    """Give a group's members. While a light group is unavailable, only its entity lists them."""
+    state, lights = hass.states.get(entity_id), hass.data.get(LIGHT_COMPONENT)
+    attributes: Mapping[str, Any] = state.attributes if state else {}
+    light = lights.get_entity(entity_id) if lights else None
+    if light is not None and light.platform.platform_name == "group":
+        attributes = light.extra_state_attributes or {}
+    return attributes.get(ATTR_ENTITY_ID) or ()
 
 
 def _own_lights(hass: HomeAssistant, entity_ids: list[str]) -> Iterator[str]:

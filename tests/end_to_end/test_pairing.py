@@ -124,10 +124,13 @@ async def test_a_stranger_is_not_offered_as_a_bridge(
 async def test_an_offline_bridge_is_named_and_holds_up_no_other_light(hass, paired, bridged):
     _, near = await set_up(hass, name="Near", lights=DESK["lights"])
     alone = await add_group(hass, "Far", [LEFT])
+    in_yaml = {"platform": "group", "name": "In YAML", "entities": [LEFT]}
+    await hass.data["light"].async_setup_platform("group", in_yaml)
     mixed = await add_group(hass, "Both", [LEFT, "light.near_left"])
     await hass.async_add_executor_job(paired.stop)
     await state_is(hass, alone, "unavailable")
-    for target in (LEFT, alone, mixed):
+    await state_is(hass, "light.in_yaml", "unavailable")
+    for target in (LEFT, alone, "light.in_yaml", mixed):
         with pytest.raises(HomeAssistantError, match="The bridge hall is offline"):
             await call(hass, "is31fl.notify", target, color="red")
     assert lit(near) == [1]
