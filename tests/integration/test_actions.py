@@ -159,6 +159,15 @@ async def test_a_light_group_stands_for_its_lights_and_an_empty_area_is_an_error
         await call(hass, "is31fl.dismiss", area_id=attic.id)
 
 
+async def test_a_device_whose_lights_are_hidden_is_refused_with_that_cause(hass):
+    await set_up(hass, lights=RING)
+    er.async_get(hass).async_update_entity("light.desk_ring", hidden_by=er.RegistryEntryHider.USER)
+    with pytest.raises(ServiceValidationError, match="does not stand for its hidden"):
+        await call(hass, "is31fl.dismiss", device_id=device_of(hass, "light.desk_ring"))
+    results = await call(hass, "is31fl.dismiss", "light.desk_ring", response=True)
+    assert results == {"light.desk_ring": {"dismissed": []}}
+
+
 async def test_a_timed_notification_keeps_its_time_through_a_reload(hass):
     bell = {"id": "bell", "name": "Bell", "light": "ring", "color": "red", "duration": 600}
     entry, chip = await set_up(hass, lights=RING, notifications=[bell])
