@@ -198,3 +198,11 @@ def test_a_topic_may_have_the_names_that_home_assistant_shows(broker, bridge):
     ):
         watcher.send(f"{ROOT}/{name}/light/left/set", "ON")
         watcher.wait_json(f"{ROOT}/error", error=cause)
+
+
+def test_an_id_keeps_the_word_colour_in_a_topic(broker, bridge):
+    watcher = broker.watch()
+    bridge(broker.port, DESK | {"notifications": [{"name": "Colour wash", "light": "Left"}]})
+    watcher.wait(f"{ROOT}/status", "online")
+    watcher.send(f"{ROOT}/desk/Notification_Colour_Wash/set", "ON")
+    watcher.wait(f"{ROOT}/desk/notification_colour_wash", "ON")

@@ -14,7 +14,9 @@ def normal_key(key: object) -> str:
     """Spell a key the one way that it is compared."""
     if key is False:
         return "off"  # Home Assistant's YAML reads the key `off` of the breathe action so.
-    return str(key).strip().lower().replace("-", "_").replace(" ", "_").replace("colour", "color")
+    spelled = str(key).strip().lower().replace("-", "_").replace(" ", "_")
+    # Only at the start, as a key such as notification_colour_wash ends in the user's own id.
+    return spelled.replace("colour", "color", 1) if spelled.startswith("colour") else spelled
 
 
 class Fields:
