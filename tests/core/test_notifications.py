@@ -211,6 +211,7 @@ def test_stored_frames_pause_and_go_on(rig):
         ({"light": "dot", "color": "bleu"}, "'bleu' is not a colour"),
         ({"light": "ring", "color": [255, 0]}, "takes 3 level"),
         ({"light": "dot", "effect": "Polise"}, "'Polise' is not one of: off; Breathe"),
+        ({"light": "dot", "effect": "Stream"}, "'Stream' is not one of"),
         ({"light": "ring", "duration": 0}, "duration: 0 is not a number from 0.02"),
         ({"light": "ring", "priority": 1.5}, "not a whole number"),
         ({"light": "rng"}, "did you mean 'ring'"),

@@ -33,9 +33,10 @@ def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
 def _fit_to_light(fields: Fields, intent: Intent, light: LightSpec) -> list[str]:
     """Let one call suit a group of unlike lights. Give the keys that this one has to leave out.
 
-    A colour or an effect that no light could have stays in the fields, to be refused.
+    A colour or an effect that no light's notification could have stays, to be refused.
     """
-    effects = {*EFFECTS, *(name for each in intent.spec.lights for name in each.effects)}
+    effects = {name for name, effect in EFFECTS.items() if effect.prepare}
+    effects.update(name for each in intent.spec.lights for name in each.own_effects)
     lacked = {values.fold(name) for name in effects} - {values.fold(e) for e in light.effects}
     left_out = []
     if color := fields.get("color", partial(_color_of_another_type, light), None):
