@@ -10,12 +10,16 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity import Entity
+from homeassistant.util.hass_dict import HassKey
 
 from .bridge_link import async_ask
 from .const import DOMAIN
 from .core.device.actions import aimed_at
 from .core.pairing import DEVICE_PREFIX, Answer, read_route
 from .errors import of_answer
+
+_MISANNOUNCED: HassKey[set["BridgedChip"]] = HassKey(f"{DOMAIN}_misannounced")
+"""The chips whose wrong topic is in the log already."""
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -33,7 +37,9 @@ class BridgedChip(NamedTuple):
         try:
             route = read_route(self.firmware, self.identifier)
         except ValueError as error:
-            _LOGGER.warning("Ignored the topic that was announced for %r: %s", self.name, error)
+            if self not in (logged := hass.data.setdefault(_MISANNOUNCED, set())):
+                logged.add(self)
+                _LOGGER.warning("Ignored the topic that was announced for %r: %s", self.name, error)
             key, route = "bridge_misannounced", None
         if route is None:
             raise HomeAssistantError(

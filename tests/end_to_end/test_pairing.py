@@ -189,7 +189,7 @@ async def test_malformed_answers_are_ignored_with_a_line_for_each_cause(
 
 
 async def test_an_announcement_cannot_send_calls_to_another_topic(
-    hass, broker, impostor, expected_complaints
+    hass, broker, impostor, expected_complaints, caplog
 ):
     expected_complaints.append("'zigbee2mqtt/door/lock' is not this chip's topic")
     config = json.loads(impostor.last[CONFIG])
@@ -197,7 +197,8 @@ async def test_an_announcement_cannot_send_calls_to_another_topic(
     impostor.send(CONFIG, config)
     await until(lambda: dr.async_get(hass).async_get(device_of(hass, LEFT)).sw_version == forged)
     with pytest.raises(HomeAssistantError, match="Desk was announced with a topic that is not"):
-        await call(hass, "is31fl.notify", LEFT)
+        await call(hass, "is31fl.notify", [LEFT, "light.desk_shelf"])
+    assert caplog.text.count(expected_complaints[0]) == 1
     impostor.sync()
     assert [topic for topic in impostor.last if "call" in topic or "zigbee" in topic] == []
 
