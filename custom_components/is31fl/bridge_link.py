@@ -94,7 +94,11 @@ class _Link:
             self._subscriptions.pop()()
 
     async def _async_greet(self, route: Route) -> None:
-        """Send empty calls until one is answered, as subscribing takes Home Assistant a moment."""
+        """Subscribe, and send empty calls until one is answered.
+
+        Home Assistant subscribes after a delay, so the answer to a real call could be missed.
+        Sending that call again instead would run its action twice.
+        """
         if not self._subscriptions:
             hass, root = self._hass, self._root
             self._subscriptions = [
@@ -102,7 +106,7 @@ class _Link:
                 await mqtt.async_subscribe(
                     hass, f"{root}/{ANSWER}", self._on_answer, encoding=None
                 ),
-                # As text: the bridge's entities listen here too, and all get the same payload.
+                # Read as text, as the bridge's entities do: Home Assistant decodes it once for all.
                 await mqtt.async_subscribe(hass, f"{root}/{STATUS}", self._on_status),
             ]
         while not (self._heard or self._offline):

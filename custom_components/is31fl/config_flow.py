@@ -104,9 +104,8 @@ class Is31flConfigFlow(BridgeSteps, domain=DOMAIN):
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
         """Go on to the menu with the wizard. Older releases never call this."""
         created: Any = result
-        if (
-            is_chip(created["result"]) and "board" not in created["data"]
-        ):  # A board is ready as it is.
+        # A board, and the entry of the bridges, are ready as they are.
+        if is_chip(created["result"]) and "board" not in created["data"]:
             menu = await self.hass.config_entries.options.async_init(created["result"].entry_id)
             created["next_flow"] = ("options_flow", menu["flow_id"])
         return result

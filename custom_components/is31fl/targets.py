@@ -24,7 +24,8 @@ from .bridged import async_bridged_chip
 from .const import DOMAIN
 
 _PLACES = (ATTR_AREA_ID, ATTR_FLOOR_ID, ATTR_LABEL_ID)
-_TAKES_HASS = "hass" in inspect.signature(async_extract_entity_ids).parameters  # Older releases.
+# Older releases of Home Assistant want hass as this function's first argument.
+_TAKES_HASS = "hass" in inspect.signature(async_extract_entity_ids).parameters
 
 
 class Target(NamedTuple):
@@ -36,7 +37,7 @@ class Target(NamedTuple):
 
 
 async def async_targets(call: ServiceCall) -> list[Target]:
-    """Give the targets of a call, without what it excludes. Newer releases have that key."""
+    """Give the targets of a call, without what it excludes. Only newer releases can exclude."""
     targets = await _async_included(call)
     if not (exclude := call.data.get(CONF_EXCLUDE)):
         return targets
@@ -67,7 +68,7 @@ async def _async_included(call: ServiceCall) -> list[Target]:
 
 
 def require_lights(hass: HomeAssistant, targets: list[Target], able: Collection[str]) -> None:
-    """Refuse a target with no light that is able. Home Assistant would report success."""
+    """Refuse a target that has none of the `able` lights. Home Assistant would report success."""
     for target in targets:
         if target.needs_a_light and not any(each in able for each in target.entity_ids):
             ours = any(_own_lights(hass, target.entity_ids))

@@ -64,7 +64,7 @@ def device_id(bridge: str, chip: str) -> str:
 
 
 def write_route(route: Route, version: str) -> str:
-    """Give what a bridged chip's page shows as firmware. The device registry keeps it for us."""
+    """Give a bridged chip's firmware line, which the integration reads in the device registry."""
     return f"is31fl2mqtt {version} on {route.bridge_name}, topic {route.root}/{route.chip}"
 
 

@@ -78,13 +78,15 @@ def _effect_names(intent: Intent) -> dict[str, str]:
     return {effect.id: name for name, effect in effects if effect.id}
 
 
-def _renamer(then: Mapping[str, object], now: Mapping[str, str]) -> Callable[[object], object]:
+def _renamer(
+    old_names: Mapping[str, object], new_names: Mapping[str, str]
+) -> Callable[[object], object]:
     """Make a function that gives a saved light or notification its effect's present name."""
 
     def renamed(entry: object) -> object:
-        for identifier in then.keys() & now.keys():
-            if isinstance(entry, Mapping) and entry.get("effect", "") == then[identifier]:
-                return {**entry, "effect": now[identifier]}
+        for identifier in old_names.keys() & new_names.keys():
+            if isinstance(entry, Mapping) and entry.get("effect", "") == old_names[identifier]:
+                return {**entry, "effect": new_names[identifier]}
         return entry
 
     return renamed
