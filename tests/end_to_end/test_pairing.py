@@ -275,3 +275,21 @@ async def test_with_no_enabled_entry_no_bridge_is_called(hass, paired):
     with pytest.raises(HomeAssistantError, match="no enabled entry"):
         await call(hass, "is31fl.dismiss", LEFT)
     assert lit(paired.chip) == [3]
+
+
+async def test_with_no_entry_left_no_bridge_is_listened_to(hass, broker, paired, caplog):
+    await call(hass, "is31fl.notify", LEFT)
+    (entry,) = hass.config_entries.async_entries("is31fl")
+    await hass.config_entries.async_remove(entry.entry_id)
+    await heard(hass, broker.watch(), f"{ROOT}/answer", "malformed")
+    assert "Ignored a message" not in caplog.text
+
+
+async def test_the_owners_own_mqtt_light_on_a_chips_device_is_passed_over(hass, broker, paired):
+    lamp = {"name": "Lamp", "unique_id": "lamp", "command_topic": "lamp/set"}
+    lamp["device"] = {"identifiers": ["is31fl-hall-desk"]}
+    broker.watch().send("homeassistant/light/lamp/config", lamp)
+    await state_is(hass, "light.desk_lamp", "unknown")
+    device = device_of(hass, "light.desk_lamp")
+    results = await call(hass, "is31fl.dismiss", device_id=device, response=True)
+    assert results.keys() == {LEFT, "light.desk_shelf"}

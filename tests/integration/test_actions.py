@@ -157,6 +157,9 @@ async def test_a_light_group_stands_for_its_lights_and_an_empty_area_is_an_error
     attic = ar.async_get(hass).async_create("Attic")
     with pytest.raises(ServiceValidationError, match="attic is not a light of this integration"):
         await call(hass, "is31fl.dismiss", area_id=attic.id)
+    await call(hass, "is31fl.dismiss", "light.desk_ring", area_id=attic.id)
+    assert await call(hass, "is31fl.notify", device_id="none", response=True) == {}
+    assert not any(chip.currents())
 
 
 async def test_a_device_whose_lights_are_hidden_is_refused_with_that_cause(hass):
