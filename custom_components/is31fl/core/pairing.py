@@ -1,7 +1,15 @@
 """What the integration and a bridge tell each other. Writers and readers stand side by side.
 
-The integration sends a call to a chip's `action/call` topic, and finds its answer on the bridge's
-`answer` topic by the call's id. Releases of the two halves mix, so readers pass over unknown keys.
+1. With each announcement, a bridge publishes its name on its topic `is31fl2mqtt`. The manifest
+   listens for that, which lists the bridge under Discovered.
+2. A bridged chip's firmware line ends with its topic, so the device registry holds the way to it.
+   The topic must end with the ids in the device's identifier. An older bridge's line has no topic.
+3. At its first call, the integration subscribes to the bridge's `answer` and `status`. That takes
+   a moment, so it sends calls with no action until one is answered.
+4. It sends the real call once, to the chip's `action/call`. The bridge runs it, publishes the
+   changed states, and then answers under the call's id.
+
+Releases of the two halves mix, so readers pass over unknown keys.
 Anyone on the broker may have written a message: each reader raises `ValueError` with the cause.
 """
 
