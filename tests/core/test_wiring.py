@@ -158,6 +158,14 @@ def test_a_pattern_that_fails_its_check_is_dropped():
     assert not wizard.see("red").question.pattern_failed
 
 
+def test_no_more_leds_at_the_end_of_a_miscounted_row_keeps_the_row():
+    wizard = after("green red blue", ALL)
+    wizard = wizard.repeat(wizard.question.patterns[0], 7).nothing_more()
+    assert (wizard.question.channel, wizard.question.pattern_failed) == (4, True)
+    wizard = wizard.repeat(wizard.question.patterns[0], 6).see("blue").nothing_more()
+    assert wizard.question.proposal.channels == list(range(1, 19))
+
+
 def test_all_reds_then_all_greens_then_all_blues():
     wizard = after("red red green green blue blue").answer(wiring.ONE).answer(wiring.FIRST)
     assert wizard.question.proposal.pixels == ((1, 3, 5), (2, 4, 6))

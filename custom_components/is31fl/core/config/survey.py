@@ -70,10 +70,10 @@ class Survey:
         return replace(self, _guess=(pattern.type, guess))
 
     def nothing_more(self) -> "Survey":
-        """Take it that no output has an LED, but for those that were seen."""
-        return replace(
-            self, seen=dict.fromkeys(self._unseen(), NOTHING) | {**self.seen}, _guess=None
-        )
+        """Take it that the lit output and all later ones have no LED."""
+        if self._guess:  # The row is shorter than was said, and its outputs have not been seen.
+            return replace(self, _guess=None, _pattern_failed=True)
+        return replace(self, seen=dict.fromkeys(self._unseen(), NOTHING) | {**self.seen})
 
     def stop(self) -> "Survey":
         """Leave the outputs that were not seen as they are."""
