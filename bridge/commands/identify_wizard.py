@@ -100,8 +100,12 @@ class Dialog:
         if len(look.patterns) > 1:
             labels = [sights_label(each.sights).capitalize() for each in look.patterns]
             pattern = look.patterns[int(self._pick(labels, "The colours of one pixel")) - 1]
+        self._light(pattern.outputs)
+        print(
+            f"  One pixel is lit: {outputs_label(pattern.outputs)}. Count it, and those after it."
+        )
         repeated = self._line(
-            f"How many pixels in all, up to {pattern.most} (empty to go back)",
+            f"How many pixels, up to {pattern.most} (empty to go back)",
             lambda pixels: self.wizard.repeat(pattern, pixels),
         )
         return repeated or self.wizard

@@ -110,7 +110,10 @@ def test_the_wizard_finds_a_ring_a_strip_and_single_leds(tmp_path):
         "LED 1": ("mono", ((35,),)),
         "LED 2": ("mono", ((34,),)),
     }
-    asked = [(int(n),) for n in re.findall(r"(?m)^OUT(\d+)", user.screen)]
+    asked = [
+        (int(n),) if n else (1, 2, 3)
+        for n in re.findall(r"(?m)^OUT(\d+)|One pixel is lit: OUT1-3", user.screen)
+    ]
     asked += [(1, 2, 3), tuple(range(1, 31)), (31, 32), (34, 35), (34,)]
     assert lit_in_turn(user.history) == [outputs for outputs, _ in groupby(asked)]
     assert not any(user.history[-1])

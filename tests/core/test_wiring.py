@@ -150,7 +150,7 @@ def test_back_undoes_any_answer_and_any_answers_give_a_valid_file(data):
 
 def test_a_pattern_that_fails_its_check_is_dropped():
     wizard = after("green red blue", ALL)
-    assert wizard.question.patterns[0] == Pattern("rgb", ("green", "red", "blue"), 12)
+    assert wizard.question.patterns[0] == Pattern("rgb", (1, 2, 3), ("green", "red", "blue"), 12)
     wizard = wizard.repeat(wizard.question.patterns[0], "12")
     assert wizard.question == Look(36, expected="blue")
     wizard = wizard.see("white")

@@ -26,7 +26,8 @@ async def test_a_ring_a_strip_and_single_leds(hass):
     assert "back" not in dialog.choices
     await look(dialog, chip, 3)
     assert [each for each in dialog.choices if "repeat" in each] == ["repeat_rgb", "repeat_mono"]
-    assert "like the last one: green, red, blue" in (await dialog.pick("repeat_rgb")).text
+    assert "OUT1-3** (green, red, blue)" in (await dialog.pick("repeat_rgb")).text
+    assert lit(chip) == [1, 2, 3]
     assert "from 2 to 12" in (await dialog.submit(pixels="13")).errors["pixels"]
     await dialog.submit(pixels="10")
     assert "the last pixel shows blue" in dialog.text

@@ -83,8 +83,13 @@ class WizardSteps(Editor):
                 return await self._async_go(self._wizard.repeat(self._pattern, pixels))
             except ValueError as error:
                 problems.append(Problem(("pixels",), str(error)))
-        form, colors = Form("pattern", optional({"pixels": TEXT})), self._pattern.sights
-        placeholders = {"colors": sights_label(colors)}
+        form, pixel = Form("pattern", optional({"pixels": TEXT})), self._pattern
+        # If this fails, so does the next question, which says why.
+        await self._async_light(list(pixel.outputs), LIT_SECONDS, blink=False)
+        placeholders = {
+            "output": outputs_label(pixel.outputs),
+            "colors": sights_label(pixel.sights),
+        }
         return await self._async_show(form, user_input, problems, placeholders=placeholders)
 
     async def async_step_group(self, user_input: Input = None) -> ConfigFlowResult:

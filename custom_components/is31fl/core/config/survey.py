@@ -12,6 +12,7 @@ class Pattern(NamedTuple):
     """A pixel that was just seen, and that the next outputs may repeat."""
 
     type: str
+    outputs: tuple[int, ...]
     sights: tuple[str, ...]  # In the order of the outputs.
     most: int  # How many such pixels there is room for, counting the one seen.
 
@@ -64,8 +65,8 @@ class Survey:
 
     def repeat(self, pattern: Pattern, pixels: object) -> "Survey":
         """Take it that there are `pixels` like this in a row, counting the one seen."""
-        count, width = values.whole(pixels, 2, pattern.most), len(pattern.sights)
-        channels = [*sorted(self.seen)[-width:], *self._unseen()]
+        count = values.whole(pixels, 2, pattern.most)
+        channels = [*pattern.outputs, *self._unseen()]
         guess = dict(zip(channels, pattern.sights * count, strict=False))
         return replace(self, _guess=(pattern.type, guess))
 
@@ -84,8 +85,10 @@ class Survey:
 
     def _patterns(self) -> Iterator[Pattern]:
         start = self.rows[-1].channels[-1] if self.rows else 0
-        recent = [self.seen[channel] for channel in sorted(self.seen) if channel > start]
+        recent = [channel for channel in sorted(self.seen) if channel > start]
         for kind, palette in PALETTES:
-            sights, most = tuple(recent[-len(palette) :]), 1 + len(self._unseen()) // len(palette)
+            outputs = tuple(recent[-len(palette) :])
+            sights = tuple(self.seen[channel] for channel in outputs)
+            most = 1 + len(self._unseen()) // len(palette)
             if sorted(sights) == sorted(palette) and most > 1:
-                yield Pattern(kind, sights, most)
+                yield Pattern(kind, outputs, sights, most)
