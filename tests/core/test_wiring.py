@@ -171,6 +171,14 @@ def test_all_reds_then_all_greens_then_all_blues():
     assert wizard.question.proposal.pixels == ((1, 3, 5), (2, 4, 6))
 
 
+def test_a_bar_graph_in_three_colours_is_one_light(rig):
+    owner = wired(("Mail", "mono", 11, ("red",), 1, 1), ("Eye", "rgb", 12, RGB, 1, 1))
+    owner.lamps.insert(0, Lamp("Level", "mono", tuple((n,) for n in range(10, 0, -1))))
+    owner.colors.update(enumerate(["green"] * 5 + ["other"] * 3 + ["red"] * 2, 1))
+    wizard, _ = go_through(rig(CHIP, lights=[]), owner, shortcuts=False)
+    assert read(wizard.lights) == owner.lamps
+
+
 def test_a_light_with_a_gap_is_offered_once_the_adjacent_one_is_only_a_part():
     wizard = after("red green blue nothing nothing white")
     assert wizard.question.lit == [1, 2, 3]

@@ -128,6 +128,12 @@ def possible_lights(first: int, seen: Seen, rows: Collection[Proposal]) -> list[
     return sorted(filter(is_worth_asking, found), key=rank)
 
 
+def bars_of_any_colors(first: int, seen: Seen) -> list[Proposal]:
+    """Give the rows of single LEDs that start at an output, the longest first."""
+    run = _adjacent(first, {channel: s for channel, s in seen.items() if s != NOTHING})
+    return [single_leds(run[:count]) for count in range(len(run), 0, -1)]
+
+
 def _all_lights(first: int, seen: Seen) -> Iterator[Proposal]:
     starts = [first, first - 1] if first - 1 in seen else [first]  # The first LED may be dead.
     for kind, palette in PALETTES:

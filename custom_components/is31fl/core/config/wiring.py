@@ -12,7 +12,15 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from .. import values
-from .proposals import NOTHING, Entry, Proposal, of_type, possible_lights, single_leds
+from .proposals import (
+    NOTHING,
+    Entry,
+    Proposal,
+    bars_of_any_colors,
+    of_type,
+    possible_lights,
+    single_leds,
+)
 from .survey import Look, Pattern, Survey
 
 # The answers to `Extent`: what is lit is one whole light; or each of its pixels is, or each of its
@@ -55,7 +63,7 @@ class _Search(NamedTuple):
     """How far the next light has been worked out."""
 
     possible: tuple[Proposal, ...]  # The likeliest first.
-    narrowed: bool = False  # Whether an answer has ruled some out.
+    said: tuple[tuple[Proposal, str], ...] = ()  # Each that was lit, with the user's answer.
     has_direction: bool = False
     fits: bool = True
 
@@ -205,15 +213,17 @@ class Wizard:
 
     def _narrowed(self, search: _Search, shown: Proposal, answer: str) -> _Search:
         """Keep the lights that fit what the user says of the one that is shown."""
-        seen = self.survey.seen
-        lit = shown.lit(seen)
+        seen, said = self.survey.seen, (*search.said, (shown, answer))
 
         def fits(light: Proposal) -> bool:
-            own = light.lit(seen)
-            return {ONE: own == lit, PART: own > lit, SEVERAL: not own >= lit}[answer]
+            return all(_is_true(reply, each.lit(seen), light.lit(seen)) for each, reply in said)
 
-        if possible := tuple(filter(fits, search.possible)):
-            return _Search(possible, narrowed=True)
+        possible = tuple(filter(fits, search.possible))
+        if not possible and {each.type for each, reply in said if reply == PART} == {"mono"}:
+            # Any LEDs side by side could be a bar graph, so that is considered only now.
+            possible = tuple(filter(fits, bars_of_any_colors(min(shown.lit(seen)), self._free())))
+        if possible:
+            return _Search(possible, said)
         return _Search((shown,), has_direction=True, fits=False)
 
     def _with_other_pixels(self, search: _Search) -> tuple[Proposal, ...]:
@@ -225,10 +235,15 @@ class Wizard:
         return tuple(each for each in search.possible if not first <= set(each.pixels[0]))
 
 
+def _is_true(answer: str, lit: frozenset[int], light: frozenset[int]) -> bool:
+    """Tell whether an answer about lit outputs is true, if one light has the outputs `light`."""
+    return {ONE: light == lit, PART: light > lit, SEVERAL: not light >= lit}[answer]
+
+
 def _next_to_show(search: _Search) -> Proposal:
     """Give the likeliest light. If that was wrong, halve the lengths that a row may have."""
     likeliest = search.possible[0]
-    if not search.narrowed:
+    if not search.said:
         return likeliest
     alike = [
         each
