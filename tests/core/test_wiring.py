@@ -121,9 +121,9 @@ def test_any_wiring_at_all_can_be_typed(seed):
     assert (wizard.question, read(wizard.lights)) == (None, lamps)
 
 
-def test_a_row_with_a_dead_led_can_be_typed():
-    wizard = after("red green blue red nothing blue")
-    assert wizard.propose("rgb", range(1, 7)).pixels == ((1, 2, 3), (4, 5, 6))
+def test_a_row_with_dead_leds_can_be_typed():
+    wizard = after("red green blue red nothing blue nothing green blue")
+    assert wizard.propose("rgb", range(1, 10)).pixels == ((1, 2, 3), (4, 5, 6), (7, 8, 9))
 
 
 @given(st.data())

@@ -9,6 +9,8 @@ NOTHING = "nothing"
 SIGHTS = ("red", "green", "blue", "white", "warm", "other", NOTHING)
 """What a lit output can show. `white` is cold or plain white, and `warm` is warm white."""
 
+MOST_DEAD = 1  # Dead LEDs in a light that is proposed. One whose outputs are typed may have more.
+
 _RGB = ("red", "green", "blue")
 # What each type of pixel shows, in the order of `COLORS`. The widest come first.
 PALETTES = (
@@ -106,7 +108,9 @@ def possible_lights(first: int, seen: Seen, rows: Collection[Proposal]) -> list[
     found = {
         proposal: proposal.lit(seen)
         for proposal in _all_lights(first, seen)
-        if first in proposal.channels and all(_agrees(proposal, row) for row in rows)
+        if first in proposal.channels
+        and len(proposal.channels) - len(proposal.lit(seen)) <= MOST_DEAD
+        and all(_agrees(proposal, row) for row in rows)
     }
     whole = {p: lit for p, lit in found.items() if len(lit) == len(p.channels)}
     explained = set(whole.values())
@@ -152,12 +156,11 @@ def _adjacent(start: int, seen: Seen) -> range:
 def _pixel_by_pixel(
     palette: Sequence[str], channels: Sequence[int], seen: Seen
 ) -> tuple[tuple[int, ...], ...]:
-    """Cut channels into pixels, for as long as each has all its colours. One LED may be dead."""
-    pixels, dead = [], 0
+    """Cut channels into pixels, for as long as each has all its colours but for one dead LED."""
+    pixels = []
     for start in range(0, len(channels) - len(palette) + 1, len(palette)):
         wires = {seen[channel]: channel for channel in channels[start : start + len(palette)]}
-        dead += NOTHING in wires
-        if len(wires) < len(palette) or not wires.keys() <= {*palette, NOTHING} or dead > 1:
+        if len(wires) < len(palette) or not wires.keys() <= {*palette, NOTHING}:
             break
         pixels.append(tuple(wires.get(sight) or wires[NOTHING] for sight in palette))
     return tuple(pixels)
