@@ -150,7 +150,7 @@ class Dialog:
         if kind is None:
             return None
         return self._line(
-            "Outputs, such as 1-3, 7 (empty to go back)",
+            "Outputs from the first pixel to the last, such as 1-3, 7 (empty to go back)",
             lambda text: self.wizard.propose(kind, read_channels(self._model, text)),
         )
 

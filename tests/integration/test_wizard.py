@@ -68,6 +68,14 @@ async def test_a_backwards_bar_with_a_dead_led_and_nothing_after_it(hass):
     await until(lambda: lit(chip) == [3])
 
 
+async def test_another_type_keeps_the_end_that_was_said_to_be_first(hass):
+    entry, chip = await set_up(hass, lights=[])
+    answers = (*["see_white", "see_warm"] * 2, "nothing_more", "answer_one", "answer_last")
+    await (await Dialog.configure(hass, entry, "wizard", *answers)).submit(name="Bar", type="mono")
+    await call(hass, "is31fl.progress", "light.desk_bar", percent=25, transition=0)
+    assert lit(chip) == [4]
+
+
 async def test_outputs_with_nothing_on_them_lose_their_automatic_lights(hass):
     entry, _ = await add_chip(hass)
     await Dialog.configure(hass, entry, "wizard", *["see_nothing"] * 9, "stop")

@@ -102,7 +102,9 @@ class WizardSteps(Editor):
         try:
             if sent.keys() & {"type", "channels"}:
                 channels = read_channels(self._start.model, sent.get(key, proposal.channels))
+                reverse = proposal.reverse and key not in sent  # Typed outputs are in order.
                 proposal = wizard.propose(sent.get("type", proposal.type), channels)
+                proposal = proposal._replace(reverse=reverse)
             key = "name"
             if key not in sent:
                 return await self._async_go(wizard.skip(proposal))
