@@ -136,7 +136,7 @@ def _ask(terminal: Terminal, subject: _Subject, light: Light) -> None:
     try:
         dialog.run()
     finally:
-        if subject.layout and dialog.wizard.lights and dialog.wizard.unused:
+        if subject.layout and (kept or dialog.wizard.lights) and dialog.wizard.unused:
             print(
                 f"\nRemove the line 'layout: {subject.layout}' from the file, or it makes lights "
                 f"of {outputs_label(dialog.wizard.unused)}."

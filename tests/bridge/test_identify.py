@@ -162,6 +162,13 @@ def test_the_wizard_keeps_the_files_lights_and_their_names(tmp_path):
     assert lights == {"Shelf": ("mono", ((4,),)), "Lamp": ("mono", ((5,),))}
 
 
+def test_it_says_how_to_be_rid_of_the_layouts_lights_when_only_empty_outputs_are_left(tmp_path):
+    with session(tmp_path, layout="mono") as user:
+        user.answer("ask about OUT5-36", "\nx")
+        assert user.finish() == 0
+    assert "'layout: mono' from the file, or it makes lights of OUT5-36" in user.screen
+
+
 @pytest.mark.parametrize("end", ["\x03", "\x04", signal.SIGTERM, signal.SIGHUP])
 def test_an_interruption_restores_the_terminal_and_the_lights_and_loses_no_name(tmp_path, end):
     with session(tmp_path, power_on="on") as user:
