@@ -21,6 +21,7 @@ MAX_BYTES = 1024 * 1024
 MAX_VALUES = 100_000  # With every alias written out.
 MAX_DEPTH = 20
 
+_HEX_COLOR = "#[0-9A-Fa-f]{3,10}"
 _QUOTE_IT = "put a value in quotes if it starts with one of * & ! % @ # [ { or holds ': '"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -117,6 +118,10 @@ class _Builder:
         index = min(mark.line, len(lines) - 1)
         if any(re.match(r" *\t", line) for line in lines[index : error.problem_mark.line + 1]):
             return f"{self._path}:{index + 1}: YAML cannot be indented with tabs; use spaces"
+        for number, line in enumerate(lines[: error.problem_mark.line + 1], 1):
+            # Between { and }, the comment also takes the closing brace.
+            if lost := re.match(rf"(?i)[^#]*[{{,]\s*color:\s+({_HEX_COLOR})\s*[,}}]", line):
+                return f"{self._path}:{number}: {_color_is_lost(lost[1])}"
         problem = re.sub(r"'.*'", "...", error.problem or "")
         return (
             f"{self._path}:{index + 1}: not valid YAML ({problem}); check the indentation, "
@@ -199,8 +204,10 @@ class _Builder:
             return
         cause = "YAML takes a value that starts with # for a comment, so this key is empty"
         message = f"{cause}; put the value in quotes"
-        if path[-1] == "color" and re.fullmatch(r"#[0-9A-Fa-f]{3,10}", color := comment[1]):
-            message = (
-                f'YAML takes {color} for a comment, so no colour is set; write color: "{color}"'
-            )
+        if path[-1] == "color" and re.fullmatch(_HEX_COLOR, comment[1]):
+            message = _color_is_lost(comment[1])
         self._document.swallowed.append(Problem(path, message, self_contained=True))
+
+
+def _color_is_lost(color: str) -> str:
+    return f'YAML takes {color} for a comment, so no colour is set; write color: "{color}"'

@@ -180,6 +180,15 @@ def test_an_unquoted_colour_is_warned_of_with_its_cure(load, tmp_path, capsys, f
     assert "(255, 80, 0)" in repr(cured.chips)
 
 
+@pytest.mark.parametrize(
+    "entry", ["{name: Bell, light: Left, color: #ff5000}", "{Color: #ff5000, name: B, light: Left}"]
+)
+def test_an_unquoted_colour_in_braces_is_refused_with_its_line_and_cure(load, entry):
+    line = MAIL.count("\n") + 1
+    with pytest.raises(UsageError, match=rf':{line}: YAML takes #ff5000 .* color: "#ff5000"$'):
+        load(f"{MAIL}      - {entry}\n      - {{name: Post, light: Left}}\n")
+
+
 @pytest.mark.parametrize("line", ["color: # None yet", "color: red #ff5000", "color: ## Later"])
 def test_a_real_comment_is_not_warned_of(load, line):
     assert load(f"{MAIL.replace('lights:', 'lights: #mine')}        {line}\n").warnings == ()
