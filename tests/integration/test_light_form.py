@@ -54,3 +54,13 @@ async def test_a_light_goes_by_the_name_of_its_entity(hass, expected_complaints)
     assert "**Gate**: OUT1-3" in dialog.text
     await state_is(hass, "light.desk_eye", "off", friendly_name="Desk Gate")
     await state_is(hass, "sensor.desk_faulty_leds", "Gate, red (OUT2): open")
+
+
+async def test_no_other_light_can_take_the_name_of_an_entity(hass):
+    entry, _ = await set_up(hass, lights=[EYE, {"name": "Ear", "channels": "4"}])
+    er.async_get(hass).async_update_entity("light.desk_ear", name="Porch")
+    dialog = await open_form(hass, entry)
+    assert "'Porch' has this name" in (await dialog.submit(name="porch")).errors["name"]
+    assert "'Porch' was set up with this name" in (await dialog.submit(name="Ear")).errors["name"]
+    wizard = await Dialog.configure(hass, entry, "wizard", "see_red", "stop")
+    assert "named 'Porch' already" in (await wizard.submit(name="Porch")).errors["name"]

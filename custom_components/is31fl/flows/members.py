@@ -124,7 +124,7 @@ class MemberSteps(Editor):
         after = before.with_member(kind, rebased(self._opened, entry, now))
         ids = [each["id"] for each in after.options[kind]]
         at = (kind, ids.index(entry.get("id") or (set(ids) - saved.keys()).pop()))
-        problems: Sequence[Problem] = list(self._conflicts(after, *at))
+        problems: Sequence[Problem] = list(self._conflicts(after, *at, entry["name"]))
         if problems := problems or await self._async_save(after.options):
             self._shown = entry
             form = self._form_of(kind, entry)
@@ -143,17 +143,19 @@ class MemberSteps(Editor):
         )
         return await self._async_show(form, self._shown, placeholders={"notice": notice})
 
-    def _conflicts(self, draft: Draft, kind: str, index: int) -> Iterator[Problem]:
+    def _conflicts(self, draft: Draft, kind: str, index: int, name: str) -> Iterator[Problem]:
         """Find a name or an output that is taken. The core might blame the other member."""
         own = draft.members(kind)[index]
         # An entry of an earlier release may have one name twice, and can keep it.
-        renamed = _folded(own.name) != _folded(self._opened.get("name", ""))
+        renamed = _folded(name) != _folded(self._opened.get("name", ""))
         for other in draft.members():
             if other.key == own.key:
                 continue
             holder = f"the {KINDS[other.kind]} {other.label!r}"
-            if renamed and other.kind == kind and _folded(other.name) == _folded(own.name):
-                yield Problem((kind, index, "name"), f"{holder} has this name; choose another")
+            # A light whose entity was renamed gets its first name back if that is undone.
+            verbs = {_folded(other.name): "was set up with", _folded(other.label): "has"}
+            if renamed and other.kind == kind and (verb := verbs.get(_folded(name))):
+                yield Problem((kind, index, "name"), f"{holder} {verb} this name; choose another")
             if shared := set(own.channels).intersection(other.channels):
                 yield Problem(
                     (kind, index, "channels" if kind == "lights" else "channel"),

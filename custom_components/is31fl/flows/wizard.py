@@ -39,7 +39,9 @@ class WizardSteps(Editor):
     async def async_step_wizard(self, user_input: Input = None) -> ConfigFlowResult:
         self._start = draft = self._draft
         self._saved = self.config_entry.options
-        names = tuple(light.name for light in draft.members("lights"))
+        names = tuple(
+            name for light in draft.members("lights") for name in (light.name, light.label)
+        )
         self._wizard = Wizard(Survey(tuple(draft.free_outputs())), names)
         return await self._async_ask()
 
