@@ -82,6 +82,13 @@ async def test_outputs_with_nothing_on_them_lose_their_automatic_lights(hass):
     assert [light["channels"] for light in entry.options["lights"]] == list(map(str, range(10, 37)))
 
 
+async def test_a_last_answer_that_cannot_be_saved_says_why(hass):
+    lights = [{"name": "RGB 1", "type": "rgb", "channels": "1-3"}, {"name": "A", "channels": "4"}]
+    entry, _ = await set_up(hass, lights=lights, white_balance="1, 0.5, 0.5")
+    dialog = await Dialog.configure(hass, entry, "wizard", "nothing_more")
+    assert "cannot be saved like this.** White balance" in dialog.text
+
+
 @pytest.mark.parametrize("end", ["command", "configure"])
 async def test_the_lights_come_back_from_a_wizard_whose_tab_was_closed(hass, end):
     entry, chip = await set_up(hass, lights=[{"name": "Left", "type": "rgb", "channels": "1-3"}])

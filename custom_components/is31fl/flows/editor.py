@@ -100,18 +100,23 @@ class Editor(OptionsFlow):
                 form = replace(form, faulty=path[0]) if place else form
             if place in form.fields:
                 path = path[1:]  # The error stands at the field that it is about.
-            where = ", ".join(_landmarks(path, options or {}, labels))
-            reason = reword(problem.message, labels)
+            reason = explain(path, problem.message, options or {}, labels)
             if len(path) > 2 and path[0] in KINDS and place is None:
                 reason += f". Edit that {KINDS[str(path[0])]} first."
             errors[place or "base"] = "invalid"
-            placeholders["reason"] = f"{where}: {reason}" if where else _sentence(reason)
+            placeholders["reason"] = reason
         return self.async_show_form(
             step_id=form.step,
             data_schema=form.schema(shown or {}),
             errors=errors,
             description_placeholders=placeholders,
         )
+
+
+def explain(path: KeyPath, message: str, options: Values, labels: Mapping[str, str]) -> str:
+    """Say where a problem is, and what it is, in the words of the forms."""
+    where, reason = ", ".join(_landmarks(path, options, labels)), reword(message, labels)
+    return f"{where}: {reason}" if where else _sentence(reason)
 
 
 def _landmarks(path: KeyPath, options: Values, labels: Mapping[str, str]) -> list[str]:
