@@ -38,9 +38,9 @@ LIGHTS_HELP = """
 Now the lights are worked out, one at a time. Press the key for your answer, or:
   [u] undo  [q] finish"""
 ANSWERS = {
-    wiring.ONE: "One whole light, such as a lamp or a strip",
-    wiring.EACH_PIXEL: "Several lights: each colour LED or pixel is a light of its own",
-    wiring.EACH_LED: "Several lights: each single LED is a light of its own",
+    wiring.ONE: "One whole lamp, LED, strip or ring",
+    wiring.EACH_PIXEL: "Separate multi-colour LEDs or lamps, each a light of its own",
+    wiring.EACH_LED: "Separate single-colour LEDs, each a light of its own",
     wiring.SEVERAL: "More than one light, in another way",
     wiring.PART: "Only a part of a light: the rest of it is dark",
     wiring.FIRST: "The first, where effects and progress bars should start",

@@ -74,7 +74,7 @@ async def test_add_a_light_without_blinking_the_others(hass):
 async def test_a_new_light_takes_its_outputs_from_automatic_lights(hass):
     entry, _ = await add_chip(hass)
     dialog = await add_light(hass, entry, "rgb", name="Ring", channels="1-30")
-    assert "have another use or none: Channel 1 and 29 more." in dialog.text
+    assert "no longer need: Channel 1 and 29 more." in dialog.text
     assert "Channel 31 and 5 more: OUT31-36, automatic" in dialog.text
     await dialog.pick("add_light", "add_cct")
     assert dialog.filled["channels"] == "31-32"
