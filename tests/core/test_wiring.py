@@ -182,7 +182,10 @@ def test_a_bar_graph_in_three_colours_is_one_light(rig):
 def test_a_light_with_a_gap_is_offered_once_the_adjacent_one_is_only_a_part():
     wizard = after("red green blue nothing nothing white")
     assert wizard.question.lit == [1, 2, 3]
-    assert wizard.answer(wiring.PART).question.proposal == ("rgbw", ((1, 2, 3, 6),), False)
+    wizard = wizard.answer(wiring.PART)
+    assert (type(wizard.question), wizard.question.lit) == (Extent, [1, 2, 3, 6])
+    assert wizard.answer(wiring.ONE).question.proposal == ("rgbw", ((1, 2, 3, 6),), False)
+    assert not wizard.answer(wiring.SEVERAL).question.fits
 
 
 def test_the_wizard_says_when_no_light_fits_the_answers():

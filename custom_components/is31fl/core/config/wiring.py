@@ -96,7 +96,9 @@ class Wizard:
         if (search := self._searching()) is None:
             return None
         seen, proposal = self.survey.seen, _next_to_show(search)
-        if len({each.lit(seen) for each in search.possible}) > 1:
+        # Outputs that are apart are too unlikely a light to be taken just for being the last left.
+        doubtful = search.said and search.said[-1][1] != ONE and not proposal.is_adjacent
+        if doubtful or len({each.lit(seen) for each in search.possible}) > 1:
             lit = sorted(proposal.lit(seen))
             answers = [ONE]
             answers += [EACH_PIXEL] * (len(proposal.pixels) > 1 and proposal.type != "mono")
