@@ -267,7 +267,7 @@ async def test_a_pin_is_tried_before_it_is_saved(hass):
     for typed, message in (
         ({"interrupt_pin": "17"}, "Interrupt (INTB) pin: 'Desk' uses GPIO17"),
         ({"interrupt_pin": "5"}, "Interrupt (INTB) pin: GPIO5 is already in use"),
-        ({"interrupt_pin": "6", "sdb_pin": "5"}, "SDB pin: GPIO5 is already in use"),
+        ({"interrupt_pin": "6", "sdb_pin": "5"}, "Shutdown (SDB) pin: GPIO5 is already in use"),
     ):
         assert (await dialog.submit(**typed)).errors["pins"].startswith(message)
         assert entry.options == {"transition": 0}
