@@ -38,9 +38,9 @@ LIGHTS_HELP = """
 Now the lights are worked out, one at a time. Press the key for your answer, or:
   [u] undo  [q] finish"""
 ANSWERS = {
-    wiring.ONE: "One whole light, such as a lamp or a strip",
-    wiring.EACH_PIXEL: "Several lights: each colour LED or pixel is a light of its own",
-    wiring.EACH_LED: "Several lights: each single LED is a light of its own",
+    wiring.ONE: "One whole lamp, LED, strip or ring",
+    wiring.EACH_PIXEL: "Separate multi-colour LEDs or lamps, each a light of its own",
+    wiring.EACH_LED: "Separate single-colour LEDs, each a light of its own",
     wiring.SEVERAL: "More than one light, in another way",
     wiring.PART: "Only a part of a light: the rest of it is dark",
     wiring.FIRST: "The first, where effects and progress bars should start",
@@ -100,8 +100,12 @@ class Dialog:
         if len(look.patterns) > 1:
             labels = [sights_label(each.sights).capitalize() for each in look.patterns]
             pattern = look.patterns[int(self._pick(labels, "The colours of one pixel")) - 1]
+        self._light(pattern.outputs)
+        print(
+            f"  One pixel is lit: {outputs_label(pattern.outputs)}. Count it, and those after it."
+        )
         repeated = self._line(
-            f"How many pixels in all, up to {pattern.most} (empty to go back)",
+            f"How many pixels, up to {pattern.most} (empty to go back)",
             lambda pixels: self.wizard.repeat(pattern, pixels),
         )
         return repeated or self.wizard
@@ -146,7 +150,7 @@ class Dialog:
         if kind is None:
             return None
         return self._line(
-            "Outputs, such as 1-3, 7 (empty to go back)",
+            "Outputs from the first pixel to the last, such as 1-3, 7 (empty to go back)",
             lambda text: self.wizard.propose(kind, read_channels(self._model, text)),
         )
 

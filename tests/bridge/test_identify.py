@@ -110,7 +110,10 @@ def test_the_wizard_finds_a_ring_a_strip_and_single_leds(tmp_path):
         "LED 1": ("mono", ((35,),)),
         "LED 2": ("mono", ((34,),)),
     }
-    asked = [(int(n),) for n in re.findall(r"(?m)^OUT(\d+)", user.screen)]
+    asked = [
+        (int(n),) if n else (1, 2, 3)
+        for n in re.findall(r"(?m)^OUT(\d+)|One pixel is lit: OUT1-3", user.screen)
+    ]
     asked += [(1, 2, 3), tuple(range(1, 31)), (31, 32), (34, 35), (34,)]
     assert lit_in_turn(user.history) == [outputs for outputs, _ in groupby(asked)]
     assert not any(user.history[-1])
@@ -157,6 +160,13 @@ def test_the_wizard_keeps_the_files_lights_and_their_names(tmp_path):
     assert user.screen.count("already") == 2
     lights = pasted(tmp_path, user, "    lights:\n      - {name: Shelf, channels: 4}\n")
     assert lights == {"Shelf": ("mono", ((4,),)), "Lamp": ("mono", ((5,),))}
+
+
+def test_it_says_how_to_be_rid_of_the_layouts_lights_when_only_empty_outputs_are_left(tmp_path):
+    with session(tmp_path, layout="mono") as user:
+        user.answer("ask about OUT5-36", "\nx")
+        assert user.finish() == 0
+    assert "'layout: mono' from the file, or it makes lights of OUT5-36" in user.screen
 
 
 @pytest.mark.parametrize("end", ["\x03", "\x04", signal.SIGTERM, signal.SIGHUP])

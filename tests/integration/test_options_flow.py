@@ -74,7 +74,7 @@ async def test_add_a_light_without_blinking_the_others(hass):
 async def test_a_new_light_takes_its_outputs_from_automatic_lights(hass):
     entry, _ = await add_chip(hass)
     dialog = await add_light(hass, entry, "rgb", name="Ring", channels="1-30")
-    assert "have another use or none: Channel 1 and 29 more." in dialog.text
+    assert "no longer need: Channel 1 and 29 more." in dialog.text
     assert "Channel 31 and 5 more: OUT31-36, automatic" in dialog.text
     await dialog.pick("add_light", "add_cct")
     assert dialog.filled["channels"] == "31-32"
@@ -267,7 +267,7 @@ async def test_a_pin_is_tried_before_it_is_saved(hass):
     for typed, message in (
         ({"interrupt_pin": "17"}, "Interrupt (INTB) pin: 'Desk' uses GPIO17"),
         ({"interrupt_pin": "5"}, "Interrupt (INTB) pin: GPIO5 is already in use"),
-        ({"interrupt_pin": "6", "sdb_pin": "5"}, "SDB pin: GPIO5 is already in use"),
+        ({"interrupt_pin": "6", "sdb_pin": "5"}, "Shutdown (SDB) pin: GPIO5 is already in use"),
     ):
         assert (await dialog.submit(**typed)).errors["pins"].startswith(message)
         assert entry.options == {"transition": 0}

@@ -26,7 +26,8 @@ async def test_a_ring_a_strip_and_single_leds(hass):
     assert "back" not in dialog.choices
     await look(dialog, chip, 3)
     assert [each for each in dialog.choices if "repeat" in each] == ["repeat_rgb", "repeat_mono"]
-    assert "like the last one: green, red, blue" in (await dialog.pick("repeat_rgb")).text
+    assert "OUT1-3** (green, red, blue)" in (await dialog.pick("repeat_rgb")).text
+    assert lit(chip) == [1, 2, 3]
     assert "from 2 to 12" in (await dialog.submit(pixels="13")).errors["pixels"]
     await dialog.submit(pixels="10")
     assert "the last pixel shows blue" in dialog.text
@@ -67,10 +68,25 @@ async def test_a_backwards_bar_with_a_dead_led_and_nothing_after_it(hass):
     await until(lambda: lit(chip) == [3])
 
 
+async def test_another_type_keeps_the_end_that_was_said_to_be_first(hass):
+    entry, chip = await set_up(hass, lights=[])
+    answers = (*["see_white", "see_warm"] * 2, "nothing_more", "answer_one", "answer_last")
+    await (await Dialog.configure(hass, entry, "wizard", *answers)).submit(name="Bar", type="mono")
+    await call(hass, "is31fl.progress", "light.desk_bar", percent=25, transition=0)
+    assert lit(chip) == [4]
+
+
 async def test_outputs_with_nothing_on_them_lose_their_automatic_lights(hass):
     entry, _ = await add_chip(hass)
     await Dialog.configure(hass, entry, "wizard", *["see_nothing"] * 9, "stop")
     assert [light["channels"] for light in entry.options["lights"]] == list(map(str, range(10, 37)))
+
+
+async def test_a_last_answer_that_cannot_be_saved_says_why(hass):
+    lights = [{"name": "RGB 1", "type": "rgb", "channels": "1-3"}, {"name": "A", "channels": "4"}]
+    entry, _ = await set_up(hass, lights=lights, white_balance="1, 0.5, 0.5")
+    dialog = await Dialog.configure(hass, entry, "wizard", "nothing_more")
+    assert "cannot be saved like this.** White balance" in dialog.text
 
 
 @pytest.mark.parametrize("end", ["command", "configure"])
