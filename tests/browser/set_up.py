@@ -136,7 +136,7 @@ def visit_the_other_forms(user):
         user.take_the_phone()
         user.fill("UDP port", str(rival.getsockname()[1]))
         user.fill("Listen on", "127.0.0.1")
-        user.submit_for_error("UDP port: ", "stream-error")
+        user.submit_for_error("Cannot listen", "stream-error")
 
     open_options(user, "Desk", "Chip options and light defaults", "Defaults for all lights")
     user.fill("Warm white", "9000")
@@ -151,7 +151,7 @@ def visit_the_other_forms(user):
     user.pick("More options")
     user.fill("White balance", "1, 2")
     user.page.screenshot(path=user.pictures / "light-more-phone.png")
-    user.submit_for_error("White balance: '2' is not a share", "light-error")
+    user.submit_for_error("'2' is not a share", "light-error")
 
     user.open("/config/integrations/integration/is31fl")
     row = user.page.locator("ha-config-entry-row").filter(has_text="Desk")

@@ -26,13 +26,22 @@ async def test_a_new_type_shows_its_colour_order_before_it_is_saved(hass):
     assert lit(chip) == [2]
 
 
-async def test_a_section_with_a_mistake_is_open_and_has_that_field_first(hass):
-    entry, _ = await set_up(hass, lights=[EYE])
+async def test_a_folded_field_with_a_mistake_comes_into_view_and_nothing_typed_is_lost(hass):
+    entry, _ = await set_up(hass, lights=[EYE | {"white_balance": "1, 1, 0.5"}])
     dialog = await open_form(hass, entry)
-    assert dialog.folds["more"].options["collapsed"]
-    await dialog.submit(white_balance="1, 2")
-    assert (list(dialog.errors), dialog.folds["more"].options["collapsed"]) == (["more"], False)
-    assert next(iter(dialog.folded())) == "white_balance"
+    assert "white_balance" in dialog.folded()
+    await dialog.submit(white_balance="1, 2", gamma=2)
+    assert (list(dialog.errors), dialog.filled["white_balance"]) == (["white_balance"], "1, 2")
+    await dialog.submit(white_balance=None)
+    assert entry.options["lights"] == [{"id": "eye", **EYE, "gamma": 2}]
+
+
+async def test_the_only_field_of_a_section_can_be_cleared_after_a_mistake(hass):
+    entry, _ = await set_up(hass, sdb_pin="GPIO17")
+    dialog = await (await Dialog.configure(hass, entry, "chip")).submit(sdb_pin="a:b:c d")
+    assert (list(dialog.errors), "pins" in dialog.folds) == (["sdb_pin"], False)
+    await dialog.submit(sdb_pin=None)
+    assert "sdb_pin" not in entry.options
 
 
 async def test_a_light_goes_by_the_name_of_its_entity(hass, expected_complaints):

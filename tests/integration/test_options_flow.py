@@ -162,10 +162,10 @@ async def test_a_new_type_asks_about_what_no_longer_fits(hass):
     dialog = await (await edit(hass, entry, "lights/left")).submit(type="cct", channels="1-2")
     assert dialog.filled["order"] == "cw"
     await dialog.submit(order="wc")
-    assert dialog.errors["more"].startswith("White balance: give one value")
+    assert dialog.errors["white_balance"].startswith("Give one value")
     await dialog.submit(white_balance=None, warm_kelvin=7000)
     assert dialog.errors == {
-        "more": "Warm white: “Cold white” (6500) must be above “Warm white” (7000)"
+        "warm_kelvin": "“Cold white” (6500) must be above “Warm white” (7000)"
     }
     await dialog.submit(warm_kelvin=3000)
     await state_is(hass, "light.desk_left", "off", min_color_temp_kelvin=3000)
@@ -238,8 +238,8 @@ async def test_pins(hass):
 async def test_chip_options_and_settings(hass):
     entry, _ = await set_up(hass, lights=LIGHTS)
     dialog = await (await Dialog.configure(hass, entry, "chip")).submit(max_current=10)
-    assert dialog.errors["limits"].startswith("Current limit: needs “Current resistor”,")
-    assert dialog.errors["limits"].endswith("as in 3.3k")
+    assert dialog.errors["max_current"].startswith("Needs “Current resistor”,")
+    assert dialog.errors["max_current"].endswith("as in 3.3k")
     await dialog.submit(r_ext="3.3k")
     await call(hass, "light.turn_on", "light.desk_left")
     await (await dialog.pick("settings")).submit(pwm_frequency="3 kHz", outputs="on")
@@ -264,12 +264,12 @@ async def test_a_pin_is_tried_before_it_is_saved(hass):
     pins = async_get_controller(hass).hardware.pins(entry_spec(entry))
     pins.output("GPIO5")  # As another program would.
     dialog = await Dialog.configure(hass, entry, "chip")
-    for typed, message in (
-        ({"interrupt_pin": "17"}, "Interrupt (INTB) pin: 'Desk' uses GPIO17"),
-        ({"interrupt_pin": "5"}, "Interrupt (INTB) pin: GPIO5 is already in use"),
-        ({"interrupt_pin": "6", "sdb_pin": "5"}, "Shutdown (SDB) pin: GPIO5 is already in use"),
+    for typed, key, message in (
+        ({"interrupt_pin": "17"}, "interrupt_pin", "'Desk' uses GPIO17"),
+        ({"interrupt_pin": "5"}, "interrupt_pin", "GPIO5 is already in use"),
+        ({"interrupt_pin": "6", "sdb_pin": "5"}, "sdb_pin", "GPIO5 is already in use"),
     ):
-        assert (await dialog.submit(**typed)).errors["pins"].startswith(message)
+        assert (await dialog.submit(**typed)).errors[key].startswith(message)
         assert entry.options == {"transition": 0}
     await dialog.submit(sdb_pin="17")
     assert (dialog.step, entry.state) == ("init", ConfigEntryState.LOADED)

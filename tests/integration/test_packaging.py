@@ -65,6 +65,13 @@ def test_every_action_and_field_is_described():
             assert_selector_texts(field["selector"].get("select", {}))
 
 
+def test_a_field_reads_the_same_when_an_error_takes_it_out_of_its_section():
+    for step in TEXTS["options"]["step"].values():
+        for fold in step.get("sections", {}).values():
+            for part in ("data", "data_description"):
+                assert fold[part].items() <= step[part].items()
+
+
 def test_what_hacs_wants():
     manifest = json.loads((FOLDER / "manifest.json").read_text())
     assert list(manifest) == ["domain", "name", *sorted(manifest.keys() - {"domain", "name"})]

@@ -79,7 +79,7 @@ async def test_a_duration_is_picked_typed_or_cleared_and_a_mistake_is_kept(hass)
         assert entry.options["notifications"][0].get("duration") == saved
     dialog = await (await reopen(hass, entry, "notifications/mail")).submit(color_text="rde")
     assert "'rde' is not a colour" in dialog.errors["color"]
-    assert dialog.filled["more"]["color_text"] == "rde"
+    assert dialog.filled["color_text"] == "rde"
 
 
 async def test_steps_keep_their_colours_when_they_are_moved_and_added_to(hass):

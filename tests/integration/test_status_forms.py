@@ -139,7 +139,7 @@ async def test_a_wrong_effect_says_which_step(hass):
 async def test_a_budget_asks_for_the_resistor_and_then_holds(hass):
     entry, _ = await add_chip(hass)
     dialog = await (await Dialog.configure(hass, entry, "chip")).submit(max_total_current=100)
-    assert dialog.errors["limits"].startswith("Current budget: needs “Current resistor”")
+    assert dialog.errors["max_total_current"].startswith("Needs “Current resistor”")
     await dialog.submit(r_ext="3.3k")
     await call(hass, "light.turn_on", "all", transition=0)
     assert 95 < sum(chip_of(hass, entry).currents()) <= 100
@@ -157,16 +157,16 @@ async def test_a_port_is_tried_before_it_is_saved(hass, rival):
     entry, chip = await set_up(hass, lights=LIGHTS)
     port, dialog = rival.getsockname()[1], await Dialog.configure(hass, entry, "chip")
     await dialog.submit(ddp_listen="127.0.0.1")
-    assert dialog.errors["stream"].startswith("Listen on: does nothing without “UDP port”")
+    assert dialog.errors["ddp_listen"].startswith("Does nothing without “UDP port”")
     await dialog.submit(ddp_port=port)
-    assert dialog.errors["stream"].startswith("UDP port: Cannot listen")
-    assert "ddp_" not in dialog.errors["stream"] + str(entry.options)
+    assert dialog.errors["ddp_port"].startswith("Cannot listen")
+    assert "ddp_" not in dialog.errors["ddp_port"] + str(entry.options)
     await dialog.submit(ddp_listen="127.0.0.2")
     await call(hass, "light.turn_on", "light.desk_ring", effect="Stream")
 
     await (await dialog.pick("chip")).submit(ddp_from="127.0.0.0/8")  # Its own port is no clash.
     await (await dialog.pick("chip")).submit(ddp_listen="127.0.0.1")
-    assert "Cannot listen" in dialog.errors["stream"]
+    assert "Cannot listen" in dialog.errors["ddp_port"]
     rival.sendto(packet(bytes([0, 255, 0])), ("127.0.0.2", port))
     await until(lambda: lit(chip) == [2])
 

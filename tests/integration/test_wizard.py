@@ -120,7 +120,7 @@ async def test_a_wrong_count_back_and_stop(hass):
     await dialog.submit(proposal="back")
     assert entry.options == before
     await dialog.submit(name="Reds", type="rgb", channels="2, 5")
-    assert dialog.errors["other"].startswith("Outputs: these do not make whole RGB pixels")
+    assert dialog.errors["channels"].startswith("These do not make whole RGB pixels")
     await (await dialog.submit(type="mono")).pick("stop")
     assert "OUT1, 3-4, 6-36, automatic" in dialog.text
     assert "**Reds**: OUT2, 5, single colour, 2 pixels" in dialog.text

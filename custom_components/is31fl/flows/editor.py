@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
@@ -96,10 +95,9 @@ class Editor(OptionsFlow):
             path, place = problem.path, None
             if path[: len(at)] == at:
                 path = path[len(at) :]
-                place = form.place_of(path[0]) if path else None
-                form = replace(form, faulty=path[0]) if place else form
-            if place in form.fields:
-                path = path[1:]  # The error stands at the field that it is about.
+                form = form.with_in_view(path[0]) if path else form
+                if path and path[0] in form.fields:  # The error stands at its field.
+                    place, path = str(path[0]), path[1:]
             reason = explain(path, problem.message, options or {}, labels)
             if len(path) > 2 and path[0] in KINDS and place is None:
                 reason += f". Edit that {KINDS[str(path[0])]} first."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import voluptuous as vol
@@ -58,41 +58,36 @@ class Form:
     step: str
     fields: Fields
     folds: dict[str, Fields] = field(default_factory=dict)
-    faulty: object = None  # The key that has an error.
 
-    def place_of(self, key: object) -> str | None:
-        """Give where a key's error shows. Home Assistant shows none on a field in a section."""
-        if key in self.fields:
-            return str(key)
-        return next((name for name, fields in self.folds.items() if key in fields), None)
+    def with_in_view(self, key: object) -> "Form":
+        """Take a field out of its section, so that its error can be seen.
+
+        Home Assistant shows no error on a field in a section. Opening the section would not do
+        either: the dialog stays scrolled, and on a phone the error is then off the screen.
+        """
+        fields, folds = dict(self.fields), {}
+        for name, inner in self.folds.items():
+            fields |= {marker: selector for marker, selector in inner.items() if marker == key}
+            folds[name] = {marker: selector for marker, selector in inner.items() if marker != key}
+        return replace(self, fields=fields, folds={n: inner for n, inner in folds.items() if inner})
 
     def schema(self, shown: Values) -> vol.Schema:
-        """Give the schema, filled in with `shown`.
-
-        A section's error stands above it. So the section with the faulty field is open and comes
-        first, with that field at its top.
-        """
+        """Give the schema, filled in with `shown`."""
         fields = _filled(self.fields, shown)
         for name, inner in self.folds.items():
             # Older frontends fill in an optional section only from a suggestion of its own.
             own = {"suggested_value": {key: shown[key] for key in shown if key in inner}}
-            ordered = dict(sorted(inner.items(), key=lambda item: item[0] != self.faulty))
-            is_open = self.faulty in inner
-            fold = {
-                vol.Optional(name, description=own): section(
-                    vol.Schema(_filled(ordered, shown)), {"collapsed": not is_open}
-                )
-            }
-            fields = fold | fields if is_open else fields | fold
+            fields[vol.Optional(name, description=own)] = section(
+                vol.Schema(_filled(inner, shown)), {"collapsed": True}
+            )
         return vol.Schema(fields)
 
     def merged(self, before: Values, sent: Values) -> dict[str, Any]:
         """Put what was sent over what was stored. A field that was cleared goes."""
-        values = {
-            key: value
-            for key, value in before.items()
-            if key not in self.fields and self.place_of(key) not in sent
-        }
+        # A section of one field is not sent while that field is out of it.
+        folded = (inner for name, inner in self.folds.items() if name in sent or len(inner) == 1)
+        asked = set(self.fields).union(*folded)
+        values = {key: value for key, value in before.items() if key not in asked}
         for key, value in sent.items():
             values |= value if key in self.folds else {key: value}
         return {key: value for key, value in values.items() if value != ""}

@@ -46,6 +46,9 @@ class _EffectForm(Form):
 class _NotificationForm(Form):
     """The colour picker cannot be cleared, and is black when empty. So black means no colour."""
 
+    def with_in_view(self, key: object) -> Form:
+        return super().with_in_view(COLOR_TEXT if key == "color" else key)
+
     def schema(self, shown: Values) -> vol.Schema:
         return super().schema(pickers.shown(shown, BLACK))
 
