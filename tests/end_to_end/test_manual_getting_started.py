@@ -23,6 +23,7 @@ from tests.support.home_assistant_dialog import TEXTS, Dialog
 from tests.support.kernel import Kernel
 from tests.support.manual import (
     DOCS,
+    TIME_JUMPED,
     Page,
     paste_automation,
     sections_fixture,  # noqa: F401 - pytest finds it here.
@@ -104,7 +105,10 @@ async def choose(dialog, label):
 @PAGE.followed(
     "The bridge, if Home Assistant runs on another machine", "With the bridge", *LAST_STEPS
 )
-async def test_the_way_of_the_bridge(hass, broker, mqtt_entry, wire, tmp_path, sections):
+async def test_the_way_of_the_bridge(
+    hass, broker, mqtt_entry, wire, tmp_path, sections, expected_complaints
+):
+    expected_complaints.append(TIME_JUMPED)
     install, wizard, *last_steps = sections
     path = tmp_path / SERVICE_FILE.name
     await hass.async_add_executor_job(answer_the_installer, install, path, broker.port)

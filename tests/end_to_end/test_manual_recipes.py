@@ -19,6 +19,7 @@ from tests.support.ddp import free_udp_port, packet, udp_socket
 from tests.support.home_assistant import call, lit, set_up, state_is, until
 from tests.support.home_assistant_dialog import TEXTS, Dialog
 from tests.support.manual import (
+    TIME_JUMPED,
     Clock,
     Page,
     paste_automation,
@@ -160,7 +161,8 @@ async def test_the_progress_bar(hass, house, sections):
 
 
 @PAGE.followed("Wake up to a sunrise")
-async def test_the_sunrise(hass, house, sections):
+async def test_the_sunrise(hass, house, sections, expected_complaints):
+    expected_complaints.append(TIME_JUMPED)
     chip = await house.start(DESK)
     automation = await paste_automation(hass, *sections)
     alarm = dt_util.find_next_time_expression_time(dt_util.now(), [0], [30], [6])
@@ -183,7 +185,8 @@ async def test_the_sunrise(hass, house, sections):
 
 
 @PAGE.followed("Light the stairs from either end")
-async def test_the_stairs(hass, house, sections):
+async def test_the_stairs(hass, house, sections, expected_complaints):
+    expected_complaints.append(TIME_JUMPED)
     chip = await house.start(STAIRS | {"effect_speed": 2})
     await paste_automation(hass, *sections)
     bottom, top, upwards = "binary_sensor.stairs_bottom", "binary_sensor.stairs_top", range(1, 13)

@@ -10,6 +10,8 @@ import yaml
 from homeassistant.setup import async_setup_component
 
 DOCS = Path(__file__).parents[2] / "docs"
+TIME_JUMPED = "No ACK from MQTT server"
+"""A jump of Home Assistant's time also ends its MQTT client's wait for the broker."""
 
 
 class Section:
