@@ -32,7 +32,7 @@ class Server:
             except OSError:
                 return None
 
-        eventually(answers)
+        eventually(answers, seconds=300)  # A first start compiles all of Home Assistant.
         user = {"name": "Test", "username": "test", "password": "test", "language": "en"}
         code = self.call("/api/onboarding/users", user | CLIENT)["auth_code"]
         grant = {"grant_type": "authorization_code", "code": code}

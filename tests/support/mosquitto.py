@@ -14,9 +14,9 @@ from paho.mqtt.enums import CallbackAPIVersion
 PATIENCE = 30
 
 
-def eventually(check, what=None):
+def eventually(check, what=None, seconds=PATIENCE):
     """Give the first true result of `check`. The limit only ends a test that would hang."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + seconds
     while not (result := check()):
         assert time.monotonic() < deadline, f"never happened: {what() if what else check}"
         time.sleep(0.005)
