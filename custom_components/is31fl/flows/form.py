@@ -62,14 +62,16 @@ class Form:
     def with_in_view(self, key: object) -> "Form":
         """Take a field out of its section, so that its error can be seen.
 
-        Home Assistant shows no error on a field in a section. Opening the section would not do
-        either: the dialog stays scrolled, and on a phone the error is then off the screen.
+        Home Assistant shows no error on a field in a section, and an open section makes the form
+        too long for a phone. The dialog may be scrolled to either end, so the field goes between.
         """
-        fields, folds = dict(self.fields), {}
+        rows, folds = list(self.fields.items()), {}
+        middle = (len(self.fields) + len(self.folds)) // 2
         for name, inner in self.folds.items():
-            fields |= {marker: selector for marker, selector in inner.items() if marker == key}
-            folds[name] = {marker: selector for marker, selector in inner.items() if marker != key}
-        return replace(self, fields=fields, folds={n: inner for n, inner in folds.items() if inner})
+            rows[middle:middle] = [row for row in inner.items() if row[0] == key]
+            if rest := {marker: selector for marker, selector in inner.items() if marker != key}:
+                folds[name] = rest
+        return replace(self, fields=dict(rows), folds=folds)
 
     def schema(self, shown: Values) -> vol.Schema:
         """Give the schema, filled in with `shown`."""
