@@ -12,6 +12,7 @@ def start_adding(user):
     user.type(user.page.locator("dialog-add-integration input").first, "IS31FL")
     user.page.locator("ha-integration-list-item").filter(has_text="IS31FL").first.click()
     user.see("Add an LED driver")
+    user.wait_for_the_flow()  # A dialog that is still opening takes the focus, which shuts a list.
 
 
 def add_a_piglow(user):
