@@ -12,7 +12,7 @@ apt_install() {
   command -v apt-get >/dev/null || fail "Install these with your package manager: $*"
   [ "$(id -u)" = 0 ] || sudo=sudo
   $sudo apt-get update -qq >&2
-  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >&2
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >&2
 }
 
 need_mosquitto() {
