@@ -39,13 +39,15 @@ make_venv() {
 
 # The environment of the demo and the benchmark: this checkout, with no Home Assistant.
 light_venv() {
-  local python
+  local python pip=(.venv-demo/bin/pip install -q --disable-pip-version-check)
   python=$(find_python 'v >= (3, 11)') || fail "Python 3.11 or later is needed. Set PYTHON to one."
   make_venv .venv-demo "$python"
-  if ! cmp -s pyproject.toml .venv-demo/installed; then
+  if ! cat pyproject.toml scripts/common.sh | cmp -s - .venv-demo/installed; then
     echo "Installing into .venv-demo ..." >&2
-    .venv-demo/bin/pip install -q --disable-pip-version-check -e '.[demo]'
-    cp pyproject.toml .venv-demo/installed
+    # amqtt's plugins need a compiler on 32-bit ARM, so it gets only what its broker imports.
+    "${pip[@]}" --no-warn-conflicts -e . 'rich>=13' dacite transitions typing-extensions websockets==15.0.1
+    "${pip[@]}" --no-deps amqtt==0.12.1
+    cat pyproject.toml scripts/common.sh >.venv-demo/installed
   fi
 }
 

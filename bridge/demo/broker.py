@@ -19,7 +19,8 @@ def embedded_broker() -> Iterator[int]:
         broker = Broker(
             {
                 "listeners": {"default": {"type": "tcp", "bind": f"127.0.0.1:{port}"}},
-                "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {}},
+                # This base class lets everyone in. Its subclasses import compiled packages.
+                "plugins": {"amqtt.plugins.base.BaseAuthPlugin": {}},
             }
         )
         await broker.start()

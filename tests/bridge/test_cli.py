@@ -190,6 +190,18 @@ def test_the_demo_prints_plain_lines_without_a_terminal():
     assert done.stdout.endswith("followed every step.\n")
 
 
+def test_the_demo_needs_no_package_that_32_bit_arm_would_have_to_compile():
+    script = (
+        "import sys; from is31fl2mqtt import cli\n"
+        "sys.modules |= dict.fromkeys(['argon2', 'cffi', 'psutil', 'pwdlib', 'pydantic_core'])\n"
+        "sys.exit(cli.main(['demo', '--duration', '0']))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_the_demo_fails_if_the_outputs_do_not_follow():
     script = (
         "import sys; from is31fl.chips import MODELS; from is31fl2mqtt import cli\n"
