@@ -9,9 +9,7 @@ from pathlib import Path
 
 from tests.benchmarks import measures
 from tests.benchmarks.bench import Bench
-from tests.benchmarks.frames import frames
 from tests.benchmarks.outage import outage
-from tests.benchmarks.throttled import slow
 from tests.support.mosquitto import Mosquitto
 
 
@@ -21,7 +19,7 @@ def integration(bench):
     yield from subprocess.check_output(command, text=True).splitlines()
 
 
-ALL = measures.ALL | {each.__name__: each for each in (frames, slow, outage, integration)}
+ALL = measures.ALL | {each.__name__: each for each in (outage, integration)}
 
 if set(sys.argv[1:]) - set(ALL):
     sys.exit(f"Choose from: {' '.join(ALL)}")
@@ -29,7 +27,7 @@ for name in [name for name in os.environ if name.startswith("IS31FL_MQTT_")]:
     del os.environ[name]  # They would point the bridge at another broker.
 print(f"Python {platform.python_version()}, {os.cpu_count()} cores, simulated bus")
 with tempfile.TemporaryDirectory() as folder:
-    # The floor sends nothing back, so the broker's Nagle delay would fall on it alone.
+    # Or the broker's own Nagle delay would be counted against the bridge.
     broker = Mosquitto(Path(folder, "broker")).start("set_tcp_nodelay true")
     try:
         bench = Bench(broker)

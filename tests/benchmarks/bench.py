@@ -70,8 +70,10 @@ class Bench:
         self.publisher.connect("127.0.0.1", broker.port, keepalive=3600)
         self.publisher.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
-    def floor(self, speed=400_000):
-        return self._run("floor", HERE / "floor.py", self.broker.port, speed)
+    def floor(
+        self,
+    ):
+        return self._run("floor", HERE / "floor.py", self.broker.port)
 
     def bridge(self, name, chips, speed=400_000, *flags):
         state = str(self.broker.folder / f"{name}.json")

@@ -4,9 +4,7 @@ import time
 from bisect import bisect
 from statistics import median, quantiles
 
-from is31fl.sim import SimBus
 from tests.support.datasheets import CHANNELS
-from tests.support.mosquitto import eventually
 
 SPEEDS = (400_000, 100_000)
 FIVE_MODELS = ("IS31FL3236A", "IS31FL3207", "IS31FL3208A", "IS31FL3216", "IS31FL3196A")
@@ -52,42 +50,6 @@ def p99(samples):
     return quantiles(samples, n=100)[98]
 
 
-def latency(bench):
-    for speed in SPEEDS:
-        with (
-            bench.floor(speed) as floor,
-            bench.bridge("one", chips(1, layout="rgb"), speed) as ours,
-        ):
-            base, own = latencies([floor, ours], 1500)
-        for name, figure in (("median", median), ("p99", p99)):
-            ratio = figure(own) / figure(base)
-            times = f"{ms(figure(own))}, floor {ms(figure(base))}"
-            yield f"{speed // 1000} kHz {name}: {times}, {ratio:.2f}x"
-
-
-def stages(bench):
-    """The profile behind `latency` at 400 kHz. The stamps themselves add a little."""
-    with bench.bridge("one", chips(1, layout="rgb"), 400_000, "stages") as ours:
-        time.sleep(SETTLE)
-        sent = []
-        for count in range(1000):
-            sent.append(
-                ours.send("c0/rgb_1", state="ON", color=dict.fromkeys("rgb", 99 + count % 2 * 99))
-            )
-            time.sleep(0.016)
-        report = ours.report()
-    ends = {}
-    for stamp, stage in report["marks"]:
-        ends.setdefault(stage, []).append((stamp, None))
-    order = sorted(ends, key=lambda stage: median(delays(sent, ends[stage])))
-    ends["two transactions on the wire"] = report["latches"]["c0"]
-    previous = 0
-    for stage in (*order, "two transactions on the wire"):
-        reached = median(delays(sent, ends[stage]))
-        yield f"{stage}: {ms(reached - previous)}"
-        previous = reached
-
-
 def wire(bench):
     lights = [{"name": f"n{n}", "channels": f"1-{n}"} for n in (1, 3, 36)]
     quiet = [
@@ -108,35 +70,19 @@ def fade(bench):
         with bench.bridge("fade", chips(1, gamma=1, poll_interval=86400), speed) as ours:
             time.sleep(SETTLE)
             ours.report()
-            rates, errors, loads, bare = [], [], [], []
+            rates, errors = [], []
             for state in ("OFF", "ON") * 2:
-                cpu = ours.cpu_seconds()
                 sent = [
                     ours.send(f"c0/channel_{n}", state=state, transition=2.5) for n in range(1, 37)
                 ]
                 time.sleep(2.6)
-                loads.append((ours.cpu_seconds() - cpu) / 2.5)
                 latches = ours.report()["latches"]["c0"]
-                bare.append(bare_frames(speed))
                 rates.append(len(latches) / 2.5)
                 errors.append(latches[-1][0] - sent[-1] - 2.5)
         yield (
             f"{speed // 1000} kHz: {min(rates):.0f} frames/s, ends {ms(min(errors))} to "
-            f"{ms(max(errors))} after the asked time, {median(loads):.1%} of a core "
-            f"(a bare loop: {median(bare):.1%})"
+            f"{ms(max(errors))} after the asked time"
         )
-
-
-def bare_frames(speed):
-    """The share of a core for a bare loop that sends 100 full frames a second to the simulator."""
-    bus = SimBus(speed=speed)
-    bus.attach("IS31FL3236A", 0x3C)
-    cpu, start = time.thread_time(), time.monotonic()
-    for code in range(250):
-        bus.write(0x3C, 0x01, bytes([code]) * 36)
-        bus.write(0x3C, 0x25, bytes(1))
-        time.sleep(max(0, start + (code + 1) / 100 - time.monotonic()))
-    return (time.thread_time() - cpu) / 2.5
 
 
 def scene(bench):
@@ -229,25 +175,6 @@ def idle(bench):
     yield f"memory, five chips: {own:.1f} MB, floor {base:.1f} MB, {own / base:.2f}x"
 
 
-def first_latches(program):
-    def firsts():
-        found = program.report()["latches"].values()
-        return all(found) and [each[0][0] - program.started for each in found]
-
-    return eventually(firsts)
-
-
-def start(bench):
-    own, base = [], []
-    for _ in range(15):
-        with bench.floor() as floor:
-            base.append(max(first_latches(floor)))
-        with bench.bridge("five", chips(5)) as ours:
-            own.append(max(first_latches(ours)))
-    own, base = median(own), median(base)
-    yield f"to the last of five chips lit: {ms(own)}, floor {ms(base)}, {own / base:.2f}x"
-
-
 def scale(bench):
     setups = {"small": chips(8, 4), "large": chips(80, 4)}
     for setup in setups.values():
@@ -280,6 +207,4 @@ def scale(bench):
         yield f"{key}: {few:.4g} with 8 chips, {many:.4g} with 80, {many / few:.2f}x"
 
 
-ALL = {
-    f.__name__: f for f in (latency, stages, wire, fade, scene, overload, flood, idle, start, scale)
-}
+ALL = {f.__name__: f for f in (wire, fade, scene, overload, flood, idle, scale)}
