@@ -8,10 +8,9 @@ import time
 import unittest
 from pathlib import Path
 
-from cp2112 import Cp2112
-
 from is31fl.bus.survey import find_adapters
 from is31fl.sim import SimBus
+from tests.kernel.cp2112 import Cp2112
 from tests.kernel.system import CONFIG, PATIENCE, log, retained, send, service, shell, wait_for
 
 SDB, INTB = 3, 2
