@@ -6,8 +6,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import voluptuous as vol
-
 from is31fl import values
 from is31fl.errors import KeyPath, Problem
 
@@ -22,27 +20,17 @@ def read_section(
     if not isinstance(raw, dict):
         problems.append(Problem(path, f"expected keys below it, such as {', '.join(readers)}"))
         return {}
-    schema = vol.Schema({key: _validator(read) for key, read in readers.items()})
-    given = {key: value for key, value in raw.items() if value is not None or key not in readers}
-    try:
-        return dict(schema(given))
-    except vol.MultipleInvalid as invalid:
-        for error in invalid.errors:
-            key = str(error.path[0])
-            message = error.msg if key in readers else _unknown_key(key, given[key], readers)
-            problems.append(Problem((*path, key), message, self_contained=key not in readers))
-            del given[key]
-    return dict(schema(given))
-
-
-def _validator(read: Callable[[object], object]) -> Callable[[object], object]:
-    def validate(value: object) -> object:
-        try:
-            return read(value)
-        except ValueError as error:
-            raise vol.Invalid(str(error)) from None
-
-    return validate
+    found = {}
+    for key, value in raw.items():
+        if key not in readers:
+            message = _unknown_key(key, value, readers)
+            problems.append(Problem((*path, key), message, self_contained=True))
+        elif value is not None:
+            try:
+                found[key] = readers[key](value)
+            except ValueError as error:
+                problems.append(Problem((*path, key), str(error)))
+    return found
 
 
 def _unknown_key(key: str, value: object, known: Mapping[str, object]) -> str:

@@ -92,6 +92,7 @@ def test_run_logs_for_the_journal_names_registers_and_imports_no_extras(broker, 
     imported = set(re.findall(r"\| +([\w.]+)", log))
     assert {"paho", "is31fl.engine.worker"} <= imported
     assert not imported & {"rich", "amqtt", "asyncio", "gpiod", "webcolors", "difflib"}
+    assert not imported & {"voluptuous", "decimal"}
     assert not imported & {"is31fl.engine.stream", "is31fl.device.ddp", "is31fl.config.wiring"}
 
 
