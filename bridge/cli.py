@@ -7,8 +7,9 @@ import logging
 import re
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from is31fl import Is31flError, __version__
 from is31fl.errors import ConfigError
@@ -19,6 +20,10 @@ from .logs import set_up_logging
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # Given no width, argparse imports shutil and three compressors, before any light is lit.
+        super().__init__(formatter_class=partial(argparse.HelpFormatter, width=78), **options)
+
     def error(self, message: str) -> NoReturn:
         """Refuse a call. A stray argument is quoted back, and may be a URL with a password."""
         super().error(re.sub(r"(?s)://.*@", "://***@", message))
