@@ -51,7 +51,7 @@ class Store:
         """Save from now on. A slow card then holds up neither the bus nor the broker."""
         self._devices = devices
         for device in devices:
-            device.subscribe(lambda _reports: self._changed.set())
+            device.subscribe(self._note_change)
         self._changed.set()
         self._thread.start()
 
@@ -61,6 +61,10 @@ class Store:
             self._closing.set()
             self._changed.set()
             self._thread.join()
+
+    def _note_change(self, _reports: object) -> None:
+        if not self._changed.is_set():  # Asking costs far less than setting it again.
+            self._changed.set()
 
     def _load(self, path: Path) -> None:
         try:

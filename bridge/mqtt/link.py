@@ -60,9 +60,10 @@ class Link:
     def ready(self) -> bool:
         """Whether the broker is connected and keeps up. paho's own queue has no bound."""
         ends = tuple(self._batch_ends)
-        with suppress(RuntimeError):  # The message was lost with the connection.
+        try:
             return self.connected and (len(ends) < 2 or ends[0].is_published())
-        return False
+        except RuntimeError:  # The message was lost with the connection.
+            return False
 
     def start(self) -> None:
         """Connect, and keep doing so."""

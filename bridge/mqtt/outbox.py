@@ -18,7 +18,10 @@ MOST_ANSWERS = 1000  # That wait for a broker. The oldest go first, as their cal
 
 
 class Outbox:
-    """Workers put reports in; the main thread takes them out while the broker keeps up."""
+    """A worker publishes its own reports if that takes no waiting. If not, the main thread does.
+
+    Nothing goes out until `publish_all`, or between `hold` and the next `publish_all`.
+    """
 
     def __init__(
         self, link: Link, topics: Topics, devices: Iterable[Device], wake: Callable[[], None]
@@ -29,7 +32,9 @@ class Outbox:
         self._devices = list(devices)
         self._lights = {(d, light.key): light for d in self._devices for light in d.spec.lights}
         self._inputs = {(d, pin.key) for d in self._devices for pin in d.spec.inputs}
-        self._lock = threading.Lock()
+        self._held = True
+        self._sending = threading.Lock()  # Keeps an older report from overtaking a newer one.
+        self._lock = threading.Lock()  # Guards all below.
         self._latest: dict[tuple[Device, str], Report] = {}
         # A button's press must not vanish because its release came before we woke.
         self._overtaken: deque[tuple[tuple[Device, str], Report]] = deque(maxlen=64)
@@ -48,30 +53,39 @@ class Outbox:
             self._answers.append(answer)
         self._wake()
 
+    def hold(self) -> None:
+        """Keep all that comes, as the connection is lost."""
+        self._held = True
+
     def publish_all(self) -> None:
-        """Publish every state, now."""
-        with self._lock:
-            self._latest.clear()
-            self._overtaken.clear()
-        for device in self._devices:
-            for key in (*device.spec.entities, STATUS):
-                self._publish((device, key), device.report(key))
+        """Publish every state now, and changes from then on."""
+        with self._sending:
+            with self._lock:
+                self._latest.clear()
+                self._overtaken.clear()
+            for device in self._devices:
+                for key in (*device.spec.entities, STATUS):
+                    self._publish((device, key), device.report(key))
+            self._held = False
 
     def flush(self) -> None:
         """Publish what has changed, unless the broker is away or behind."""
-        if self.waiting and self._link.ready:
-            with self._lock:
-                waiting = [*self._overtaken, *self._latest.items()]
-                answers = list(self._answers)
-                self._overtaken.clear()
-                self._latest.clear()
-                self._answers.clear()
-            for entity, report in waiting:
-                self._publish(entity, report)
-            for answer in answers:
-                self._link.publish(self._topics.answer, write_answer(answer), retain=False)
+        with self._sending:
+            if self.waiting and not self._held and self._link.ready:
+                with self._lock:
+                    waiting = [*self._overtaken, *self._latest.items()]
+                    answers = list(self._answers)
+                    self._overtaken.clear()
+                    self._latest.clear()
+                    self._answers.clear()
+                for entity, report in waiting:
+                    self._publish(entity, report)
+                for answer in answers:
+                    self._link.publish(self._topics.answer, write_answer(answer), retain=False)
 
     def _put(self, device: Device, reports: Mapping[str, Report]) -> None:
+        if self._publish_at_once(device, reports):
+            return
         with self._lock:
             for key, report in reports.items():
                 entity = device, key
@@ -79,6 +93,19 @@ class Outbox:
                     self._overtaken.append((entity, self._latest[entity]))
                 self._latest[entity] = report
         self._wake()
+
+    def _publish_at_once(self, device: Device, reports: Mapping[str, Report]) -> bool:
+        """Hand reports to paho, which spares waking the main thread. Tell whether that could be."""
+        if not self._sending.acquire(blocking=False):
+            return False
+        try:
+            if self._held or self._latest or not self._link.ready:
+                return False
+            for key, report in reports.items():
+                self._publish((device, key), report)
+            return True
+        finally:
+            self._sending.release()
 
     def _publish(self, entity: tuple[Device, str], report: Report) -> None:
         chip, key, value = entity[0].spec, entity[1], report.value

@@ -90,9 +90,7 @@ class Session:
                 if self._timers[task] <= now:
                     del self._timers[task]
                     task()
-            announced = self._announced
-        if announced:
-            self._outbox.flush()
+        self._outbox.flush()
 
     def _after(self, seconds: float, task: Callable[[], None]) -> None:
         """Run a task once, in place of any time that was set for it."""
@@ -121,6 +119,7 @@ class Session:
             self._timers.clear()
             self._after(GRACE, self._outage.show)
             self._announced = self._echoed = False
+            self._outbox.hold()
             self._delivery.connection_lost()
 
     def _on_message(self, _client: Client, _data: object, message: MQTTMessage) -> None:
