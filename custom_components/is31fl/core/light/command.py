@@ -36,12 +36,16 @@ class Command(NamedTuple):
         if self.step is not None:
             brightness = min(255, max(0, state.brightness * state.on + self.step))
             on = on and brightness > 0
-        state = state._replace(on=on, brightness=brightness or state.brightness)
-        if self.names_color:
-            state = state._replace(color=self.color or state.color, kelvin=self.kelvin)
+        names_color = self.names_color
+        state = state._replace(
+            on=on,
+            brightness=brightness or state.brightness,
+            color=self.color or state.color,
+            kelvin=self.kelvin if names_color else state.kelvin,
+        )
         if on and self.effect is not None:
             return state.with_effect(light, self.effect)
-        if not on or (self.names_color and _ends_with_a_color(light, state)):
+        if not on or (names_color and _ends_with_a_color(light, state)):
             return state.plain()
         return state
 

@@ -32,6 +32,8 @@ class LightState(NamedTuple):
 
     def plain(self) -> "LightState":
         """Give this state with no effect or pattern."""
+        if (self.effect, self.breath, self.pixels, self.progress) == (None, None, None, None):
+            return self
         return self._replace(effect=None, breath=None, pixels=None, progress=None)
 
     def with_pixels(self, spec: LightSpec, pixels: tuple[Color, ...] | None) -> "LightState":
