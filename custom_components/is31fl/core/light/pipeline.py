@@ -170,8 +170,7 @@ class Pipeline:
         stages, covers = self._stages, self._covers
         if stages.source.end <= tick or covers.next_end <= tick:
             self._end_what_is_over(tick)
-        if stages.next_end <= tick + lag:
-            stages.finish(tick + lag)
+        stages.finish(tick + lag)
         shown = covers if covers.top or covers.leaving else stages
         on_chip = self.on_chip and self.chip_breath
         self._curve.write(stages.peak(tick) if on_chip else shown.look(tick), shares)

@@ -26,6 +26,9 @@ class Change(NamedTuple):
     source: Source | None = None
 
 
+NO_CHANGE = Change()
+
+
 class _Blend:
     """The way from a picture that was shown to the light's colour, or to its source."""
 
@@ -56,7 +59,10 @@ class Stages:
 
     def move(self, change: Change, tick: int, ticks: int) -> None:
         """Send parts on their way from what is shown. They arrive within `ticks`."""
-        if change == Change():
+        if change == NO_CHANGE:
+            return
+        if not ticks and self._can_jump(change, tick):
+            self._jump(change, tick)
             return
         level, color, reserve = self.level.at(tick), self._color_at(tick), self.reserve(tick)
         shown, end, self.next_end = self._shown(tick), tick + ticks, tick
@@ -91,6 +97,8 @@ class Stages:
 
     def finish(self, tick: int) -> None:
         """Drop the fades that are over by a tick."""
+        if self.next_end > tick:
+            return
         if self.level.start < self.level.end <= tick:
             self.level = Fade(self.level.last, self.level.last)
         if self._color_fade and self._color_fade.end <= tick:
@@ -142,6 +150,21 @@ class Stages:
         self.finish(NEVER)
         self._handover = Fade(0.0, 0.0)
         self.source.resume(self.source.pause_time(tick, self.color), NEVER, reloaded=reloading)
+
+    def _can_jump(self, change: Change, tick: int) -> bool:
+        """Tell whether nothing has to go on from the picture that is shown."""
+        blending = self.crossfade or self._color_fade
+        return not blending and not (change.source and change.source.lead_in(tick))
+
+    def _jump(self, change: Change, tick: int) -> None:
+        """Move at once. This is what `move` would do, without drawing the old picture."""
+        if change.level is not None:
+            self.level, self.next_end = Fade(change.level, change.level), NEVER
+        if change.color is not None:
+            self.color = change.color
+        source = change.source or self.source
+        if change.level is not None or source is not self.source:
+            self._hand_over(source, 0.0, tick, tick)
 
     def _hand_over(self, source: Source, reserve: float, tick: int, end: int) -> None:
         self._left_stream = self.is_elastic(tick)
