@@ -109,9 +109,11 @@ class Painter:
         if beacon is not None or not settings[OUTPUTS.key]:
             return Picture(codes, settings, {}, None, self.testing)
 
-        orders = {self._groups[name]: b.order(tick) for name, b in self._chip_breaths().items()}
-        if orders != self._orders and self._end_spent_breaths(orders, tick):
-            return self.picture(now, lag, settings, playing=playing)
+        orders = self._orders
+        if self._groups:
+            orders = {self._groups[name]: b.order(tick) for name, b in self._chip_breaths().items()}
+            if orders != self._orders and self._end_spent_breaths(orders, tick):
+                return self.picture(now, lag, settings, playing=playing)
         # Stored frames cannot be covered, so they pause for a notification.
         playing = playing and not any(light.covered for light in self.lights.values())
         frames = self._frame_codes if playing else None
@@ -120,9 +122,12 @@ class Painter:
     def _paint_lights(self, tick: int, lag: int) -> int:
         """Paint the lights that are due. Give the tick at which the next one is."""
         resolution, due = self._resolution if self.shows_lights else 0, NEVER
-        everything, self._painted_at = resolution != self._painted_at, resolution
+        if resolution != self._painted_at:
+            self._painted_at = resolution
+            for light in self.lights.values():
+                light.ask_for_paint()
         for light in self.lights.values():
-            if light.due <= tick or everything:
+            if light.due <= tick:
                 light.paint(tick, lag, resolution, self._shares)
                 if self._budgeted:
                     self._claims[light] = light.claim(tick)
@@ -150,7 +155,7 @@ class Painter:
         shares = [0.0] * len(self._shares)
         for light in self.spec.lights:
             if colors := frame.get(light.id):
-                Curve(light).write((1.0, [pixel_of(color) for color in colors]), shares)
+                Curve(light).write(1.0, [pixel_of(color) for color in colors], shares)
         return shares
 
 

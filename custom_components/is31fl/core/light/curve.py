@@ -27,7 +27,7 @@ class Curve:
         drawn = [b * current for b, current in zip(spec.white_balance, spec.current, strict=True)]
         self._drawn = [each / sum(spec.current) for each in drawn]
         self._tint: Tint = ()
-        self._mix: list[tuple[float, list[int]]] = []
+        self._mix: list[tuple[int, float]] = []  # Each output, with its part of that tint.
 
     def power(self, level: float) -> float:
         """Give the share of full light for a level."""
@@ -59,34 +59,27 @@ class Curve:
             for part, drawn in zip(tint, self._drawn, strict=True)
         ) / len(pixels)
 
-    def write(self, look: Look, shares: list[float]) -> None:
-        """Put the light's shares among those of its chip, which count from OUT1.
-
-        This runs for each pixel of each frame, so it spells out `power` instead of calling it.
-        """
-        level, pixels = look
-        gamma, toe, base, span = self._gamma, self._toe, self._base, self._span
+    def write(self, level: float, pixels: Pixels, shares: list[float]) -> None:
+        """Put the light's shares among those of its chip, which count from OUT1."""
         if len(pixels) == 1:
             weight, tint = pixels[0]
             if tint is not self._tint:
                 self._spread(tint)
-            own = level * weight
-            power = toe * own if own < DIMMEST else base + span * own**gamma
-            for part, outputs in self._mix:
-                share = power * part
-                for output in outputs:
-                    shares[output] = share
+            power = self.power(level * weight)
+            for output, part in self._mix:
+                shares[output] = power * part
             return
+        gamma, last_weight, power = self._gamma, 0.0, 0.0
         for (weight, tint), colors in zip(pixels, self._outputs, strict=True):
-            own = level * weight
-            power = toe * own if own < DIMMEST else base + span * own**gamma
+            if weight != last_weight:  # Neighbours are often equally bright.
+                last_weight, power = weight, self.power(level * weight)
             for output, color, balance in colors:
                 shares[output] = power * tint[color] ** gamma * balance
 
     def _spread(self, tint: Tint) -> None:
         """Work out each colour's light once, for all the outputs that have that colour."""
-        self._tint = tint
-        self._mix = [
-            (tint[color] ** self._gamma * balance, outputs)
-            for color, balance, outputs in self._colors
-        ]
+        self._tint, self._mix = tint, []
+        for color, balance, outputs in self._colors:
+            part = tint[color] ** self._gamma * balance
+            for output in outputs:
+                self._mix.append((output, part))

@@ -8,28 +8,31 @@ from .timing import NEVER, SLOWEST_PACE
 STEEPEST = 4  # At the top of the curve, light changes up to this much faster than its level.
 
 
-class Fade(NamedTuple):
+class Fade:
     """A straight line between two ticks. From `end` on, its value is `last`."""
 
-    first: float
-    last: float
-    start: int = 0
-    end: int = 0
+    __slots__ = ("_slope", "end", "first", "last", "start")
+
+    def __init__(self, first: float, last: float, start: int = 0, end: int = 0) -> None:
+        self.first, self.last = first, last
+        self.start, self.end = start, end
+        self._slope = (last - first) / (end - start) if end > start else 0.0
 
     def at(self, tick: int) -> float:
         """Give the value at a tick."""
-        first, last, start, end = self
-        return last if tick >= end else first + (last - first) * (tick - start) / (end - start)
+        return self.last if tick >= self.end else self.first + self._slope * (tick - self.start)
+
+    def pace(self, tick: int, resolution: int) -> int:
+        """Give the ticks between frames for an output with `resolution` steps, or 0 at rest."""
+        if tick >= self.end or not self._slope:
+            return 0
+        pace = (self.end - self.start) // (resolution * STEEPEST)
+        return 1 if pace <= 1 else min(pace, SLOWEST_PACE)
 
     def next_frame(self, tick: int, resolution: int) -> int:
-        """Give the next tick at which an output with `resolution` steps may need another."""
-        first, last, start, end = self
-        if tick >= end or first == last:
-            return NEVER
-        if (pace := (end - start) // (resolution * STEEPEST)) <= 1:
-            return tick + 1
-        pace = min(pace, SLOWEST_PACE)
-        return min(tick - tick % pace + pace, end)
+        """Give the next tick at which such an output may need another step."""
+        pace = self.pace(tick, resolution)
+        return min(tick - tick % pace + pace, self.end) if pace else NEVER
 
 
 def progress(start: int, end: int) -> Fade:

@@ -47,6 +47,8 @@ class Pipeline:
         self.on_chip = fit is not None  # Whether the chip can breathe this light without help.
         self.state = first_state(spec)
         self.due = 0  # The tick at which it has to be painted next.
+        self._pace = 0  # The ticks between its frames, while they come evenly,
+        self._even_until = 0  # which they do up to this tick.
         self._on_change = on_change
         self._curve = Curve(spec)
         self._sources = SourceMaker(spec, self._curve, fit)
@@ -150,8 +152,12 @@ class Pipeline:
         """Make a single breath a plain state: off, or on if it rose and held."""
         ends_dark = self.state.breath is not None and self.state.breath.mode == ONCE
         self._head_for(self.state.plain()._replace(on=not ends_dark), Named(), tick, 0)
-        self.due = 0
+        self.ask_for_paint()
         self._on_change(self.spec.key)
+
+    def ask_for_paint(self) -> None:
+        """Have the light painted at once, and its next frames planned anew."""
+        self.due = self._even_until = 0
 
     def come_to_rest(self, now: float, *, reloading: bool) -> None:
         """Stop moving, for good. Only a breath that repeats on the chip goes on."""
@@ -167,15 +173,24 @@ class Pipeline:
         A fade that is due to end within `lag` ends now, not late. With a `resolution` of 0,
         nothing can be seen, and only what changes a reported state sets `due`.
         """
-        stages, covers = self._stages, self._covers
+        stages = self._stages
+        if tick + lag < self._even_until:  # Most frames are only the next of a fade or an effect.
+            self._curve.write(stages.level.at(tick), stages.source.draw(tick, stages.color), shares)
+            self.due = tick - tick % self._pace + self._pace
+            return
+        covers = self._covers
         if stages.source.end <= tick or covers.next_end <= tick:
             self._end_what_is_over(tick)
         stages.finish(tick + lag)
         shown = covers if covers.top or covers.leaving else stages
         on_chip = self.on_chip and self.chip_breath
-        self._curve.write(stages.peak(tick) if on_chip else shown.look(tick), shares)
+        level, pixels = stages.peak(tick) if on_chip else shown.look(tick)
+        self._curve.write(level, pixels, shares)
         due = shown.next_frame(tick, resolution) if resolution else NEVER
         self.due = min(due, covers.next_end, stages.source.end if self.state.breath else NEVER)
+        is_plain = resolution and shown is stages and not on_chip
+        self._pace = stages.even_pace(tick, resolution) if is_plain else 0
+        self._even_until = min(stages.next_end, stages.source.end) if self._pace else 0
 
     def claim(self, tick: int) -> Claim:
         """Give what the light asks of a current budget."""
@@ -186,7 +201,8 @@ class Pipeline:
 
     def _advance(self, now: float) -> int:
         """Prepare for a change: bring the light up to date, and have it painted. Give the tick."""
-        tick, self.due = tick_at(now), 0
+        tick = tick_at(now)
+        self.ask_for_paint()
         self._end_what_is_over(tick)
         self._stages.finish(tick)
         return tick

@@ -19,6 +19,7 @@ class Source:
     """The light's own colour, steady on every pixel. Other sources override what differs."""
 
     moves = False
+    flows = False  # Whether it has a new frame at every `EFFECT_PACE`, with no end.
     picks_colors = False  # Whether the light's own colour is not what one sees.
     end = NEVER  # The tick at which it has run its course.
 
@@ -94,9 +95,10 @@ class Animation(Source):
     moves = True
 
     def __init__(self, motion: Motion, curve: Curve, tick: int, speed: float) -> None:
-        self._motion = motion
+        self._motion, self._draw = motion, motion.draw
         self._curve = curve
         self.picks_colors = motion.picks_colors
+        self.flows = motion.next_change is None and motion.length == math.inf
         self._speed = speed
         self._peak: tuple[Pixel, Pixels] | None = None  # For the colour that was last asked.
         self.seek(0.0, tick)
@@ -104,10 +106,11 @@ class Animation(Source):
     def seek(self, time: float, tick: int) -> None:
         """Be at one of the motion's times at a tick."""
         self._known = time, tick
+        self._step = TICK * self._speed  # The motion's time that passes in a tick.
         self.end = self._tick_of(self._motion.length)
 
     def draw(self, tick: int, own: Pixel) -> Pixels:
-        return self._motion.draw(self._time_at(tick), own)
+        return self._draw(self._time_at(tick), own)
 
     def next_frame(self, tick: int) -> int:
         if tick >= self.end:
@@ -152,7 +155,7 @@ class Animation(Source):
         """Give the motion's time at the last frame, which is what the LEDs show until the next."""
         time, known = self._known
         ticks = tick - tick % EFFECT_PACE - known
-        return time + 1e-9 + (ticks * TICK * self._speed if ticks > 0 else 0)
+        return time + 1e-9 + (self._step * ticks if ticks > 0 else 0.0)
 
     def _tick_of(self, time: float) -> int:
         """Give the first frame that has reached one of the motion's times."""

@@ -15,7 +15,7 @@ from .fade import Ceiling, Fade, progress
 from .pixels import Look, Pixel, Pixels, blend
 from .sources import Pattern, Source, frozen
 from .stream import Stream
-from .timing import NEVER, ticks_in
+from .timing import EFFECT_PACE, NEVER, ticks_in
 
 
 class Change(NamedTuple):
@@ -128,8 +128,8 @@ class Stages:
         """Give the share of the light's full current that a budget should set aside for it."""
         if not self._budgeted:
             return 0.0
-        peak, (first, _, start, end) = self._curve.load(self.peak(tick)), self._handover
-        on_the_way = Fade(first, peak, start, end).at(tick)
+        peak, handover = self._curve.load(self.peak(tick)), self._handover
+        on_the_way = Fade(handover.first, peak, handover.start, handover.end).at(tick)
         return max(peak, on_the_way) if self.source.moves else on_the_way
 
     def next_frame(self, tick: int, resolution: int) -> int:
@@ -140,6 +140,17 @@ class Stages:
         if self.crossfade:
             due = min(due, self.crossfade.done.next_frame(tick, resolution))
         return due
+
+    def even_pace(self, tick: int, resolution: int) -> int:
+        """Give the ticks between frames, if that holds until a fade or the source ends. Else 0.
+
+        Those frames are the source's own, in the light's colour: no blend is running.
+        """
+        if self.next_end == NEVER:
+            return EFFECT_PACE if self.source.flows else 0
+        if self.crossfade or self._color_fade:
+            return 0
+        return 1 if self.level.pace(tick, resolution) == 1 else 0
 
     def is_elastic(self, tick: int) -> bool:
         """Tell whether a stream is shown or is fading out, which a budget dims only at need."""
