@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import compress, count
 from operator import ne
 from typing import TypeVar
 
@@ -14,6 +13,7 @@ T = TypeVar("T")
 UNKNOWN = -1
 TRIES = 3
 BURST_OVERHEAD = 2  # A new transaction repeats the chip's address and a register number.
+GAP = bytes(BURST_OVERHEAD)  # So a burst ends at this many registers in a row that stay.
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -72,14 +72,13 @@ class RegisterImage:
         held = self._held[first : first + len(wanted)]
         if held == wanted:
             return False
-        changed = list(compress(count(), map(ne, held, wanted)))
-        start = last = changed[0]
-        for offset in changed:
-            if offset - last > BURST_OVERHEAD or offset - start >= self._longest:
-                self.send(first + start, wanted[start : last + 1])
-                start = offset
-            last = offset
-        self.send(first + start, wanted[start : last + 1])
+        differs = bytes(map(ne, held, wanted)) + GAP  # A 1 for each register that has to change.
+        start = differs.find(1)
+        while start >= 0:
+            limit = min(differs.find(GAP, start), start + self._longest)
+            end = differs.rfind(1, start, limit) + 1
+            self.send(first + start, wanted[start:end])
+            start = differs.find(1, end)
         self._held[first : first + len(wanted)] = wanted
         return True
 
