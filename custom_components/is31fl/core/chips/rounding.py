@@ -8,6 +8,7 @@ from bisect import bisect
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
+from math import floor, inf
 from operator import itemgetter, mul
 
 from ..spec import ChipSpec
@@ -87,6 +88,8 @@ class Rounding:
 
     def __init__(self, spec: ChipSpec, scales: Sequence[Scale]) -> None:
         self.tops = [each.top for each in scales]
+        self._full_levels = [float(top) for top in self.tops]
+        self._has_two_whites = any(light.has_two_whites for light in spec.lights)
         self._scales = scales
         self._dim = scales[0].dim
         self._singles: list[tuple[int, Scale]] = []  # Pixels of one colour.
@@ -103,13 +106,23 @@ class Rounding:
 
     def codes(self, shares: Sequence[float]) -> list[int]:
         """Give the codes from OUT1 on."""
-        exact: list[float] = list(map(mul, shares, self.tops))
-        codes, dim = [int(level + 0.5) for level in exact], self._dim
+        exact: list[float] = list(map(mul, shares, self._full_levels))
+        codes = [floor(level + 0.5) for level in exact]
+        faintest = min(filter(None, exact), default=inf)
+        if faintest < self._dim or self._has_two_whites:
+            self._refine(codes, exact)
+        return codes
+
+    def _refine(self, codes: list[int], exact: list[float]) -> None:
+        """Round anew the dim pixels, and those with two whites."""
+        dim = self._dim
         for output, each in self._singles:
-            if 0 < exact[output] < dim:
+            if codes[output] <= dim and 0 < exact[output] < dim:
                 codes[output] = each.held(exact[output])
         last, rounded = None, codes
         for outputs, levels_of, kind in self._pixels:
+            if not kind[1] and (codes[outputs[0]] > dim or codes[outputs[1]] > dim):
+                continue  # A quick look at two of its colours shows that it is not dim.
             levels = levels_of(exact)
             is_dim = 0 < max(levels) < dim
             if is_dim or kind[1]:
@@ -118,7 +131,6 @@ class Rounding:
                     rounded = self._fine(levels, *kind) if is_dim else _whole(levels, kind[1])
                 for output, code in zip(outputs, rounded, strict=True):
                     codes[output] = code
-        return codes
 
     def levels(self, codes: list[int]) -> Sequence[float]:
         """Give what codes show, in PWM codes at each output's ceiling."""
@@ -140,8 +152,8 @@ class Rounding:
         if two_whites and not any(levels[:-2]) and cold is warm and cold.has_one_unit:
             return caps[:-2] + _dim_whites(levels[-2:], caps[-2:], cold)
         # Lifting the whole pixel holds its strongest colour above dark, and keeps the ratios.
-        floor = max(s.lowest for level, s in zip(levels, scales, strict=True) if 2 * level >= top)
-        lift = max(1, floor / top)
+        least = max(s.lowest for level, s in zip(levels, scales, strict=True) if 2 * level >= top)
+        lift = max(1, least / top)
         return [
             each.nearest(level * lift, cap)
             for level, each, cap in zip(levels, scales, caps, strict=True)
