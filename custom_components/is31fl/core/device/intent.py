@@ -149,7 +149,7 @@ class Intent:
         start, seen = 0, False
         for light in self.lights.values():
             end = start + bytes_for(light.spec, frame.width)
-            seen |= light.feed(frame._replace(data=frame.data[start:end]), now)
+            seen |= light.feed(StreamFrame(frame.data[start:end], frame.width), now)
             start = end
         return seen and self.painter.shows_lights
 

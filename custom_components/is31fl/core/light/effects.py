@@ -19,7 +19,7 @@ PIXELS = "Pixels"
 PROGRESS = "Progress"
 STREAM = "Stream"
 
-FLAME_RATE, FLAME_SAMPLES = 80, 2048  # Samples a second, and in all.
+FLAME_RATE, FLAME_SAMPLES = 80.0, 2048  # Samples a second, and in all.
 WIPE_STEP = 0.15
 BLINK_LIT = 0.5  # Blink is lit for the first half of each second.
 PALEST_HUE = 0.1  # A colour with no more saturation than this counts as white.
@@ -71,8 +71,11 @@ def _candle(light: LightSpec) -> Motion:
     offsets = [1271 * channels[0] for channels in light.pixels]  # They set the flames apart.
 
     def draw(time: float, own: Pixel) -> Pixels:
-        (weight, tint), sample = own, int(time * FLAME_RATE)
-        return [(weight * flame[(sample + offset) % FLAME_SAMPLES], tint) for offset in offsets]
+        weight, tint = own
+        sample, pixels = math.floor(time * FLAME_RATE), []
+        for offset in offsets:  # A comprehension is slow to start, and most lights have one flame.
+            pixels.append((weight * flame[(sample + offset) % FLAME_SAMPLES], tint))  # noqa: PERF401
+        return pixels
 
     return Motion(draw)
 
@@ -116,15 +119,19 @@ def _wipe(light: LightSpec, *, reverse: bool = False) -> Motion:
 
 def _turn_hue(period: float, count: int) -> Motion:
     """Spread one turn of hue over `count` pixels. The rest of the light's colour stays."""
+    offsets = [index / count for index in range(count)]
 
     def draw(time: float, own: Pixel) -> Pixels:
         weight, tint = own
         hue, saturation, value = colorsys.rgb_to_hsv(*tint[:3])
         whites = tint[3:]
         if saturation * value <= PALEST_HUE:  # White has no hue to turn, so it gets full colours.
-            saturation, value, whites = 1, 1, (0.0,) * len(whites)
-        hues = ((hue + time / period - index / count) % 1 for index in range(count))
-        return [(weight, colorsys.hsv_to_rgb(each, saturation, value) + whites) for each in hues]
+            saturation, value, whites = 1.0, 1.0, (0.0,) * len(whites)
+        hue += time / period
+        return [
+            (weight, colorsys.hsv_to_rgb((hue - offset) % 1.0, saturation, value) + whites)
+            for offset in offsets
+        ]
 
     def peaks(own: Pixel) -> list[float]:
         """Give the times when a pixel is yellow, cyan or magenta, and so has two LEDs at full."""

@@ -61,6 +61,8 @@ def _pixels(light: LightSpec, own: Pixel, data: bytes, width: int) -> Pixels:
     """Give a light's pixels. With RGB or RGBW data, one with no colours follows the top byte."""
     levels = list(map(_seen(light.gamma).__getitem__, data))
     size = width or len(own[1])
+    if size == len(own[1]) == 3:
+        return list(map(_rgb_pixel, levels[::3], levels[1::3], levels[2::3]))
     colors: Iterable[tuple[float, ...]] = zip(*[iter(levels)] * size, strict=True)
     if width == RAW:
         return [pixel_of(color, 1) for color in colors]
@@ -71,6 +73,12 @@ def _pixels(light: LightSpec, own: Pixel, data: bytes, width: int) -> Pixels:
     elif width == 4:
         colors = (_with_white(color, light.gamma) for color in colors)
     return [pixel_of(color, 1) for color in colors]
+
+
+def _rgb_pixel(red: float, green: float, blue: float) -> Pixel:
+    """Do what `pixel_of` does, more cheaply, for the usual kind of stream."""
+    top = max(red, green, blue)
+    return top, (red / top, green / top, blue / top) if top else (1.0, 1.0, 1.0)
 
 
 def _with_white(color: tuple[float, ...], gamma: float) -> tuple[float, ...]:
