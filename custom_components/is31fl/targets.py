@@ -1,9 +1,10 @@
 """Find the lights that an action's call stands for."""
 
 import inspect
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from homeassistant.components.light.const import DATA_COMPONENT as LIGHT_COMPONENT
 from homeassistant.const import (
     ATTR_AREA_ID,
     ATTR_DEVICE_ID,
@@ -23,7 +24,8 @@ from .bridged import async_bridged_chip
 from .const import DOMAIN
 
 _PLACES = (ATTR_AREA_ID, ATTR_FLOOR_ID, ATTR_LABEL_ID)
-_TAKES_HASS = "hass" in inspect.signature(async_extract_entity_ids).parameters  # Older releases.
+# Older releases of Home Assistant want hass as this function's first argument.
+_TAKES_HASS = "hass" in inspect.signature(async_extract_entity_ids).parameters
 
 
 class Target(NamedTuple):
@@ -35,7 +37,7 @@ class Target(NamedTuple):
 
 
 async def async_targets(call: ServiceCall) -> list[Target]:
-    """Give the targets of a call, without what it excludes. Newer releases have that key."""
+    """Give the targets of a call, without what it excludes. Only newer releases can exclude."""
     targets = await _async_included(call)
     if not (exclude := call.data.get(CONF_EXCLUDE)):
         return targets
@@ -66,7 +68,7 @@ async def _async_included(call: ServiceCall) -> list[Target]:
 
 
 def require_lights(hass: HomeAssistant, targets: list[Target], able: Collection[str]) -> None:
-    """Refuse a target with no light that is able. Home Assistant would report success."""
+    """Refuse a target that has none of the `able` lights. Home Assistant would report success."""
     for target in targets:
         if target.needs_a_light and not any(each in able for each in target.entity_ids):
             ours = any(_own_lights(hass, target.entity_ids))
@@ -97,21 +99,19 @@ def _with_members(hass: HomeAssistant, entity_ids: list[str]) -> list[str]:
     """Give entities with all that they stand for, if they are groups of either kind."""
     found = list(entity_ids)
     for each in found:  # It grows as groups within groups are found.
-        if each.startswith(("group.", "light.")) and (state := hass.states.get(each)):
-            members = state.attributes.get(ATTR_ENTITY_ID) or _configured_members(hass, each)
-            found += [member for member in members if member not in found]
+        if each.startswith(("group.", "light.")):
+            found += [member for member in _members(hass, each) if member not in found]
     return found
 
 
-def _configured_members(hass: HomeAssistant, entity_id: str) -> list[str]:
-    """Give the members of a group helper. Its state leaves them out while all are unavailable."""
-    registry = er.async_get(hass)
-    entity = registry.async_get(entity_id)
-    if entity is None or entity.platform != "group":
-        return []
-    entry = hass.config_entries.async_get_entry(entity.config_entry_id or "")
-    listed = entry.options.get("entities", []) if entry else []
-    return [found for each in listed if (found := er.async_resolve_entity_id(registry, each))]
+def _members(hass: HomeAssistant, entity_id: str) -> Iterable[str]:
+    """Give a group's members. While a light group is unavailable, only its entity lists them."""
+    state, lights = hass.states.get(entity_id), hass.data.get(LIGHT_COMPONENT)
+    attributes: Mapping[str, Any] = state.attributes if state else {}
+    light = lights.get_entity(entity_id) if lights else None
+    if light is not None and light.platform.platform_name == "group":
+        attributes = light.extra_state_attributes or {}
+    return attributes.get(ATTR_ENTITY_ID) or ()
 
 
 def _own_lights(hass: HomeAssistant, entity_ids: list[str]) -> Iterator[str]:

@@ -121,9 +121,9 @@ def test_any_wiring_at_all_can_be_typed(seed):
     assert (wizard.question, read(wizard.lights)) == (None, lamps)
 
 
-def test_a_row_with_a_dead_led_can_be_typed():
-    wizard = after("red green blue red nothing blue")
-    assert wizard.propose("rgb", range(1, 7)).pixels == ((1, 2, 3), (4, 5, 6))
+def test_a_row_with_dead_leds_can_be_typed():
+    wizard = after("red green blue red nothing blue nothing green blue")
+    assert wizard.propose("rgb", range(1, 10)).pixels == ((1, 2, 3), (4, 5, 6), (7, 8, 9))
 
 
 @given(st.data())
@@ -150,7 +150,7 @@ def test_back_undoes_any_answer_and_any_answers_give_a_valid_file(data):
 
 def test_a_pattern_that_fails_its_check_is_dropped():
     wizard = after("green red blue", ALL)
-    assert wizard.question.patterns[0] == Pattern("rgb", ("green", "red", "blue"), 12)
+    assert wizard.question.patterns[0] == Pattern("rgb", (1, 2, 3), ("green", "red", "blue"), 12)
     wizard = wizard.repeat(wizard.question.patterns[0], "12")
     assert wizard.question == Look(36, expected="blue")
     wizard = wizard.see("white")
@@ -158,15 +158,34 @@ def test_a_pattern_that_fails_its_check_is_dropped():
     assert not wizard.see("red").question.pattern_failed
 
 
+def test_no_more_leds_at_the_end_of_a_miscounted_row_keeps_the_row():
+    wizard = after("green red blue", ALL)
+    wizard = wizard.repeat(wizard.question.patterns[0], 7).nothing_more()
+    assert (wizard.question.channel, wizard.question.pattern_failed) == (4, True)
+    wizard = wizard.repeat(wizard.question.patterns[0], 6).see("blue").nothing_more()
+    assert wizard.question.proposal.channels == list(range(1, 19))
+
+
 def test_all_reds_then_all_greens_then_all_blues():
     wizard = after("red red green green blue blue").answer(wiring.ONE).answer(wiring.FIRST)
     assert wizard.question.proposal.pixels == ((1, 3, 5), (2, 4, 6))
 
 
+def test_a_bar_graph_in_three_colours_is_one_light(rig):
+    owner = wired(("Mail", "mono", 11, ("red",), 1, 1), ("Eye", "rgb", 12, RGB, 1, 1))
+    owner.lamps.insert(0, Lamp("Level", "mono", tuple((n,) for n in range(10, 0, -1))))
+    owner.colors.update(enumerate(["green"] * 5 + ["other"] * 3 + ["red"] * 2, 1))
+    wizard, _ = go_through(rig(CHIP, lights=[]), owner, shortcuts=False)
+    assert read(wizard.lights) == owner.lamps
+
+
 def test_a_light_with_a_gap_is_offered_once_the_adjacent_one_is_only_a_part():
     wizard = after("red green blue nothing nothing white")
     assert wizard.question.lit == [1, 2, 3]
-    assert wizard.answer(wiring.PART).question.proposal == ("rgbw", ((1, 2, 3, 6),), False)
+    wizard = wizard.answer(wiring.PART)
+    assert (type(wizard.question), wizard.question.lit) == (Extent, [1, 2, 3, 6])
+    assert wizard.answer(wiring.ONE).question.proposal == ("rgbw", ((1, 2, 3, 6),), False)
+    assert not wizard.answer(wiring.SEVERAL).question.fits
 
 
 def test_the_wizard_says_when_no_light_fits_the_answers():

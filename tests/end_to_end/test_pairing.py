@@ -15,6 +15,7 @@ from tests.support.bridges import DESK
 from tests.support.ddp import free_udp_port
 from tests.support.home_assistant import add_group, call, device_of, lit, set_up, state_is, until
 from tests.support.home_assistant_dialog import Dialog
+from tests.support.mosquitto import PATIENCE
 from tests.support.released import Release
 
 ROOT = "is31fl/hall"
@@ -123,10 +124,13 @@ async def test_a_stranger_is_not_offered_as_a_bridge(
 async def test_an_offline_bridge_is_named_and_holds_up_no_other_light(hass, paired, bridged):
     _, near = await set_up(hass, name="Near", lights=DESK["lights"])
     alone = await add_group(hass, "Far", [LEFT])
+    in_yaml = {"platform": "group", "name": "In YAML", "entities": [LEFT]}
+    await hass.data["light"].async_setup_platform("group", in_yaml)
     mixed = await add_group(hass, "Both", [LEFT, "light.near_left"])
     await hass.async_add_executor_job(paired.stop)
     await state_is(hass, alone, "unavailable")
-    for target in (LEFT, alone, mixed):
+    await state_is(hass, "light.in_yaml", "unavailable")
+    for target in (LEFT, alone, "light.in_yaml", mixed):
         with pytest.raises(HomeAssistantError, match="The bridge hall is offline"):
             await call(hass, "is31fl.notify", target, color="red")
     assert lit(near) == [1]
@@ -185,7 +189,7 @@ async def test_malformed_answers_are_ignored_with_a_line_for_each_cause(
 
 
 async def test_an_announcement_cannot_send_calls_to_another_topic(
-    hass, broker, impostor, expected_complaints
+    hass, broker, impostor, expected_complaints, caplog
 ):
     expected_complaints.append("'zigbee2mqtt/door/lock' is not this chip's topic")
     config = json.loads(impostor.last[CONFIG])
@@ -193,7 +197,8 @@ async def test_an_announcement_cannot_send_calls_to_another_topic(
     impostor.send(CONFIG, config)
     await until(lambda: dr.async_get(hass).async_get(device_of(hass, LEFT)).sw_version == forged)
     with pytest.raises(HomeAssistantError, match="Desk was announced with a topic that is not"):
-        await call(hass, "is31fl.notify", LEFT)
+        await call(hass, "is31fl.notify", [LEFT, "light.desk_shelf"])
+    assert caplog.text.count(expected_complaints[0]) == 1
     impostor.sync()
     assert [topic for topic in impostor.last if "call" in topic or "zigbee" in topic] == []
 
@@ -226,23 +231,30 @@ async def test_upgrading_a_bridge_gives_it_actions_and_keeps_its_switches_out_of
         assert er.async_get(hass).async_get("switch.desk_mail").entity_category == "config"
 
 
-async def test_calls_go_on_after_mqtt_reloads_and_say_so_while_it_is_away(hass, paired, mqtt_entry):
+async def test_a_call_waits_for_mqtt_to_reload_and_names_it_if_it_stays_away(
+    hass, paired, mqtt_entry, monkeypatch
+):
     await call(hass, "is31fl.notify", LEFT, color="red")
-    await hass.config_entries.async_set_disabled_by(mqtt_entry.entry_id, ConfigEntryDisabler.USER)
-    with pytest.raises(HomeAssistantError):
+    await hass.config_entries.async_unload(mqtt_entry.entry_id)
+    another_integration = asyncio.create_task(mqtt.async_wait_for_mqtt_client(hass))
+    monkeypatch.setattr(bridge_link, "TIMEOUT", 0.3)
+    with pytest.raises(HomeAssistantError, match="MQTT integration is not connected"):
         await call(hass, "is31fl.dismiss", LEFT)
-    await hass.config_entries.async_set_disabled_by(mqtt_entry.entry_id, None)
-    await state_is(hass, LEFT, "off")
-    await call(hass, "is31fl.notify", LEFT, color="blue")
+    monkeypatch.setattr(bridge_link, "TIMEOUT", PATIENCE)
+    early = asyncio.create_task(call(hass, "is31fl.notify", LEFT, color="blue"))
+    await hass.config_entries.async_setup(mqtt_entry.entry_id)
+    await early
+    assert await another_integration
     assert lit(paired.chip) == [3]
     (entry,) = hass.config_entries.async_entries("is31fl")
     assert await hass.config_entries.async_remove(entry.entry_id) == {"require_restart": False}
 
 
 async def test_a_broker_that_is_down_is_named_as_the_cause(
-    hass, broker, paired, expected_complaints
+    hass, broker, paired, expected_complaints, monkeypatch
 ):
     expected_complaints += ["broker", "MQTT"]
+    monkeypatch.setattr(bridge_link, "TIMEOUT", 0.3)
     broker.stop()
     await until(lambda: not mqtt.is_connected(hass))
     with pytest.raises(
@@ -263,3 +275,21 @@ async def test_with_no_enabled_entry_no_bridge_is_called(hass, paired):
     with pytest.raises(HomeAssistantError, match="no enabled entry"):
         await call(hass, "is31fl.dismiss", LEFT)
     assert lit(paired.chip) == [3]
+
+
+async def test_with_no_entry_left_no_bridge_is_listened_to(hass, broker, paired, caplog):
+    await call(hass, "is31fl.notify", LEFT)
+    (entry,) = hass.config_entries.async_entries("is31fl")
+    await hass.config_entries.async_remove(entry.entry_id)
+    await heard(hass, broker.watch(), f"{ROOT}/answer", "malformed")
+    assert "Ignored a message" not in caplog.text
+
+
+async def test_the_owners_own_mqtt_light_on_a_chips_device_is_passed_over(hass, broker, paired):
+    lamp = {"name": "Lamp", "unique_id": "lamp", "command_topic": "lamp/set"}
+    lamp["device"] = {"identifiers": ["is31fl-hall-desk"]}
+    broker.watch().send("homeassistant/light/lamp/config", lamp)
+    await state_is(hass, "light.desk_lamp", "unknown")
+    device = device_of(hass, "light.desk_lamp")
+    results = await call(hass, "is31fl.dismiss", device_id=device, response=True)
+    assert results.keys() == {LEFT, "light.desk_shelf"}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
@@ -96,22 +95,26 @@ class Editor(OptionsFlow):
             path, place = problem.path, None
             if path[: len(at)] == at:
                 path = path[len(at) :]
-                place = form.place_of(path[0]) if path else None
-                form = replace(form, faulty=path[0]) if place else form
-            if place in form.fields:
-                path = path[1:]  # The error stands at the field that it is about.
-            where = ", ".join(_landmarks(path, options or {}, labels))
-            reason = reword(problem.message, labels)
+                form = form.with_in_view(path[0]) if path else form
+                if path and path[0] in form.fields:  # The error stands at its field.
+                    place, path = str(path[0]), path[1:]
+            reason = explain(path, problem.message, options or {}, labels)
             if len(path) > 2 and path[0] in KINDS and place is None:
                 reason += f". Edit that {KINDS[str(path[0])]} first."
             errors[place or "base"] = "invalid"
-            placeholders["reason"] = f"{where}: {reason}" if where else _sentence(reason)
+            placeholders["reason"] = reason
         return self.async_show_form(
             step_id=form.step,
             data_schema=form.schema(shown or {}),
             errors=errors,
             description_placeholders=placeholders,
         )
+
+
+def explain(path: KeyPath, message: str, options: Values, labels: Mapping[str, str]) -> str:
+    """Say where a problem is, and what it is, in the words of the forms."""
+    where, reason = ", ".join(_landmarks(path, options, labels)), reword(message, labels)
+    return f"{where}: {reason}" if where else _sentence(reason)
 
 
 def _landmarks(path: KeyPath, options: Values, labels: Mapping[str, str]) -> list[str]:

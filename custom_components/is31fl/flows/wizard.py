@@ -19,9 +19,9 @@ from ..core.entities import OUTPUTS
 from ..core.errors import Problem
 from ..markdown import escape
 from .draft import Draft
-from .editor import Editor, Input
+from .editor import Editor, Input, explain
 from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, optional
-from .wording import async_sentence
+from .wording import async_field_labels, async_sentence
 
 LIT_SECONDS = 900  # A dialog can be left open, and the lights must come back.
 BLINK_SECONDS = 6
@@ -39,7 +39,9 @@ class WizardSteps(Editor):
     async def async_step_wizard(self, user_input: Input = None) -> ConfigFlowResult:
         self._start = draft = self._draft
         self._saved = self.config_entry.options
-        names = tuple(light.name for light in draft.members("lights"))
+        names = tuple(
+            name for light in draft.members("lights") for name in (light.name, light.label)
+        )
         self._wizard = Wizard(Survey(tuple(draft.free_outputs())), names)
         return await self._async_ask()
 
@@ -83,8 +85,13 @@ class WizardSteps(Editor):
                 return await self._async_go(self._wizard.repeat(self._pattern, pixels))
             except ValueError as error:
                 problems.append(Problem(("pixels",), str(error)))
-        form, colors = Form("pattern", optional({"pixels": TEXT})), self._pattern.sights
-        placeholders = {"colors": sights_label(colors)}
+        form, pixel = Form("pattern", optional({"pixels": TEXT})), self._pattern
+        # If this fails, so does the next question, which says why.
+        await self._async_light(list(pixel.outputs), LIT_SECONDS, blink=False)
+        placeholders = {
+            "output": outputs_label(pixel.outputs),
+            "colors": sights_label(pixel.sights),
+        }
         return await self._async_show(form, user_input, problems, placeholders=placeholders)
 
     async def async_step_group(self, user_input: Input = None) -> ConfigFlowResult:
@@ -97,7 +104,9 @@ class WizardSteps(Editor):
         try:
             if sent.keys() & {"type", "channels"}:
                 channels = read_channels(self._start.model, sent.get(key, proposal.channels))
+                reverse = proposal.reverse and key not in sent  # Typed outputs are in order.
                 proposal = wizard.propose(sent.get("type", proposal.type), channels)
+                proposal = proposal._replace(reverse=reverse)
             key = "name"
             if key not in sent:
                 return await self._async_go(wizard.skip(proposal))
@@ -176,6 +185,10 @@ class WizardSteps(Editor):
             return await self._async_show(
                 _name_form(question), shown, problems, options=options, placeholders=placeholders
             )
+        if problems:  # A menu has no place for an error.
+            labels = await async_field_labels(self.hass)
+            reason = explain(problems[0].path, problems[0].message, options or {}, labels)
+            placeholders["notice"] = await async_sentence(self.hass, "not_saved", reason=reason)
         if isinstance(question, Look):
             # The colours come first, so that they stay in their places from one output to the next.
             step, choices = "look", [*(f"see_{sight}" for sight in SIGHTS), "nothing_more"]

@@ -12,6 +12,7 @@ class Pattern(NamedTuple):
     """A pixel that was just seen, and that the next outputs may repeat."""
 
     type: str
+    outputs: tuple[int, ...]
     sights: tuple[str, ...]  # In the order of the outputs.
     most: int  # How many such pixels there is room for, counting the one seen.
 
@@ -64,16 +65,16 @@ class Survey:
 
     def repeat(self, pattern: Pattern, pixels: object) -> "Survey":
         """Take it that there are `pixels` like this in a row, counting the one seen."""
-        count, width = values.whole(pixels, 2, pattern.most), len(pattern.sights)
-        channels = [*sorted(self.seen)[-width:], *self._unseen()]
+        count = values.whole(pixels, 2, pattern.most)
+        channels = [*pattern.outputs, *self._unseen()]
         guess = dict(zip(channels, pattern.sights * count, strict=False))
         return replace(self, _guess=(pattern.type, guess))
 
     def nothing_more(self) -> "Survey":
-        """Take it that no output has an LED, but for those that were seen."""
-        return replace(
-            self, seen=dict.fromkeys(self._unseen(), NOTHING) | {**self.seen}, _guess=None
-        )
+        """Take it that the lit output and all later ones have no LED."""
+        if self._guess:  # The row is shorter than was said, and its outputs have not been seen.
+            return replace(self, _guess=None, _pattern_failed=True)
+        return replace(self, seen=dict.fromkeys(self._unseen(), NOTHING) | {**self.seen})
 
     def stop(self) -> "Survey":
         """Leave the outputs that were not seen as they are."""
@@ -84,8 +85,10 @@ class Survey:
 
     def _patterns(self) -> Iterator[Pattern]:
         start = self.rows[-1].channels[-1] if self.rows else 0
-        recent = [self.seen[channel] for channel in sorted(self.seen) if channel > start]
+        recent = [channel for channel in sorted(self.seen) if channel > start]
         for kind, palette in PALETTES:
-            sights, most = tuple(recent[-len(palette) :]), 1 + len(self._unseen()) // len(palette)
+            outputs = tuple(recent[-len(palette) :])
+            sights = tuple(self.seen[channel] for channel in outputs)
+            most = 1 + len(self._unseen()) // len(palette)
             if sorted(sights) == sorted(palette) and most > 1:
-                yield Pattern(kind, sights, most)
+                yield Pattern(kind, outputs, sights, most)
