@@ -92,6 +92,7 @@ def test_run_logs_for_the_journal_names_registers_and_imports_no_extras(broker, 
     imported = set(re.findall(r"\| +([\w.]+)", log))
     assert {"paho", "is31fl.engine.worker"} <= imported
     assert not imported & {"rich", "amqtt", "asyncio", "gpiod", "webcolors", "difflib"}
+    assert not imported & {"voluptuous", "decimal"}
     assert not imported & {"is31fl.engine.stream", "is31fl.device.ddp", "is31fl.config.wiring"}
 
 
@@ -188,6 +189,18 @@ def test_the_demo_prints_plain_lines_without_a_terminal():
     done = cli("demo", "--duration", 0)
     assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)
     assert done.stdout.endswith("followed every step.\n")
+
+
+def test_the_demo_needs_no_package_that_32_bit_arm_would_have_to_compile():
+    script = (
+        "import sys; from is31fl2mqtt import cli\n"
+        "sys.modules |= dict.fromkeys(['argon2', 'cffi', 'psutil', 'pwdlib', 'pydantic_core'])\n"
+        "sys.exit(cli.main(['demo', '--duration', '0']))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_the_demo_fails_if_the_outputs_do_not_follow():

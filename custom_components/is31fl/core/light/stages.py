@@ -15,7 +15,7 @@ from .fade import Ceiling, Fade, progress
 from .pixels import Look, Pixel, Pixels, blend
 from .sources import Pattern, Source, frozen
 from .stream import Stream
-from .timing import NEVER, ticks_in
+from .timing import EFFECT_PACE, NEVER, ticks_in
 
 
 class Change(NamedTuple):
@@ -24,6 +24,9 @@ class Change(NamedTuple):
     level: float | None = None
     color: Pixel | None = None
     source: Source | None = None
+
+
+NO_CHANGE = Change()
 
 
 class _Blend:
@@ -56,7 +59,10 @@ class Stages:
 
     def move(self, change: Change, tick: int, ticks: int) -> None:
         """Send parts on their way from what is shown. They arrive within `ticks`."""
-        if change == Change():
+        if change == NO_CHANGE:
+            return
+        if not ticks and self._can_jump(change, tick):
+            self._jump(change, tick)
             return
         level, color, reserve = self.level.at(tick), self._color_at(tick), self.reserve(tick)
         shown, end, self.next_end = self._shown(tick), tick + ticks, tick
@@ -91,6 +97,8 @@ class Stages:
 
     def finish(self, tick: int) -> None:
         """Drop the fades that are over by a tick."""
+        if self.next_end > tick:
+            return
         if self.level.start < self.level.end <= tick:
             self.level = Fade(self.level.last, self.level.last)
         if self._color_fade and self._color_fade.end <= tick:
@@ -120,8 +128,8 @@ class Stages:
         """Give the share of the light's full current that a budget should set aside for it."""
         if not self._budgeted:
             return 0.0
-        peak, (first, _, start, end) = self._curve.load(self.peak(tick)), self._handover
-        on_the_way = Fade(first, peak, start, end).at(tick)
+        peak, handover = self._curve.load(self.peak(tick)), self._handover
+        on_the_way = Fade(handover.first, peak, handover.start, handover.end).at(tick)
         return max(peak, on_the_way) if self.source.moves else on_the_way
 
     def next_frame(self, tick: int, resolution: int) -> int:
@@ -133,6 +141,17 @@ class Stages:
             due = min(due, self.crossfade.done.next_frame(tick, resolution))
         return due
 
+    def even_pace(self, tick: int, resolution: int) -> int:
+        """Give the ticks between frames, if that holds until a fade or the source ends. Else 0.
+
+        Those frames are the source's own, in the light's colour: no blend is running.
+        """
+        if self.next_end == NEVER:
+            return EFFECT_PACE if self.source.flows else 0
+        if self.crossfade or self._color_fade:
+            return 0
+        return 1 if self.level.pace(tick, resolution) == 1 else 0
+
     def is_elastic(self, tick: int) -> bool:
         """Tell whether a stream is shown or is fading out, which a budget dims only at need."""
         return isinstance(self.source, Stream) or (self._left_stream and tick < self._handover.end)
@@ -142,6 +161,21 @@ class Stages:
         self.finish(NEVER)
         self._handover = Fade(0.0, 0.0)
         self.source.resume(self.source.pause_time(tick, self.color), NEVER, reloaded=reloading)
+
+    def _can_jump(self, change: Change, tick: int) -> bool:
+        """Tell whether nothing has to go on from the picture that is shown."""
+        blending = self.crossfade or self._color_fade
+        return not blending and not (change.source and change.source.lead_in(tick))
+
+    def _jump(self, change: Change, tick: int) -> None:
+        """Move at once. This is what `move` would do, without drawing the old picture."""
+        if change.level is not None:
+            self.level, self.next_end = Fade(change.level, change.level), NEVER
+        if change.color is not None:
+            self.color = change.color
+        source = change.source or self.source
+        if change.level is not None or source is not self.source:
+            self._hand_over(source, 0.0, tick, tick)
 
     def _hand_over(self, source: Source, reserve: float, tick: int, end: int) -> None:
         self._left_stream = self.is_elastic(tick)
