@@ -2,6 +2,18 @@
 
 Restoring passes the readers that commands pass. A value that no longer fits, because the
 configuration changed, is left out; the rest still applies.
+
+Since version 1:
+    lights, settings, frames   What was asked for.
+Since version 2:
+    faults          `chip`, the model and place, and `outputs`, each `good`, `open` or `shorted`.
+                    It is absent if no output has a result.
+    notifications   Those with no duration, oldest first.
+Optional in version 2:
+    effect_names    Each own effect's name by its id, to follow a change of name.
+    light_outputs   Each light's outputs, so that a light with a new id can take over its state.
+    last_pixels, last_progress   In a light: what the effects Pixels and Progress bring back.
+    effect_time, stream   In a light or a notification: where a stop left an effect or a stream.
 """
 
 import logging
