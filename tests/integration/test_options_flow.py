@@ -164,9 +164,7 @@ async def test_a_new_type_asks_about_what_no_longer_fits(hass):
     await dialog.submit(order="wc")
     assert dialog.errors["white_balance"].startswith("Give one value")
     await dialog.submit(white_balance=None, warm_kelvin=7000)
-    assert dialog.errors == {
-        "warm_kelvin": "“Cold white” (6500) must be above “Warm white” (7000)"
-    }
+    assert dialog.errors == {"warm_kelvin": "“Cold white” (6500) must be above “Warm white” (7000)"}
     await dialog.submit(warm_kelvin=3000)
     await state_is(hass, "light.desk_left", "off", min_color_temp_kelvin=3000)
 
