@@ -4,6 +4,7 @@ import errno
 import logging
 import random
 import threading
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -169,6 +170,15 @@ def test_a_twin_that_came_later_is_not_taken_for_it(usb, controller, serial):
     adapter.plug(6)
     eventually(lambda: device.available)
     assert twin.bus.log == []
+
+
+def test_an_adapter_that_is_half_gone_counts_as_unplugged(usb, controller):
+    adapter = board(usb).plug(5)
+    (device,) = start(controller, {"bus": adapter.path})
+    Path(adapter.path).unlink()  # The kernel takes the device file before the entry in sysfs.
+    controller.reconnect()
+    with pytest.raises(AdapterError, match="was unplugged"):
+        controller.hardware.locate(device.spec)
 
 
 def test_a_missing_number_does_not_take_the_adapter_of_another_chip(usb, controller):

@@ -35,13 +35,13 @@ class Tracker:
         known = self.known
         if known is None:
             adapter = self._first()
-        elif known.registered:
+        elif known.registered and Path(known.path).exists():  # Unplugging takes the file first.
             adapter = known
         else:
             adapter = self._returned(known)
         if known and adapter.path != known.path:
             _LOGGER.info("The adapter of %s is now %s", known.path, adapter.label)
-        if adapter.inode:
+        if adapter.inode and Path(adapter.path).exists():
             self.known = adapter
         self._missed = self.known is None
         self.note_twins()
