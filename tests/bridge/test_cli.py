@@ -221,6 +221,8 @@ def test_the_demo_draws_in_colour_on_ones_own_broker_and_tidies_up(broker):
     environment = {k: v for k, v in os.environ.items() if k != "NO_COLOR"}
     environment |= {"TERM": "xterm-256color", "COLORTERM": "truecolor"}
     command = [*COMMAND, "demo", "--broker", f"127.0.0.1:{broker.port}"]
+    # Tests that a script starts in the background would pass on its deafness to Ctrl-C.
+    command = ["env", "--default-signal=INT", *command]
     with subprocess.Popen(command, stdout=theirs, env=environment) as process:
         os.close(theirs)
         try:
