@@ -30,7 +30,8 @@ def test_every_chip_works_on_every_kind_of_adapter(kernel, model, funcs):
     before = descriptors()
     with is31fl.open_chip(model, kernel.path, power_on="on"):
         assert chip.currents() == approx([FULL[model]] * chip.channels)
-    assert (chip.violations, descriptors()) == ([], before)
+    assert chip.violations == []
+    assert descriptors() <= before  # A collection of garbage may close another test's files.
 
 
 @pytest.mark.parametrize(
