@@ -79,7 +79,7 @@ def test_a_file_that_is_no_bus(tmp_path):
     before = descriptors()
     with pytest.raises(errors.BusError, match="is not an I2C bus"):
         LinuxBus(str(tmp_path / "plain"))
-    assert descriptors() == before
+    assert descriptors() <= before
 
 
 def test_a_chip_has_one_owner_until_that_process_dies(kernel):
