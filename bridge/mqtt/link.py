@@ -69,14 +69,21 @@ class Link:
         """Connect, and keep doing so."""
         self._client.loop_start()
 
-    def publish(self, topic: str, payload: str, *, retain: bool = True) -> None:
+    def publish(self, topic: str, payload: str, *, retain: bool = True, qos: int = 0) -> None:
         """Publish if connected. All state is published again on each connection."""
         if self.connected:
-            message = self._client.publish(topic, payload, retain=retain)
+            message = self._client.publish(topic, payload, qos, retain)
             self._batch_bytes += len(topic) + len(payload) + MESSAGE_OVERHEAD
             if self._batch_bytes > BATCH_BYTES:
                 self._batch_bytes = 0
                 self._batch_ends.append(message)
+
+    def tell(self, topic: str, payload: str) -> None:
+        """Publish a message that is not retained, and that must not overtake the states before it.
+
+        At QoS 0, aedes would pass it on first, and then drop those states as duplicates.
+        """
+        self.publish(topic, payload, retain=False, qos=1)
 
     def subscribe(self, filters: list[str], *, optional: bool = False) -> None:
         """Subscribe, on paho's thread. A refusal is logged, unless the filters are `optional`."""

@@ -132,7 +132,7 @@ class Router:
 
     def _tell(self, topic: str, message: dict[str, object]) -> None:
         if self._link.ready:  # A broker that is behind gets no backlog of these.
-            self._link.publish(topic, payloads.to_json(message), retain=False)
+            self._link.tell(topic, payloads.to_json(message))
 
 
 def _read_call(payload: bytes) -> Call:

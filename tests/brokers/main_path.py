@@ -6,7 +6,8 @@ from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
-from tests.bridge.test_connections import CONFIG, PANEL, SHELF, STATUS, obeys
+from tests.bridge.test_calls import ask
+from tests.bridge.test_connections import CONFIG, PANEL, ROOT, SHELF, STATUS, obeys
 from tests.brokers import servers
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.mosquitto import Watcher, eventually
@@ -47,6 +48,10 @@ def test_the_main_path(socket_enabled, tmp_path, server):
 
         with running(path) as bridge:
             obeys(watcher)
+            for count in range(1, 6):  # An answer must not cost its caller the state before it.
+                data = {"light": "left", "color": "red", "id": str(count)}
+                ask(watcher, str(count), action="notify", data=data)
+                assert watcher.last[f"{ROOT}/desk/active_notifications"] == str(count)
             eventually(lambda: list(tmp_path.rglob("*.json")))  # The state has been saved.
             bridge.kill()
             watcher.wait(STATUS, "offline")  # The last will.
