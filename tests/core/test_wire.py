@@ -40,17 +40,14 @@ def test_no_way_of_cutting_the_bursts_is_cheaper(channels):
     assert cost_of_changing(channels) == 2 + len(channels) + between + 3
 
 
-def test_runs_are_not_joined_where_that_costs_the_same(rig):
+def test_runs_are_joined_where_that_costs_no_more_bytes(rig):
     rig = rig("IS31FL3236A", power_on="on")
     rig.watch()
-    for channel in (1, 3, 6):
+    for channel in (1, 3, 6, 10):
         rig.device.command(f"channel_{channel}", {"brightness": 100, "transition": 0})
     rig.run(0.1)
-    assert [(write.register, len(write.data)) for write in rig.bus.log] == [
-        (1, 3),
-        (6, 1),
-        (0x25, 1),
-    ]
+    writes = [(write.register, len(write.data)) for write in rig.bus.log]
+    assert writes == [(1, 6), (10, 1), (0x25, 1)]
 
 
 def test_a_scene_shares_latches(rig):

@@ -13,7 +13,8 @@ T = TypeVar("T")
 UNKNOWN = -1
 TRIES = 3
 BURST_OVERHEAD = 2  # A new transaction repeats the chip's address and a register number.
-GAP = bytes(BURST_OVERHEAD)  # So a burst ends at this many registers in a row that stay.
+# A burst runs on over unchanged registers while that costs no more bytes than a new one would.
+GAP = bytes(BURST_OVERHEAD + 1)
 
 _LOGGER = logging.getLogger(__name__)
 
