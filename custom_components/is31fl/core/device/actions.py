@@ -17,7 +17,7 @@ from ..light import breath
 from ..light.colors import is_color_name, read_color, read_level, read_pixels
 from ..light.command import read_transition
 from ..light.effects import BREATHE
-from ..light.pipeline import Named
+from ..light.pipeline import NamedParts
 from ..light.state import Color, LightState
 from ..model import Model
 from ..spec import LightSpec
@@ -37,21 +37,21 @@ def run_action(intent: Intent, name: str, data: object, now: float) -> Result:
 
 def _breathe(intent: Intent, data: object, now: float) -> Result:
     _require(intent, "breathe by itself", breath_groups)
-    fields, light, state = _open_light(intent, data, breath.KEYS)
+    fields, light, state = _read_shared_fields(intent, data, breath.KEYS)
     fitted = fit_breath(intent.spec.model, breath.read_breath(fields, len(state.color)))
     _show(intent, fields, light, state._replace(effect=BREATHE, breath=fitted), now)
     return {**fitted.as_dict(), "on_chip": intent.lights[light.id].on_chip}
 
 
 def _set_pixels(intent: Intent, data: object, now: float) -> Result:
-    fields, light, state = _open_light(intent, data, ("pixels",))
+    fields, light, state = _read_shared_fields(intent, data, ("pixels",))
     pixels = fields.need("pixels", lambda value: read_pixels(light, value), "[[255, 0, 0], 0]")
     _show(intent, fields, light, state.with_pixels(light, pixels), now)
     return {}
 
 
 def _progress(intent: Intent, data: object, now: float) -> Result:
-    fields, light, state = _open_light(intent, data, ("percent", "color"))
+    fields, light, state = _read_shared_fields(intent, data, ("percent", "color"))
     percent = fields.need("percent", lambda value: values.number(value, 0, 100, {"%": 1}), "50")
     if color := fields.get("color", lambda value: _read_bar_color(light, value), None):
         state = state._replace(color=color, kelvin=None)
@@ -154,7 +154,7 @@ def _require(intent: Intent, ability: str, has: Callable[[type[Model]], object])
         )
 
 
-def _open_light(
+def _read_shared_fields(
     intent: Intent, data: object, keys: tuple[str, ...]
 ) -> tuple[Fields, LightSpec, LightState]:
     """Read what all light actions share. The state given is lit, and has no effect or pattern."""
@@ -172,5 +172,5 @@ def _open_light(
 def _show(intent: Intent, fields: Fields, light: LightSpec, state: LightState, now: float) -> None:
     transition = fields.get("transition", read_transition, None)
     fields.refuse_if_wrong()
-    named = Named("brightness" in fields, "color" in fields, source=True)
+    named = NamedParts("brightness" in fields, "color" in fields, source=True)
     intent.show(light, state, named, transition, now)

@@ -6,13 +6,13 @@ from ..entities import ACTIVE_NOTIFICATIONS, EFFECT_SPEED, OUTPUTS, Report, Sett
 from ..errors import CommandError
 from ..light.command import Command
 from ..light.effects import STREAM
-from ..light.pipeline import Named, Paused
+from ..light.pipeline import NamedParts, Paused
 from ..light.state import LightState
 from ..light.stream import StreamFrame, bytes_for
 from ..spec import ChipSpec, LightSpec, Notification, find_light
 from .painter import Frame, Painter
 
-MOST_NOTIFICATIONS = 16  # On one light at a time, beside those that have a switch.
+MOST_NOTIFICATIONS = 16  # On one light at a time, not counting those that have a switch.
 MOST_LISTED = 40  # In the sensor's attributes, as Home Assistant records no more than 16 KiB.
 
 
@@ -27,7 +27,7 @@ class Intent:
         self.frames: tuple[Frame, ...] = ()
         self.painter = Painter(spec, self.settings, self.changed.add)
         self.lights = self.painter.lights
-        self._retime(0)
+        self._apply_effect_speed(0)
 
     def light(self, name: object) -> LightSpec:
         """Find a light by its id or its name, or raise `CommandError`."""
@@ -61,24 +61,27 @@ class Intent:
         pipeline = self.lights[light.id]
         state = command.applied_to(light, pipeline.state)
         if command.flash is None:
-            dims = command.brightness is not None or command.step is not None or not state.on
-            named = Named(dims, command.names_color, command.effect is not None)
+            names_brightness = (
+                command.brightness is not None or command.step is not None or not state.on
+            )
+            named = NamedParts(names_brightness, command.names_color, command.effect is not None)
             self.show(light, state, named, command.transition, now)
             return
-        # A flash borrows the command's look and leaves the state alone, unless told to end off.
+        # A flash blinks in the command's brightness and colour, but the light does not keep them.
+        # The light's state changes only if the command also turns it off.
         beneath = pipeline.state if state.on else pipeline.state.plain()._replace(on=False)
-        self.show(light, beneath, Named(brightness=not state.on), 0, now)
+        self.show(light, beneath, NamedParts(brightness=not state.on), 0, now)
         pipeline.flash(state, command.flash, now)
 
     def show(
         self,
         light: LightSpec,
         state: LightState,
-        named: Named,
+        named: NamedParts,
         transition: float | None,
         now: float,
     ) -> None:
-        """Move a light to a state. Frames and a wizard's hold end, as they would hide it."""
+        """Move a light to a state. This ends what would hide it: stored frames, or a wizard."""
         self.painter.end_hold()
         seconds = light.transition if transition is None else transition
         self.lights[light.id].change(state, named, seconds, now)
@@ -119,7 +122,7 @@ class Intent:
         self.changed.update(changes)
         self.painter.adopt(settings)
         if EFFECT_SPEED.key in changes:
-            self._retime(now)
+            self._apply_effect_speed(now)
         self._hide_lights(now)
 
     def load_frames(self, frames: tuple[Frame, ...], now: float) -> None:
@@ -129,7 +132,7 @@ class Intent:
         self._hide_lights(now)
 
     def settle(self, now: float, *, exiting: bool) -> None:
-        """Come to rest, as nothing drives the chip after this: for good, or until a reload."""
+        """Stop all movement, as nothing drives the chip after this. A reload is not `exiting`."""
         self.painter.testing, self.painter.beacon = False, None
         for unsaved in self.spec.when_disconnected:
             self.dismiss(unsaved.light, unsaved.id, now)
@@ -164,6 +167,6 @@ class Intent:
         for light in self.lights.values():
             light.hide(bool(self.frames) and self._playing(), now)
 
-    def _retime(self, now: float) -> None:
+    def _apply_effect_speed(self, now: float) -> None:
         for light in self.lights.values():
             light.set_speed(int(self.settings[EFFECT_SPEED.key]) / 100, now)

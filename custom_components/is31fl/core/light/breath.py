@@ -12,7 +12,7 @@ REPEAT, RISE_AND_HOLD, ONCE = MODES = ("repeat", "rise_and_hold", "once")
 KEYS = ("delay", "rise", "hold", "fall", "off", "mode")
 LONGEST = 3600
 CLOCK_TOLERANCE = 1.25  # A chip's times are typical values: it may be this much slower or faster.
-STEEPEST_RAMP = 3  # Its ramps may be linear in current, or curved up to this power.
+STEEPEST_RAMP = 3  # A chip's ramps may be linear in current, or curved up to this power.
 
 
 class Breath(NamedTuple):
@@ -42,7 +42,7 @@ class Breath(NamedTuple):
         return [self._share(elapsed - delay) for delay in self.delays]
 
     def least(self, elapsed: float) -> float:
-        """Give the share that every colour is sure to have on a chip, whose clock is its own."""
+        """Give the lowest share that any colour may have on a chip, whose clock may be off."""
         early, late = elapsed / CLOCK_TOLERANCE, elapsed * CLOCK_TOLERANCE
         period = self.period
         for delay in self.delays:

@@ -8,13 +8,15 @@ from collections.abc import Sequence
 from operator import mul
 from typing import NamedTuple, Protocol
 
-MOST_MARGIN = 0.05  # Of the budget, set aside for outputs that round up.
+MOST_MARGIN = 0.05  # The largest share of the budget that is set aside for outputs that round up.
+# Rounding can take a scaled frame over the limit. The frame is then dimmed and rounded again, up
+# to TRIES times. Each try aims at CUT times the limit or less, so that a few tries are enough.
 TRIES = 24
-CUT = 0.97  # A try aims this far below the limit, so that the tries come to an end.
+CUT = 0.97
 
 
 class Rounds(Protocol):
-    """The stage that follows."""
+    """What the budget needs of the next stage, which rounds shares to the chip's codes."""
 
     @property
     def tops(self) -> Sequence[int]:
@@ -24,7 +26,7 @@ class Rounds(Protocol):
         """Round shares of full light."""
 
     def levels(self, codes: list[int]) -> Sequence[float]:
-        """Give what codes show, where `tops` is full light."""
+        """Give the light that each code makes, on a scale where its entry in `tops` is full."""
 
 
 class Claim(NamedTuple):
@@ -32,8 +34,10 @@ class Claim(NamedTuple):
 
     channels: Sequence[int]
     reserve: float  # The share of its channels' full current to set aside.
-    moves: bool
-    elastic: bool = False  # It is scaled only as far as it must be to fit what was set aside.
+    moves: bool  # Whether its current changes from frame to frame, as an effect's does.
+    # A stream is elastic: the common factor scales its reserve, but not its frames. A frame is
+    # dimmed only if it draws more than that scaled reserve, and only as far as it takes to fit.
+    elastic: bool = False
 
 
 class Budget:
@@ -43,13 +47,15 @@ class Budget:
         self._limit = limit or 0.0
         self._currents = currents
         self._rounding = rounding
-        self._per_code = [full / top for full, top in zip(currents, rounding.tops, strict=True)]
+        self._current_per_code = [
+            full / top for full, top in zip(currents, rounding.tops, strict=True)
+        ]
         # A fixed margin keeps the factor steady from frame to frame.
-        self._aim = self._limit - min(sum(self._per_code) / 2, self._limit * MOST_MARGIN)
+        self._aim = self._limit - min(sum(self._current_per_code) / 2, self._limit * MOST_MARGIN)
 
     def drawn(self, codes: list[int]) -> float:
-        """Give the current of a frame."""
-        return float(sum(map(mul, self._rounding.levels(codes), self._per_code)))
+        """Give the current that a rounded frame draws."""
+        return float(sum(map(mul, self._rounding.levels(codes), self._current_per_code)))
 
     def codes(self, shares: list[float], claims: Sequence[Claim] = ()) -> list[int]:
         """Round a frame, scaled so that it fits once it is rounded."""
@@ -60,7 +66,10 @@ class Budget:
             if claim.moves:
                 for channel in claim.channels:
                     steady[channel - 1] = 0.0
-            reserved += max(0.0, self._reserved(claim) - self._wanted(steady, claim))
+            # Count only the part of the reserve that is not in `steady` already.
+            reserved += max(
+                0.0, self._reserved_current(claim) - self._wanted_current(steady, claim)
+            )
         factor, codes = self._fit_steady(steady, reserved)
         moving = [claim for claim in claims if claim.moves]
         if not moving:
@@ -83,10 +92,17 @@ class Budget:
     def _add_moving(
         self, frame: list[float], shares: list[float], moving: Sequence[Claim], factor: float
     ) -> list[int] | None:
-        """Put the moving lights into a frame. If rounding takes it over, only they give way."""
+        """Add the moving lights to a frame of the steady ones, and give its codes.
+
+        If rounding takes the frame over the limit, only the moving lights are dimmed further.
+        Give None if even that does not make it fit.
+        """
         scales = []
         for claim in moving:
-            wanted, room = self._wanted(shares, claim), self._reserved(claim) * factor
+            wanted, room = (
+                self._wanted_current(shares, claim),
+                self._reserved_current(claim) * factor,
+            )
             scales.append(min(1.0, room / wanted) if claim.elastic and wanted else factor)
         for attempt in range(TRIES):
             cut = CUT ** (attempt * (attempt + 1) / 2)  # Gentle at first, and down to 0.02%.
@@ -97,8 +113,8 @@ class Budget:
                 return codes
         return None
 
-    def _reserved(self, claim: Claim) -> float:
+    def _reserved_current(self, claim: Claim) -> float:
         return claim.reserve * sum(self._currents[channel - 1] for channel in claim.channels)
 
-    def _wanted(self, shares: list[float], claim: Claim) -> float:
+    def _wanted_current(self, shares: list[float], claim: Claim) -> float:
         return sum(shares[channel - 1] * self._currents[channel - 1] for channel in claim.channels)

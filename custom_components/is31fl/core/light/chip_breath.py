@@ -12,9 +12,10 @@ _serials = count()
 
 
 class ChipBreath(Source):
-    """The host writes the peak, and the chip shapes that. Until the chip does, this is dark.
+    """A breath that the chip runs: the host writes its peak, and the chip dims that up and down.
 
-    `color` stands in for the light's own.
+    While the host has to draw the light, as during a crossfade, this source is dark. If `color`
+    is given, the breath has that colour and not the light's own.
     """
 
     moves = True
@@ -38,19 +39,26 @@ class ChipBreath(Source):
         return [self._color or own]
 
     def order(self, tick: int) -> tuple[Breath, int]:
-        """Give what the chip should run. A new number with it tells the chip to start again."""
+        """Give the breath for the chip, and a serial number. A new number restarts the breath."""
         if tick >= self._restart_at:
             self._serial, self._restart_at = next(_serials), NEVER
         return self.breath, self._serial
 
     def renew(self, tick: int) -> None:
-        """Start again between this breath and the next, as the chip may have lost power unseen."""
+        """Plan to restart a repeating breath when its current period ends.
+
+        The chip may have lost power, and with it the breath, without the host noticing.
+        """
         if self._started is not None and self.breath.length == math.inf:
             period = ticks_in(self.breath.period) or 1
             self._restart_at = min(self._restart_at, tick + (self._started - tick) % period)
 
     def started(self, tick: int) -> None:
-        """Note that the chip has begun it. A neighbour's start does that too, but adds no time."""
+        """Note that the chip has begun this breath.
+
+        The chip begins it again whenever another light's breath starts. That does not put off
+        `end`, which counts from the first start.
+        """
         if self._started is None:
             self._expect_end(tick)
         self._started, self._restart_at = tick, NEVER

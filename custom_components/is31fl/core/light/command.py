@@ -45,7 +45,7 @@ class Command(NamedTuple):
         )
         if on and self.effect is not None:
             return state.with_effect(light, self.effect)
-        if not on or (names_color and _ends_with_a_color(light, state)):
+        if not on or (names_color and _is_ended_by_new_color(light, state)):
             return state.plain()
         return state
 
@@ -55,10 +55,15 @@ class Command(NamedTuple):
         return self.color is not None or self.kelvin is not None
 
 
-def _ends_with_a_color(light: LightSpec, state: LightState) -> bool:
-    """Tell whether a state shows a pattern, a stream, or an effect with colours of its own."""
+def _is_ended_by_new_color(light: LightSpec, state: LightState) -> bool:
+    """Tell whether a new colour ends what a state shows.
+
+    It ends a pattern, a stream, and an effect with colours of its own.
+    """
     if state.effect is None:
-        return True  # A pattern has no name here if an effect of the user's took it.
+        # This may still be a pattern: it has no effect's name if one of the user's own effects
+        # is called Pixels or Progress.
+        return True
     effect = effect_of(light, state.effect)
     return effect.picks_colors or effect.prepare is None
 
@@ -72,14 +77,15 @@ def read_command(
 ) -> Command:
     """Validate a whole command, or raise `CommandError`.
 
-    A group or a scene sends all its lights one effect. With `on_foreign_effect`, that is told of
-    an effect that this light lacks, and the rest of the command stands.
+    A group or a scene sends the same effect to all its lights, and this light may lack it. If
+    `on_foreign_effect` is given, it is called with the complaint about such an effect, and the
+    rest of the command still applies.
     """
     if not isinstance(payload, dict):
         raise CommandError(f"expected keys with values, but found {values.quote(payload)}")
     if not payload:
         raise CommandError('the command is empty; send at least {"state": "ON"}')
-    # This is on the path to every latch, so it looks only at the keys that are there.
+    # Every command waits for this function, so it looks only at the keys that were sent.
     found: dict[str, Any] = {}
     keys: dict[str, str] = {}
     for typed, value in payload.items():

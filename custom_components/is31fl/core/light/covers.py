@@ -1,7 +1,10 @@
 """What lies over a light for a while, and leaves its state alone.
 
-From the top: notifications, a flash, and the black that hides a light under stored frames. A new
-cover shows at once. One that ends fades out on a clock of its own, which no light command slows.
+There are three kinds of cover. Notifications lie on top, a flash lies under them, and lowest is
+the black that hides a light while the chip shows its stored frames. Only the top cover is seen.
+
+A new cover shows at once. A cover that ends has its own fade-out, which no light command slows.
+Only a flash that runs out is gone at once.
 """
 
 from collections.abc import Callable, Iterable
@@ -21,18 +24,18 @@ FLASH_SPEED = 2  # Blinks a second.
 
 class _Cover(NamedTuple):
     level: float
-    color: Pixel | None  # None is the light's own, at full strength.
+    color: Pixel | None  # None stands for the light's own colour, at full strength.
     source: Source
     until: int = NEVER
 
 
 class _Leaving(NamedTuple):
-    """What was shown when the top cover last changed."""
+    """The picture that was shown when the top cover last changed, while it fades out."""
 
     pixels: Pixels
     reserve: float
-    done: Fade
-    is_black: bool
+    done: Fade  # How far it has faded out, from 0 to 1.
+    is_black: bool  # Whether it is the picture of the black cover.
 
 
 _BLACK = _Cover(0.0, None, Source())
@@ -50,7 +53,7 @@ class Covers:
     ) -> None:
         self.top: _Cover | None = None
         self.leaving: _Leaving | None = None
-        self.next_end = NEVER  # The tick at which `finish` has work.
+        self.next_end = NEVER  # The next tick at which a cover or a fade-out ends.
         self._notifications: dict[Notification, _Cover] = {}  # Oldest first.
         self._flash: _Cover | None = None
         self._black: _Cover | None = None
@@ -62,16 +65,16 @@ class Covers:
 
     @property
     def notifications(self) -> dict[Notification, int]:
-        """Those that have not ended, oldest first, each with the end of its duration."""
+        """The active notifications, oldest first, each with the tick when its duration ends."""
         return {notification: cover.until for notification, cover in self._notifications.items()}
 
     @property
     def showing(self) -> bool:
-        """Whether a cover has anything to show, or is still fading out."""
+        """Whether a notification or a flash is on top, or any cover is still fading out."""
         return self.leaving is not None or (self.top is not None and self.top is not _BLACK)
 
     def pause_time(self, notification: Notification, tick: int) -> float | None:
-        """Give the time of its effect at which a stop would leave a notification."""
+        """Give `Source.pause_time` for a notification's effect."""
         cover = self._notifications[notification]
         return cover.source.pause_time(tick, self._color_of(cover))
 
@@ -83,15 +86,15 @@ class Covers:
         self._remove([notification.id])
         if self._end_of(notification, cover) > tick:
             self._notifications[notification] = cover
-        self._choose(tick, 0)
+        self._choose_top(tick, 0)
 
     def dismiss(self, ids: Iterable[str], tick: int) -> None:
         """End notifications."""
         self._remove(ids)
-        self._choose(tick, self._own_transition)
+        self._choose_top(tick, self._own_transition)
 
     def flash(self, look: Look, tick: int, ticks: int) -> None:
-        """Blink a picture, starting with the opposite of what is shown."""
+        """Blink a picture. The blinking starts dark if the light is lit, and lit if it is dark."""
         level, pixels = look
         motion = BLINK._replace(
             draw=lambda time, own: [lit for pixel in pixels for lit in BLINK.draw(time, pixel)],
@@ -101,15 +104,19 @@ class Covers:
         if is_lit(self.look(tick)):
             blink.seek(BLINK_LIT, tick)
         self._flash = _Cover(level, None, blink, tick + ticks)
-        self._choose(tick, 0)
+        self._choose_top(tick, 0)
 
     def hide(self, hidden: bool, tick: int) -> None:
         """Put the black cover on, or take it off."""
         self._black = _BLACK if hidden else None
-        self._choose(tick, 0 if hidden else self._own_transition)
+        self._choose_top(tick, 0 if hidden else self._own_transition)
 
     def unhide_at_once(self, tick: int) -> float:
-        """Take the black cover off with no fade. Give the share of the level that it passed."""
+        """Take the black cover off with no fade, if it is on top or is fading out.
+
+        Give the share of the light's level that it was letting through: 0 while it was on top,
+        and 1 if there was nothing to take off.
+        """
         if self.top is _BLACK:
             share = 0.0
         elif self.top is None and self.leaving and self.leaving.is_black:
@@ -120,20 +127,24 @@ class Covers:
         return share
 
     def give_way(self, tick: int, ticks: int) -> None:
-        """Prepare for a command, which ends all but notifications within its `ticks`."""
+        """Prepare for a light command whose transition takes `ticks`.
+
+        The command ends a flash and the black cover. Within its transition, nothing is left that
+        hides the light, unless that is a notification.
+        """
         if self.top is None and self.leaving:
-            self._leave(None, tick, min(ticks, self.leaving.done.end - tick))
+            self._fade_to(None, tick, min(ticks, self.leaving.done.end - tick))
         if self._flash or self._black or self.leaving:
             self._flash = self._black = None
-            self._choose(tick, min(ticks, self._own_transition))
+            self._choose_top(tick, min(ticks, self._own_transition))
 
     def set_speed(self, speed: float, tick: int) -> None:
         """Run the notifications' effects at another speed."""
         for cover in self._notifications.values():
             cover.source.set_speed(speed, tick)
         if self.top and self.top.source.lead_in(tick):
-            self._leave(self.top, tick, 0)
-        self._choose(tick, 0)
+            self._fade_to(self.top, tick, 0)
+        self._choose_top(tick, 0)
 
     def finish(self, tick: int) -> None:
         """Drop what is over by a tick."""
@@ -145,7 +156,7 @@ class Covers:
             self._flash = None
         over = [n for n, cover in self._notifications.items() if self._end_of(n, cover) <= tick]
         self._remove(notification.id for notification in over)
-        self._choose(tick, self._own_transition if over else 0)
+        self._choose_top(tick, self._own_transition if over else 0)
         for notification in over:
             self._on_end(notification)
 
@@ -158,7 +169,7 @@ class Covers:
         for notification, cover in self._notifications.items():
             cover.source.resume(self.pause_time(notification, tick), NEVER, reloaded=reloading)
         self._flash = None
-        self._choose(tick, 0)
+        self._choose_top(tick, 0)
         self.leaving = None
 
     def look(self, tick: int) -> Look:
@@ -170,7 +181,9 @@ class Covers:
             look = top.level, top.source.draw(tick, self._color_of(top))
         if leaving is None:
             return look
-        if top is None:  # A light that is fading down must not come up just to go down again.
+        if top is None:
+            # If the light beneath is dimming, aim for the level that it has when the cover is
+            # gone. Otherwise it would get brighter just to dim again.
             look = min(look[0], self._beneath.level.at(leaving.done.end)), look[1]
         return 1.0, blend(leaving.pixels, flattened(look), leaving.done.at(tick), self._spec.gamma)
 
@@ -195,29 +208,33 @@ class Covers:
         return cover.color or (1.0, self._beneath.color[1])
 
     def _end_of(self, notification: Notification, cover: _Cover) -> int:
-        """Give a notification's end. An own effect ends it after its last pass; Wipe stays lit."""
-        is_own = notification.effect in self._spec.own_effects
-        return min(cover.until, cover.source.end if is_own else NEVER)
+        """Give the tick at which a notification ends by itself.
+
+        That is when its duration is over, or when one of the user's own effects has run its last
+        repeat. A built-in effect that has an end, such as Wipe, stays on its last frame instead.
+        """
+        is_own_effect = notification.effect in self._spec.own_effects
+        return min(cover.until, cover.source.end if is_own_effect else NEVER)
 
     def _remove(self, ids: Iterable[str]) -> None:
         gone = set(ids)
         self._notifications = {n: c for n, c in self._notifications.items() if n.id not in gone}
 
-    def _choose(self, tick: int, ticks: int) -> None:
-        """Find the top cover. If that is another one, the last takes `ticks` to leave."""
+    def _choose_top(self, tick: int, ticks: int) -> None:
+        """Find the top cover. If it has changed, the old picture fades out within `ticks`."""
         newest_first = reversed(self._notifications)  # On a tie, the newest shows.
         highest = max(newest_first, key=lambda notification: notification.priority, default=None)
         top = self._notifications[highest] if highest else self._flash or self._black
         if top is not self.top:
-            self._leave(top, tick, ticks)
+            self._fade_to(top, tick, ticks)
         self.next_end = min(
             *(self._end_of(*each) for each in self._notifications.items()),
             self._flash.until if self._flash else NEVER,
             self.leaving.done.end if self.leaving else NEVER,
         )
 
-    def _leave(self, top: _Cover | None, tick: int, ticks: int) -> None:
-        """Fade from what is shown to a cover, or with None to the light."""
+    def _fade_to(self, top: _Cover | None, tick: int, ticks: int) -> None:
+        """Fade from what is shown to the cover `top`, or to the light beneath if that is None."""
         end = tick + max(ticks, top.source.lead_in(tick) if top else 0)
         leaving = None
         if end > tick:

@@ -23,14 +23,17 @@ class Fade:
         return self.last if tick >= self.end else self.first + self._slope * (tick - self.start)
 
     def pace(self, tick: int, resolution: int) -> int:
-        """Give the ticks between frames for an output with `resolution` steps, or 0 at rest."""
+        """Give the ticks between frames for an output with `resolution` steps.
+
+        Give 0 if the value is not changing.
+        """
         if tick >= self.end or not self._slope:
             return 0
         pace = (self.end - self.start) // (resolution * STEEPEST)
         return 1 if pace <= 1 else min(pace, SLOWEST_PACE)
 
     def next_frame(self, tick: int, resolution: int) -> int:
-        """Give the next tick at which such an output may need another step."""
+        """Give the next tick at which an output with `resolution` steps may need another one."""
         pace = self.pace(tick, resolution)
         return min(tick - tick % pace + pace, self.end) if pace else NEVER
 
@@ -41,15 +44,19 @@ def progress(start: int, end: int) -> Fade:
 
 
 class Ceiling(NamedTuple):
-    """Holds each pixel to the straight line from what it showed to where it is going.
+    """Keeps each pixel at or below the straight line from its old brightness to its new one.
 
-    A pixel is the product of a level and a weight. If one rises while the other falls, the
-    product has a hump that is brighter than both of its ends. This takes the hump off.
+    A pixel's brightness is the light's level times the pixel's weight. If one rises while the
+    other falls, the product has a hump that is brighter than both of its ends. This takes the
+    hump off.
     """
 
-    shown: Look
-    rise: Fade  # The progress of a pixel that gets brighter. It follows the quickest fade,
-    fall: Fade  # and that of a pixel that gets darker the slowest, so neither holds a fade back.
+    shown: Look  # Where the lines start.
+    # How far along its line a pixel is. The line of a pixel that gets brighter rises with the
+    # quickest of the light's fades. That of a pixel that gets darker falls until the ceiling ends.
+    # Both keep the line high, so that it takes off humps and holds no fade back.
+    rise: Fade
+    fall: Fade
     gamma: float
 
     def hold(self, look: Look, goal: Look, tick: int) -> Pixels:
@@ -58,17 +65,18 @@ class Ceiling(NamedTuple):
         held = []
         for old, (weight, tint), new in aligned(self.shown[1], look[1], goal[1]):
             first, last = old[0] * self.shown[0], new[0] * goal[0]
-            most = first + (last - first) * (rise if last > first else fall)
+            limit = first + (last - first) * (rise if last > first else fall)
             if max(old[1]) < 1 or max(new[1]) < 1:
-                # A mix of whites has no LED at full, so its tint can make a hump too. Either the
-                # strongest LED or the light of them all has to stay within its ends.
-                within = (
-                    max(first * size(old[1]), last * size(new[1])) / size(tint)
-                    for size in (max, self._light)
+                # A mix of whites has no LED at full, so its tint can make a hump too. Measure the
+                # pixel in two ways: by its strongest LED, and by the light of all its LEDs. By at
+                # least one of them, it must be no brighter than the brighter of its two ends.
+                tint_limits = (
+                    max(first * measure(old[1]), last * measure(new[1])) / measure(tint)
+                    for measure in (max, self._total_light)
                 )
-                most = min(most, max(within))
-            held.append((most / level if weight * level > most else weight, tint))
+                limit = min(limit, max(tint_limits))
+            held.append((limit / level if weight * level > limit else weight, tint))
         return held
 
-    def _light(self, tint: Tint) -> float:
+    def _total_light(self, tint: Tint) -> float:
         return float(sum(level**self.gamma for level in tint) ** (1 / self.gamma))

@@ -15,16 +15,20 @@ class Motion(NamedTuple):
 
     draw: Draw
     next_change: Callable[[float], float] | None = None
-    """Gives the time until which a frame stays as it is. With None, it moves all the time."""
+    """Gives the time until which a frame stays as it is. None if the effect moves all the time."""
     rest: float = 0.0
     """The time of a typical frame. A restart begins there, unless it knows where it stopped."""
     peaks: Callable[[Pixel], Sequence[float]] = lambda own: ()
-    """Gives the times at which it may draw most current. With none, the steady light does."""
+    """Gives the times at which the effect may draw most current.
+
+    If it gives none, the budget counts the light's own colour on every pixel.
+    """
     lead_in: float = 0.0
     """How long its first frame takes to come in from whatever was shown."""
     length: float = math.inf
     """When it stops moving."""
     picks_colors: bool = False
+    """Whether it shows other colours than the light's own."""
 
 
 def every(period: float) -> Callable[[float], float]:

@@ -32,7 +32,7 @@ class Beacon(NamedTuple):
 
 
 def lit_for_test(shares: list[float], channels: Iterable[int]) -> list[float]:
-    """Give a chip's shares with these channels lit, and none very dim."""
+    """Give a chip's shares with each of these channels raised to at least `DIM`."""
     covered = shares.copy()
     for channel in channels:
         covered[channel - 1] = max(covered[channel - 1], DIM)

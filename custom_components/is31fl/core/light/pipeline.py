@@ -19,8 +19,12 @@ from .stream import Stream, StreamFrame
 from .timing import NEVER, TICK, tick_at, ticks_in
 
 
-class Named(NamedTuple):
-    """The parts of a light that a command names. They take its transition, even if unchanged."""
+class NamedParts(NamedTuple):
+    """Which parts of a light a command names.
+
+    A named part fades within the command's transition, even if it was already on its way to that
+    very value. The other parts go on with the fades that they have.
+    """
 
     brightness: bool = False
     color: bool = False
@@ -28,16 +32,17 @@ class Named(NamedTuple):
 
 
 class Paused(NamedTuple):
-    """Where a stop left an effect."""
+    """Where an effect stood when the program stopped, so that it can go on from there."""
 
-    time: float | None  # The effect's own. None if it was not saved.
-    reloaded: bool
+    time: float | None  # Seconds into the effect, at normal speed. None if it was not saved.
+    reloaded: bool  # True after a reload, and False after a restart.
 
 
 class Pipeline:
     """Holds a light's reported state, and works out what it displays. Times are in seconds.
 
-    `on_change` is told the key of an entity that has changed by itself.
+    `on_change` is called with an entity's key when that entity changes without a command, as when
+    a notification runs out. `budgeted` says that the chip has a current budget.
     """
 
     def __init__(
@@ -46,9 +51,11 @@ class Pipeline:
         self.spec = spec
         self.on_chip = fit is not None  # Whether the chip can breathe this light without help.
         self.state = first_state(spec)
-        self.due = 0  # The tick at which it has to be painted next.
-        self._pace = 0  # The ticks between its frames, while they come evenly,
-        self._even_until = 0  # which they do up to this tick.
+        self.due = 0  # The tick at which the light has to be painted next.
+        # Before the tick `_even_until`, a frame is due every `_pace` ticks and nothing ends, so
+        # `paint` can take a short cut. `_even_until` is 0 while the frames do not come evenly.
+        self._pace = 0
+        self._even_until = 0
         self._on_change = on_change
         self._curve = Curve(spec)
         self._sources = SourceMaker(spec, self._curve, fit)
@@ -57,7 +64,7 @@ class Pipeline:
 
     @property
     def notifications(self) -> dict[Notification, float]:
-        """Those that cover the light, oldest first, each with the end of its duration."""
+        """The light's notifications, oldest first, each with the time when its duration ends."""
         return {each: end * TICK for each, end in self._covers.notifications.items()}
 
     @property
@@ -80,7 +87,7 @@ class Pipeline:
         return None
 
     def pause_time(self, now: float, notification: Notification | None = None) -> float | None:
-        """Give the time at which a stop would leave the light's effect, or a notification's."""
+        """Give the `Paused.time` to save at a stop, for the light's effect or a notification's."""
         if notification is not None:
             return self._covers.pause_time(notification, tick_at(now))
         return self._stages.source.pause_time(tick_at(now), self._stages.color)
@@ -93,17 +100,21 @@ class Pipeline:
         level = state.brightness / 255 * state.on
         self._stages.move(Change(level, state.pixel(self.spec), source), tick, 0)
 
-    def change(self, state: LightState, named: Named, seconds: float, now: float) -> None:
+    def change(self, state: LightState, named: NamedParts, seconds: float, now: float) -> None:
         """Follow a command, from whatever is displayed now."""
         tick, ticks = self._advance(now), ticks_in(seconds)
-        if not state.on and (share := self._covers.unhide_at_once(tick)) < 1:
-            # Off starts from what is shown: it must not light what stored frames were hiding.
-            self._stages.move(Change(level=self._stages.level.at(tick) * share), tick, 0)
+        if not state.on and (visible_share := self._covers.unhide_at_once(tick)) < 1:
+            # Stored frames were hiding the light. Its fade to off starts from as much of it as
+            # could be seen, or it would light up just to fade out.
+            self._stages.move(Change(level=self._stages.level.at(tick) * visible_share), tick, 0)
         self._covers.give_way(tick, ticks)
         self._head_for(state, named, tick, ticks)
 
     def flash(self, look: LightState, seconds: float, now: float) -> None:
-        """Blink a typical frame of `look`, or its colour if that is dark. The state stays."""
+        """Blink a typical frame of `look`, or its colour if that frame is dark.
+
+        The light's own state does not change.
+        """
         tick, color = self._advance(now), look.pixel(self.spec)
         source = self._sources.for_state(look, tick)
         source.resume(None, tick, reloaded=False)
@@ -112,7 +123,7 @@ class Pipeline:
         self._covers.flash(shown, tick, ticks_in(seconds))
 
     def notify(self, notification: Notification, now: float, paused: Paused | None) -> None:
-        """Cover the light. Commands go on applying beneath."""
+        """Cover the light with a notification. Commands still change the light beneath it."""
         tick = self._advance(now)
         source = self._sources.for_effect(notification.effect, tick)
         if paused:
@@ -124,7 +135,7 @@ class Pipeline:
         self._covers.dismiss(ids, self._advance(now))
 
     def hide(self, hidden: bool, now: float) -> None:
-        """Be dark, but for other covers, while the chip shows its stored frames."""
+        """Keep the light dark while the chip shows its stored frames. Other covers still show."""
         self._covers.hide(hidden, self._advance(now))
 
     def feed(self, frame: StreamFrame, now: float) -> bool:
@@ -149,9 +160,9 @@ class Pipeline:
             self._stages.move(Change(source=source), tick, 0)
 
     def end_breath(self, tick: int) -> None:
-        """Make a single breath a plain state: off, or on if it rose and held."""
+        """End a breath that does not repeat: `once` leaves the light off, `rise_and_hold` on."""
         ends_dark = self.state.breath is not None and self.state.breath.mode == ONCE
-        self._head_for(self.state.plain()._replace(on=not ends_dark), Named(), tick, 0)
+        self._head_for(self.state.plain()._replace(on=not ends_dark), NamedParts(), tick, 0)
         self.ask_for_paint()
         self._on_change(self.spec.key)
 
@@ -160,7 +171,7 @@ class Pipeline:
         self.due = self._even_until = 0
 
     def come_to_rest(self, now: float, *, reloading: bool) -> None:
-        """Stop moving, for good. Only a breath that repeats on the chip goes on."""
+        """Hold still for the last picture before a stop. A breath repeating on the chip goes on."""
         tick = self._advance(now)
         if self.state.breath and self._stages.source.end < NEVER:
             self.end_breath(tick)
@@ -170,8 +181,12 @@ class Pipeline:
     def paint(self, tick: int, lag: int, resolution: int, shares: list[float]) -> None:
         """Write the light's shares, and work out when they next change.
 
-        A fade that is due to end within `lag` ends now, not late. With a `resolution` of 0,
-        nothing can be seen, and only what changes a reported state sets `due`.
+        `lag` is how many ticks late the next frame is likely to be. A fade that would end within
+        that time ends now, so that it does not end late.
+
+        `resolution` is the number of steps that an output has, or 0 while the light cannot be
+        seen. With 0 no frames are planned: the light is due only when a cover or a breath ends,
+        as that may have to be reported.
         """
         stages = self._stages
         if tick + lag < self._even_until:  # Most frames are only the next of a fade or an effect.
@@ -200,7 +215,7 @@ class Pipeline:
         return Claim(self.spec.channels, reserve, moves, elastic)
 
     def _advance(self, now: float) -> int:
-        """Prepare for a change: bring the light up to date, and have it painted. Give the tick."""
+        """Prepare for a change: drop what has ended, and ask for a paint. Give the tick of now."""
         tick = tick_at(now)
         self.ask_for_paint()
         self._end_what_is_over(tick)
@@ -211,12 +226,15 @@ class Pipeline:
         if (end := self._stages.source.end) <= tick:
             if self.state.breath:
                 self.end_breath(tick)
-            elif self.state.effect == STREAM:  # Unseen, it may have gone silent a while ago.
+            elif self.state.effect == STREAM:
+                # The stream has timed out. A hidden light is not painted, so that may have been a
+                # while ago: the fade to the idle look starts at the timeout, not now.
                 self._stages.finish(end)
                 self._start_source(end)
         self._covers.finish(tick)
 
-    def _head_for(self, state: LightState, named: Named, tick: int, ticks: int) -> None:
+    def _head_for(self, state: LightState, named: NamedParts, tick: int, ticks: int) -> None:
+        """Take on a new state, and start the fades that lead to it."""
         old, self.state = self.state, state
         if not state.on:
             if old.on or named.brightness:
@@ -227,9 +245,10 @@ class Pipeline:
         source = self._source_after(old, named, tick)
         self._stages.move(Change(level, color, source), tick, ticks)
 
-    def _source_after(self, old: LightState, named: Named, tick: int) -> Source | None:
-        """Give the source that a command leads to, or None if it leaves that part alone."""
+    def _source_after(self, old: LightState, named: NamedParts, tick: int) -> Source | None:
+        """Give the source that a command leads to, or None if the command leaves it alone."""
         source = self._stages.source
+        # An effect that has an end, such as Wipe, starts again when a command names it again.
         runs_again = named.source and source.end < NEVER and not isinstance(source, Stream)
         if self.state.source != old.source or runs_again:
             return self._sources.for_state(self.state, tick)

@@ -39,7 +39,10 @@ def aligned(*pictures: Pixels) -> Iterator[tuple[Pixel, ...]]:
 
 
 def blend(old: Pixels, new: Pixels, done: float, gamma: float) -> Pixels:
-    """Give the pixels part of the way between two pictures. A dark end lends no colour."""
+    """Give the pixels part of the way between two pictures.
+
+    A pixel that is dark in one of them has the tint of the other all the way.
+    """
     blended: list[Pixel] = []
     last: tuple[Tint, Tint, float] | None = None
     tint: Tint = ()

@@ -12,15 +12,15 @@ from .motion import Motion
 from .pixels import Pixel, Pixels, is_lit
 from .timing import EFFECT_PACE, NEVER, TICK, ticks_in
 
-LOOKS_AHEAD = 100  # Frames, in search of one that is lit.
+MOST_FRAMES_SEARCHED = 100  # By `pause_time`, for a frame that is lit.
 
 
 class Source:
     """The light's own colour, steady on every pixel. Other sources override what differs."""
 
-    moves = False
-    flows = False  # Whether it has a new frame at every `EFFECT_PACE`, with no end.
-    picks_colors = False  # Whether the light's own colour is not what one sees.
+    moves = False  # Whether its picture can change with time.
+    flows = False  # Whether it has a new frame every `EFFECT_PACE` ticks, and never ends.
+    picks_colors = False  # Whether it shows other colours than the light's own.
     end = NEVER  # The tick at which it has run its course.
 
     def draw(self, tick: int, own: Pixel) -> Pixels:
@@ -36,20 +36,27 @@ class Source:
         return self.draw(tick, own)
 
     def lead_in(self, tick: int) -> int:
-        """Give the ticks that it still wants for coming in from what was shown before."""
+        """Give the ticks that are left of its own fade-in from what was shown before.
+
+        A user's own effect has such a fade-in if its first step has a transition.
+        """
         return 0
 
     def set_speed(self, speed: float, tick: int) -> None:
         """Go on from where it is, at another speed."""
 
     def pause_time(self, tick: int, own: Pixel) -> float | None:
-        """Give its own time of the frame to leave lit, should the program stop at a tick."""
+        """Choose the frame to leave lit if the program stops at a tick.
+
+        Give that frame's time within the effect, or None if there is no frame to choose.
+        """
         return None
 
     def resume(self, time: float | None, tick: int, *, reloaded: bool) -> None:
-        """Be at a `pause_time` until a tick, and go on from there.
+        """Stand still at `time`, which came from `pause_time`, and move on from `tick`.
 
-        An effect that has an end is over after a restart, and goes on only if it is `reloaded`.
+        An effect that has an end goes on from `time` only if it is `reloaded`. After a restart,
+        it takes its `Motion.rest` instead, as does any effect whose `time` is None.
         """
 
 
@@ -83,7 +90,10 @@ def progress_bar(percent: float, count: int) -> Mask:
 
 
 def frozen(pixels: Pixels, own: Pixel) -> Pattern | Mask:
-    """Give a source that holds a frame still. One in the light's colour goes on following that."""
+    """Give a source that holds a frame still.
+
+    A frame that is all in the light's own colour becomes a `Mask`, so it follows a colour fade.
+    """
     if all(not weight or (weight <= own[0] and tint == own[1]) for weight, tint in pixels):
         return Mask([weight / own[0] for weight, _ in pixels])
     return Pattern(pixels)
@@ -100,13 +110,14 @@ class Animation(Source):
         self.picks_colors = motion.picks_colors
         self.flows = motion.next_change is None and motion.length == math.inf
         self._speed = speed
-        self._peak: tuple[Pixel, Pixels] | None = None  # For the colour that was last asked.
+        # A cache for `peak`: the colour that it was last called with, and its result.
+        self._peak: tuple[Pixel, Pixels] | None = None
         self.seek(0.0, tick)
 
     def seek(self, time: float, tick: int) -> None:
-        """Be at one of the motion's times at a tick."""
-        self._known = time, tick
-        self._step = TICK * self._speed  # The motion's time that passes in a tick.
+        """Set the effect's clock, so that it reads `time` at `tick` and runs on from there."""
+        self._anchor = time, tick
+        self._time_per_tick = TICK * self._speed
         self.end = self._tick_of(self._motion.length)
 
     def draw(self, tick: int, own: Pixel) -> Pixels:
@@ -133,15 +144,15 @@ class Animation(Source):
         return max(0, ticks_in((self._motion.lead_in - self._time_at(tick)) / self._speed))
 
     def set_speed(self, speed: float, tick: int) -> None:
-        time, known = self._known
-        time, self._speed = time + (tick - known) * TICK * self._speed, speed
+        time, anchor_tick = self._anchor
+        time, self._speed = time + (tick - anchor_tick) * TICK * self._speed, speed
         self.seek(time, tick)
 
     def pause_time(self, tick: int, own: Pixel) -> float | None:
         """Take the frame of the moment, or the next that is lit."""
         motion = self._motion
         time = max(self._time_at(tick), motion.lead_in)
-        for _ in range(LOOKS_AHEAD):
+        for _ in range(MOST_FRAMES_SEARCHED):
             if time >= motion.length or is_lit((1.0, motion.draw(time, own))):
                 return time
             time = max(time + TICK, motion.next_change(time) + 1e-9 if motion.next_change else 0)
@@ -153,18 +164,18 @@ class Animation(Source):
 
     def _time_at(self, tick: int) -> float:
         """Give the motion's time at the last frame, which is what the LEDs show until the next."""
-        time, known = self._known
-        ticks = tick - tick % EFFECT_PACE - known
-        return time + 1e-9 + (self._step * ticks if ticks > 0 else 0.0)
+        time, anchor_tick = self._anchor
+        ticks = tick - tick % EFFECT_PACE - anchor_tick
+        return time + 1e-9 + (self._time_per_tick * ticks if ticks > 0 else 0.0)
 
     def _tick_of(self, time: float) -> int:
-        """Give the first frame that has reached one of the motion's times."""
+        """Give the tick of the first frame at which the effect's clock has reached `time`."""
         if time == math.inf:
             return NEVER
-        known_time, known = self._known
-        if time <= known_time:
-            return known
-        tick = known + (time - known_time) / self._speed / TICK
+        anchor_time, anchor_tick = self._anchor
+        if time <= anchor_time:
+            return anchor_tick
+        tick = anchor_tick + (time - anchor_time) / self._speed / TICK
         return math.ceil(tick / EFFECT_PACE - 1e-6) * EFFECT_PACE
 
 

@@ -2,8 +2,10 @@
 
     colour fade -> source -> crossfade -> brightness fade
 
-Colour, source and brightness each have a clock, which only a change of that part restarts. Fades
-go into the source or come after it, so none of them can hold an effect still.
+A light has three parts: its colour, its source and its brightness, which is called its level here.
+Each part fades by itself, and only a change of that part restarts its fade. The fading colour is
+handed to the source, and the other fades work on what the source draws. So an effect keeps moving
+during any fade.
 """
 
 from typing import NamedTuple
@@ -19,7 +21,7 @@ from .timing import EFFECT_PACE, NEVER, ticks_in
 
 
 class Change(NamedTuple):
-    """The parts of a light that are to move. None leaves a part on its own clock."""
+    """New targets for a light's parts. A part that is None goes on with any fade that it has."""
 
     level: float | None = None
     color: Pixel | None = None
@@ -30,9 +32,9 @@ NO_CHANGE = Change()
 
 
 class _Blend:
-    """The way from a picture that was shown to the light's colour, or to its source."""
+    """A colour fade or a crossfade. It leads from `old` to the light's colour, or to its source."""
 
-    ceiling: Ceiling  # Each change of the light sets it anew.
+    ceiling: Ceiling  # `Stages.move` sets this at each change. It applies until `ceiling_end`.
 
     def __init__(self, old: Source, start: int, end: int) -> None:
         self.old = old
@@ -50,47 +52,51 @@ class Stages:
         self.crossfade: _Blend | None = None
         self.next_end = NEVER  # No fade ends before this tick.
         self._color_fade: _Blend | None = None
-        self._handover = Fade(0.0, 0.0)  # From the `reserve` of the last source to this one's.
-        self._left_stream = False  # Whether that last source was a stream.
+        # The budget's reserve fades too, from what it was before the source changed. This fade
+        # holds only the first value and the ticks: `reserve` works out the target each time.
+        self._reserve_fade = Fade(0.0, 0.0)
+        self._came_from_stream = False  # Whether the reserve is fading from that of a stream.
         self._gamma = spec.gamma
         self._own_transition = ticks_in(spec.transition)
         self._curve = curve
         self._budgeted = budgeted
 
     def move(self, change: Change, tick: int, ticks: int) -> None:
-        """Send parts on their way from what is shown. They arrive within `ticks`."""
+        """Fade the parts that change, from what is shown now to their targets, within `ticks`."""
         if change == NO_CHANGE:
             return
         if not ticks and self._can_jump(change, tick):
             self._jump(change, tick)
             return
         level, color, reserve = self.level.at(tick), self._color_at(tick), self.reserve(tick)
-        shown, end, self.next_end = self._shown(tick), tick + ticks, tick
+        shown, end, self.next_end = self._shown_pixels(tick), tick + ticks, tick
         if change.level is not None:
             self.level = Fade(level, change.level, tick, end)
-        arrival = end if level else tick  # From dark, only the brightness has a way to go.
-        old, cross_end = frozen(shown, color), self._crossfade_end(change, tick, arrival)
+        # A light that is dark takes its new colour and source at once. Only its level fades.
+        arrival = end if level else tick
+        old, crossfade_end = frozen(shown, color), self._crossfade_end(change, tick, arrival)
         if change.color is not None:
             # A fade must not start from a colour that the last source was not showing.
             was_hidden = change.source is not None and self._hides_color(old, change.source)
             fades = arrival > tick and change.color != color and not was_hidden
             self.color = change.color
             self._color_fade = _Blend(Pattern([color]), tick, arrival) if fades else None
-        if cross_end is not None:
-            self._hand_over(change.source or self.source, reserve, tick, cross_end)
-            self.crossfade = _Blend(old, tick, cross_end) if cross_end > tick else None
+        if crossfade_end is not None:
+            self._set_source(change.source or self.source, reserve, tick, crossfade_end)
+            self.crossfade = _Blend(old, tick, crossfade_end) if crossfade_end > tick else None
         elif change.level is not None:
-            self._hand_over(self.source, reserve, tick, min(end, self._handover.end))
+            self._set_source(self.source, reserve, tick, min(end, self._reserve_fade.end))
         if self.crossfade and change.level is not None and change.source is None:
-            # A brightness by itself scales a slow crossfade, and does not wait for its end.
+            # A new brightness must arrive on time even during a slower crossfade, so the
+            # crossfade's ceiling ends with the brightness fade at the latest.
             self.crossfade.ceiling_end = min(end, self.crossfade.end)
-        for each, pixels in ((self._color_fade, [color]), (self.crossfade, shown)):
-            if each:
-                each.ceiling = self._ceiling((level, pixels), tick, each.ceiling_end)
+        for fade, pixels in ((self._color_fade, [color]), (self.crossfade, shown)):
+            if fade:
+                fade.ceiling = self._ceiling((level, pixels), tick, fade.ceiling_end)
 
     def turn_off(self, color: Pixel, tick: int, ticks: int) -> None:
         """Fade out the very frame that is shown, so that nothing new can light on the way."""
-        self._hand_over(Pattern(self._shown(tick)), self.reserve(tick), tick, tick + ticks)
+        self._set_source(Pattern(self._shown_pixels(tick)), self.reserve(tick), tick, tick + ticks)
         self.level = Fade(self.level.at(tick), 0.0, tick, tick + ticks)
         self.color, self._color_fade, self.crossfade = color, None, None
         self.next_end = tick
@@ -109,28 +115,28 @@ class Stages:
         self.next_end = min((fade.end for fade in fades if fade and fade.end > tick), default=NEVER)
 
     def look(self, tick: int) -> Look:
-        """Give what the host should show."""
+        """Give the light's level and pixels at a tick, with all its fades applied."""
         level, crossfade = self.level.at(tick), self.crossfade
         if crossfade is None:
             color = self._color_at(tick) if self._color_fade else self.color
             return level, self.source.draw(tick, color)
-        pixels, end = self._crossed(crossfade, tick, tick), crossfade.ceiling_end
+        pixels, end = self._crossfaded(crossfade, tick, tick), crossfade.ceiling_end
         if tick < end:
-            goal = self.level.at(end), self._crossed(crossfade, tick, end)
+            goal = self.level.at(end), self._crossfaded(crossfade, tick, end)
             pixels = crossfade.ceiling.hold((level, pixels), goal, tick)
         return level, pixels
 
     def peak(self, tick: int) -> Look:
-        """Give the source's heaviest frame, in the brightness and colour of the moment."""
+        """Give the source's frame that draws most current, at this tick's level and colour."""
         return self.level.at(tick), self.source.peak(tick, self._color_at(tick))
 
     def reserve(self, tick: int) -> float:
         """Give the share of the light's full current that a budget should set aside for it."""
         if not self._budgeted:
             return 0.0
-        peak, handover = self._curve.load(self.peak(tick)), self._handover
-        on_the_way = Fade(handover.first, peak, handover.start, handover.end).at(tick)
-        return max(peak, on_the_way) if self.source.moves else on_the_way
+        peak, fade = self._curve.load(self.peak(tick)), self._reserve_fade
+        fading_reserve = Fade(fade.first, peak, fade.start, fade.end).at(tick)
+        return max(peak, fading_reserve) if self.source.moves else fading_reserve
 
     def next_frame(self, tick: int, resolution: int) -> int:
         """Give the next tick at which any part may look different."""
@@ -142,9 +148,11 @@ class Stages:
         return due
 
     def even_pace(self, tick: int, resolution: int) -> int:
-        """Give the ticks between frames, if that holds until a fade or the source ends. Else 0.
+        """Give the ticks between frames if they come evenly until a fade or the source ends.
 
-        Those frames are the source's own, in the light's colour: no blend is running.
+        Give 0 if they do not, and also during a colour fade or a crossfade. So with any other
+        result, each frame is just what the source draws in the light's colour, at the light's
+        level.
         """
         if self.next_end == NEVER:
             return EFFECT_PACE if self.source.flows else 0
@@ -153,17 +161,23 @@ class Stages:
         return 1 if self.level.pace(tick, resolution) == 1 else 0
 
     def is_elastic(self, tick: int) -> bool:
-        """Tell whether a stream is shown or is fading out, which a budget dims only at need."""
-        return isinstance(self.source, Stream) or (self._left_stream and tick < self._handover.end)
+        """Tell whether a stream is shown or is fading out. See `Claim.elastic`."""
+        return isinstance(self.source, Stream) or (
+            self._came_from_stream and tick < self._reserve_fade.end
+        )
 
     def come_to_rest(self, tick: int, *, reloading: bool) -> None:
         """End every fade at its target, and hold the source still unless the chip runs it."""
         self.finish(NEVER)
-        self._handover = Fade(0.0, 0.0)
+        self._reserve_fade = Fade(0.0, 0.0)
+        # A source that resumes at the tick NEVER stays on its paused frame.
         self.source.resume(self.source.pause_time(tick, self.color), NEVER, reloaded=reloading)
 
     def _can_jump(self, change: Change, tick: int) -> bool:
-        """Tell whether nothing has to go on from the picture that is shown."""
+        """Tell whether a change with no transition can ignore the picture that is shown.
+
+        It cannot during a colour fade or a crossfade, nor if the new source has a lead-in.
+        """
         blending = self.crossfade or self._color_fade
         return not blending and not (change.source and change.source.lead_in(tick))
 
@@ -175,30 +189,34 @@ class Stages:
             self.color = change.color
         source = change.source or self.source
         if change.level is not None or source is not self.source:
-            self._hand_over(source, 0.0, tick, tick)
+            self._set_source(source, 0.0, tick, tick)
 
-    def _hand_over(self, source: Source, reserve: float, tick: int, end: int) -> None:
-        self._left_stream = self.is_elastic(tick)
-        self.source, self._handover = source, Fade(reserve, 0.0, tick, end)
+    def _set_source(self, source: Source, reserve: float, tick: int, end: int) -> None:
+        """Switch to a source, and fade from `reserve` to that source's reserve by `end`."""
+        self._came_from_stream = self.is_elastic(tick)
+        self.source, self._reserve_fade = source, Fade(reserve, 0.0, tick, end)
 
     def _hides_color(self, shown: Source, new: Source) -> bool:
+        """Tell whether `new` replaces a picture that is not in the light's own colour."""
         return new is not self.source and (self.source.picks_colors or shown.picks_colors)
 
     def _crossfade_end(self, change: Change, tick: int, end: int) -> int | None:
         """Give the end of the crossfade that a change starts, if it starts one."""
         source, running = change.source, self.crossfade
         if source is not None and (source is not self.source or running):
-            if source.moves:  # A slow crossfade would hide it.
+            if source.moves:  # A long transition must not keep a new effect out of sight.
                 end = min(end, tick + self._own_transition)
             return max(end, tick + source.lead_in(tick))
         if running is None:
             return None
         if change.color is not None and running.old.picks_colors:
             return min(end, running.end)  # The new colour has to replace the old picture's too.
-        # It goes on from what is shown, as its old picture was taken at another brightness.
+        # The running crossfade's old picture was taken at another brightness. So a new brightness
+        # starts the crossfade again from what is shown, with the same end.
         return None if change.level is None else running.end
 
     def _ceiling(self, shown: Look, tick: int, end: int) -> Ceiling:
+        """Make the ceiling for a blend that starts from `shown` and is limited until `end`."""
         ends = (self.level.end, self._color_fade.end if self._color_fade else end, end)
         quickest = min((each for each in ends if each >= tick), default=end)
         return Ceiling(shown, progress(tick, quickest), progress(tick, end), self._gamma)
@@ -210,20 +228,29 @@ class Stages:
         old, new = fade.old.draw(tick, self.color), [self.color]
         pixels = blend(old, new, fade.done.at(tick), self._gamma)
         (old_weight, old_tint), (new_weight, new_tint) = old[0], self.color
-        if old_weight == new_weight and max(old_tint) == max(new_tint):  # There can be no hump.
-            return pixels[0]
+        if old_weight == new_weight and max(old_tint) == max(new_tint):
+            return pixels[0]  # Between equally strong colours, there is no hump to take off.
         goal = self.level.at(fade.end), new
         return fade.ceiling.hold((self.level.at(tick), pixels), goal, tick)[0]
 
-    def _crossed(self, crossfade: _Blend, tick: int, fades_at: int) -> Pixels:
-        """Give the source's frame of one tick, with the fades as they are at another."""
-        # From other colours, the way leads straight to the new one, not through one never shown.
-        color = self._color_at(crossfade.end if crossfade.old.picks_colors else fades_at)
-        old, new = crossfade.old.draw(tick, color), self.source.draw(tick, color)
-        return blend(old, new, crossfade.done.at(fades_at), self._gamma)
+    def _crossfaded(self, crossfade: _Blend, tick: int, fade_tick: int) -> Pixels:
+        """Blend the old picture with the source's frame of `tick`.
 
-    def _shown(self, tick: int) -> Pixels:
-        """Give the pixels that a change starts from. Of a chip's breath, that is the least."""
+        The crossfade and the colour fade are taken as they stand at `fade_tick`. With a later
+        tick, that gives the picture that the fades are heading for.
+        """
+        # If the old picture has colours of its own, the colour fade starts from a colour that
+        # nobody saw. So blend straight to the colour that the light has when the crossfade ends.
+        color = self._color_at(crossfade.end if crossfade.old.picks_colors else fade_tick)
+        old, new = crossfade.old.draw(tick, color), self.source.draw(tick, color)
+        return blend(old, new, crossfade.done.at(fade_tick), self._gamma)
+
+    def _shown_pixels(self, tick: int) -> Pixels:
+        """Give the pixels that a change starts from.
+
+        The host cannot know just where a breath on the chip is, so it takes the dimmest that the
+        chip may be showing.
+        """
         if not self.level.at(tick):
             return [(0.0, self.color[1])]
         if isinstance(self.source, ChipBreath) and self.crossfade is None:

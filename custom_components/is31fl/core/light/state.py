@@ -20,8 +20,8 @@ class LightState(NamedTuple):
     kelvin: int | None  # When set, it stands in for `color`.
     effect: str | None = None
     breath: Breath | None = None
-    pixels: tuple[Color, ...] | None = None  # The pattern that is shown, if any:
-    progress: float | None = None  # a colour for each pixel, or a bar from 0 to 100.
+    pixels: tuple[Color, ...] | None = None  # A colour for each pixel, while those are shown.
+    progress: float | None = None  # From 0 to 100, while a progress bar is shown.
     last_pixels: tuple[Color, ...] | None = None  # What the effects Pixels and Progress bring back.
     last_progress: float = 100
 
@@ -37,7 +37,7 @@ class LightState(NamedTuple):
         return self._replace(effect=None, breath=None, pixels=None, progress=None)
 
     def with_pixels(self, spec: LightSpec, pixels: tuple[Color, ...] | None) -> "LightState":
-        """Give this state with a colour for each pixel. With None, all have the light's."""
+        """Give this state with a colour for each pixel. None means the light's own colour."""
         effect = _if_built_in(spec, PIXELS)
         return self.plain()._replace(effect=effect, pixels=pixels, last_pixels=pixels)
 

@@ -40,7 +40,8 @@ def prepare_steps(effect: OwnEffect, light: LightSpec) -> Motion:
         index, done = fading(time)
         return time if done < 1 else time - time % period + starts[index] + steps[index].duration
 
-    # A moment at which each step is fully shown. One that is all transition has only its end.
+    # For each step, a time at which it is fully shown. If a step's transition takes its whole
+    # duration, that is just before the step ends.
     shown = [
         min(arrival, start + step.duration - 1e-6)
         for start, arrival, step in zip(starts, arrivals, steps, strict=True)
