@@ -160,7 +160,7 @@ def test_sixty_frames_a_second_from_ledfx_are_sixty_latches(streamed, sent_pixel
         rig.run(start + count / 60 - rig.now)
         pixels = numpy.full((sent_pixels, 3), (250 - count, 60 + count, 0))
         send_out(chip.sender, "127.0.0.1", chip.port, pixels, count, 1)
-        eventually(lambda: rig.device.asked <= rig.now)
+        eventually(lambda: rig.device.waiting_since <= rig.now)
         rig.run(0.005)
         assert chip.codes(1, 2, 3, 34, 35) == approx(
             [250 - count, 60 + count, 0, 250 - count, 60 + count]

@@ -5,7 +5,8 @@ import math
 from collections import Counter
 from enum import Enum
 
-NEW_LINE_AFTER, SAME_LINE_AFTER = 60.0, 3600.0  # Between two log lines for one cause.
+# The seconds until a cause is logged again: if its sender or details differ, and if they do not.
+NEW_LINE_AFTER, SAME_LINE_AFTER = 60.0, 3600.0
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -36,14 +36,14 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class _Contact(Enum):
-    """How things stand with a chip that has not failed. For one that has, its error says so."""
+    """The state of a chip that has not failed. One that has failed holds its `BusError` instead."""
 
     UNTRIED = auto()
     ANSWERING = auto()
 
 
 class Job(NamedTuple):
-    """One picture for the chip, and what to tell once it is shown."""
+    """One picture for the chip, with the reports to publish and the waiters to call after it."""
 
     picture: Picture
     due: float  # When the next picture may differ.
@@ -65,15 +65,16 @@ class Device:
     ) -> None:
         self.spec = spec
         self._contact: _Contact | BusError = _Contact.UNTRIED
-        self.asked = clock()  # When the oldest change that is not yet on the chip came.
-        self.commanded = True  # Whether any of those changes is more than a stream's frame.
+        # The time of the oldest change that the worker has not taken yet, or inf if there is none.
+        self.waiting_since = clock()
+        self.command_waiting = True  # False if the only changes that wait are a stream's frames.
         self._clock = clock
         self._wake = wake
         self._lock = threading.Lock()
         self._intent = Intent(spec)
         self._stored = stored
         self._faults = FaultLog(spec, stored)
-        self._final: saved.Saved | None = None
+        self._final_state: saved.Saved | None = None
         self._listeners: tuple[Listener, ...] = ()
         self._waiters: list[Waiter] = []
         self._warned: set[tuple[str, str]] = set()
@@ -122,14 +123,16 @@ class Device:
         An effect that the light lacks is left out with a warning, unless `strict`.
         """
         spec = self._intent.light(light)
-        command = read_command(spec, payload, None if strict else partial(self._left_out, spec))
+        command = read_command(
+            spec, payload, None if strict else partial(self._warn_of_lacking_effect, spec)
+        )
         with self._lock:
             now = self._clock()
             self._intent.command(spec, command, now)
-            self.asked, self.commanded = min(self.asked, now), True
+            self.waiting_since, self.command_waiting = min(self.waiting_since, now), True
         self._wake()
 
-    def _left_out(self, light: LightSpec, cause: str) -> None:
+    def _warn_of_lacking_effect(self, light: LightSpec, cause: str) -> None:
         if (light.id, cause) not in self._warned and len(self._warned) < MOST_WARNINGS:
             self._warned.add((light.id, cause))
             _LOGGER.warning(
@@ -161,7 +164,7 @@ class Device:
                 self._intent.notify(declared, self._clock())
             else:
                 self._intent.dismiss(declared.light, declared.id, self._clock())
-        self._ask()
+        self._ask_for_paint()
 
     def _press(self, button: Entity, value: object) -> None:
         if not (isinstance(value, str) and values.fold(value) == "press"):
@@ -172,13 +175,13 @@ class Device:
                     self._intent.dismiss(light, None, self._clock())
             else:
                 self._intent.painter.testing = True
-        self._ask()
+        self._ask_for_paint()
 
     def action(self, name: str, data: object) -> Result:
         """Run an action, and give what it reports."""
         with self._lock:
             result = run_action(self._intent, name, data, self._clock())
-        self._ask()
+        self._ask_for_paint()
         return result
 
     def identify(self, outputs: int | Sequence[int], seconds: float, *, blink: bool) -> None:
@@ -192,13 +195,13 @@ class Device:
         with self._lock:
             now = self._clock()
             self._intent.painter.beacon = Beacon(channels, now, now + seconds, blink)
-        self._ask()
+        self._ask_for_paint()
 
     def end_hold(self) -> None:
         """Give back the lights that `identify` holds dark. Any light command does that too."""
         with self._lock:
             self._intent.painter.end_hold()
-        self._ask()
+        self._ask_for_paint()
 
     def rename_lights(self, names: Mapping[str, str]) -> None:
         """Have fault reports call some lights by other names. `names` has those by light id."""
@@ -208,17 +211,17 @@ class Device:
     def when_shown(self, waiter: Waiter) -> None:
         """Call `waiter` once all commands so far are on the chip, or with why they are not."""
         with self._lock:
-            closed = self._final is not None
+            closed = self._final_state is not None
             if not closed:
                 self._waiters.append(waiter)
         if closed:
             waiter(BusError(f"{self.spec.name!r} is closed; open it again to use it"))
-        self._ask()
+        self._ask_for_paint()
 
     def snapshot(self) -> saved.Saved:
         """Give the state to store, as JSON data."""
         with self._lock:
-            return self._final or self._save()
+            return self._final_state or self._save()
 
     def _save(self, stopped_at: float | None = None) -> saved.Saved:
         return saved.save(self._intent, self._stored, stopped_at) | self._faults.saved()
@@ -230,23 +233,26 @@ class Device:
                 return False
             now = self._clock()
             if seen := self._intent.feed(frame, now):
-                self.asked = min(self.asked, now)
+                self.waiting_since = min(self.waiting_since, now)
         if seen:
             self._wake()
         return True
 
-    def _ask(self) -> None:
+    def _ask_for_paint(self) -> None:
         with self._lock:
-            self.asked, self.commanded = min(self.asked, self._clock()), True
+            self.waiting_since, self.command_waiting = min(self.waiting_since, self._clock()), True
         self._wake()
 
-    # The rest is the schedule's side.
+    # The methods below are for the engine, not for front ends.
 
     def take(self, lag: float) -> Job:
-        """Give what the chip should show now, and what to tell once it does."""
+        """Give what the chip should show now, and count all waiting changes as taken.
+
+        `lag` is how many seconds late the next frame is likely to be.
+        """
         with self._lock:
             intent = self._intent
-            self.asked, self.commanded = math.inf, False
+            self.waiting_since, self.command_waiting = math.inf, False
             picture = intent.picture(self._clock(), lag)
             reports = {key: intent.report(key) for key in intent.changed}
             intent.changed.clear()
@@ -269,7 +275,7 @@ class Device:
         """Put back the channels that Test LEDs lit."""
         with self._lock:
             self._intent.painter.testing = False
-        self._ask()
+        self._ask_for_paint()
 
     def measured(self, measurement: Measurement) -> None:
         """Take in a round of fault detection."""
@@ -285,7 +291,7 @@ class Device:
         """Freeze the stored state, then stop all movement for the last picture."""
         with self._lock:
             now = self._clock()
-            self._final = self._save(stopped_at=now)
+            self._final_state = self._save(stopped_at=now)
             self._intent.settle(now, exiting=exiting)
             self._listeners = ()
 
@@ -317,6 +323,7 @@ class Device:
             elif before is not None:
                 _LOGGER.info("%r is available again", self.spec.name)
             self._tell_listeners({STATUS: self.report(STATUS)})
-        # A bus or a pin that cannot be had at start says nothing about the chip.
+        # Fault results are dropped if the chip was lost or does not answer. They are kept if only
+        # its bus or a pin cannot be opened at start, as that says nothing about the chip.
         if error is not None and (before or isinstance(error, NoAnswerError)):
             self.forget_faults()

@@ -24,9 +24,10 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class FaultLog:
-    """A result belongs to an output of the chip at one place, whichever light has that output.
+    """Holds the last result of each of a chip's outputs.
 
-    It stands until the output is tested again or the chip is lost. Only outputs of lights are
+    A result belongs to the output, whichever light has it. It stands until the output is tested
+    again, or the chip is lost or moves to another bus or address. Only outputs of lights are
     reported. Results are replaced whole, so any thread may read them.
     """
 

@@ -1,4 +1,4 @@
-"""Notifications by their data: the actions `notify` and `dismiss`, and the saved form."""
+"""The actions `notify` and `dismiss`, and how notifications are saved and restored."""
 
 import math
 import zlib
@@ -19,21 +19,24 @@ from .saved_light import fit_color, read_paused
 
 
 def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
-    """Show a notification. With the id of one that has a switch, it starts from that one."""
-    fields, light, identifier = _open(intent, data, LOOK_KEYS)
+    """Show a notification. If its id is that of a configured one, that one gives the defaults."""
+    fields, light, identifier = _read_light_and_id(intent, data, LOOK_KEYS)
     left_out = _fit_to_light(fields, intent, light)
-    notification = read_look(fields, light, _base(intent, light.id, identifier))
+    notification = read_look(fields, light, _defaults_for(intent, light.id, identifier))
     fields.refuse_if_wrong()
-    if not identifier:  # The same again is one notification, and another look is another.
+    if not identifier:
+        # Make the id from the contents, so that the same call twice gives only one notification.
         notification = notification._replace(id=f"{zlib.crc32(repr(notification).encode()):08x}")
     intent.notify(notification, now)
     return {"id": notification.id} | ({"left_out": left_out} if left_out else {})
 
 
 def _fit_to_light(fields: Fields, intent: Intent, light: LightSpec) -> list[str]:
-    """Let one call suit a group of unlike lights. Give the keys that this one has to leave out.
+    """Adapt a call's fields to this light, as one call may go to lights of several types.
 
-    A colour or an effect that no light's notification could have stays, to be refused.
+    A colour of another type is converted. A colour or an effect that only other lights can show is
+    taken out, and its key is in the result. A value that no light could show stays in the fields,
+    so that reading them refuses it.
     """
     effects = {name for name, effect in EFFECTS.items() if effect.prepare}
     effects.update(name for each in intent.spec.lights for name in each.own_effects)
@@ -62,36 +65,41 @@ def _color_of_another_type(light: LightSpec, value: object) -> Color | None:
 
 def dismiss(intent: Intent, data: object, now: float) -> dict[str, object]:
     """End one notification of a light, or all. One that is not there is no mistake."""
-    _, light, identifier = _open(intent, data, ())
+    _, light, identifier = _read_light_and_id(intent, data, ())
     return {"dismissed": intent.dismiss(light.id, identifier or None, now)}
 
 
 def save(intent: Intent, stopped_at: float | None) -> Iterator[dict[str, object]]:
-    """Give them oldest first, each with what the configuration does not say.
+    """Give the notifications to save, oldest first, each with only what differs from its defaults.
 
-    Those with a duration are given only at a stop, with their end on this process's clock.
+    One with a duration is saved only at a stop, with its end as a time on this process's clock.
     """
     unsaved = {(each.light, each.id) for each in intent.spec.when_disconnected}
     for light_id, light in intent.lights.items():
         for notification, end in light.notifications.items():
-            lasts = notification.duration is None or stopped_at is not None
-            if lasts and (light_id, notification.id) not in unsaved:
-                base = _base(intent, light_id, notification.id)._asdict()
-                own = {k: v for k, v in notification._asdict().items() if v != base[k]}
-                if "effect" in own:
-                    own["effect"] = own["effect"] or NO_EFFECT
+            is_saved = notification.duration is None or stopped_at is not None
+            if is_saved and (light_id, notification.id) not in unsaved:
+                base = _defaults_for(intent, light_id, notification.id)._asdict()
+                differences = {k: v for k, v in notification._asdict().items() if v != base[k]}
+                if "effect" in differences:
+                    differences["effect"] = differences["effect"] or NO_EFFECT
                 if notification.duration is not None:
-                    own["end"] = end
+                    differences["end"] = end
                 if stopped_at is not None and notification.effect is not None:
-                    own["effect_time"] = light.pause_time(stopped_at, notification)
+                    differences["effect_time"] = light.pause_time(stopped_at, notification)
                 declared = notification.name is not None
-                yield {"light": light_id, "id": notification.id, "declared": declared, **own}
+                yield {
+                    "light": light_id,
+                    "id": notification.id,
+                    "declared": declared,
+                    **differences,
+                }
 
 
 def restore(intent: Intent, saved: Iterable[object], now: float, *, resume: bool) -> None:
     """Show saved notifications again. A part that no longer fits the light is left out.
 
-    One with a duration outlasts only a reload.
+    One with a duration comes back after a reload (`resume`), but not after a restart.
     """
     for entry in saved:
         fields = Fields(entry, ("light", "id", "declared", "end", "effect_time", *LOOK_KEYS))
@@ -99,11 +107,15 @@ def restore(intent: Intent, saved: Iterable[object], now: float, *, resume: bool
         if identifier is None or not isinstance(entry, Mapping):
             continue
         light_id = str(entry.get("light"))
-        if entry.get("declared"):  # It follows its declaration, also out of the configuration.
+        if entry.get("declared"):
+            # It goes to the light that the configuration names now. If the configuration no
+            # longer has this notification, it is dropped.
             declared = intent.spec.notifications.get(Notification(identifier, light_id).key)
             light_id = declared.light if declared else ""
         if light := intent.lights.get(light_id):
-            notification = read_look(fields, light.spec, _base(intent, light_id, identifier))
+            notification = read_look(
+                fields, light.spec, _defaults_for(intent, light_id, identifier)
+            )
             color = fields.get("color", partial(fit_color, light.spec), notification.color)
             notification = notification._replace(color=color)
             if "end" in fields or notification.duration is not None:
@@ -115,7 +127,9 @@ def restore(intent: Intent, saved: Iterable[object], now: float, *, resume: bool
                 intent.notify(notification, now, read_paused(entry, reloaded=resume))
 
 
-def _open(intent: Intent, data: object, keys: tuple[str, ...]) -> tuple[Fields, LightSpec, str]:
+def _read_light_and_id(
+    intent: Intent, data: object, keys: tuple[str, ...]
+) -> tuple[Fields, LightSpec, str]:
     fields = Fields(data, ("light", "id", *keys))
     name = fields.need("light", values.name, "Ring")
     identifier = fields.get("id", _read_id, "")
@@ -132,7 +146,8 @@ def _read_id(value: object) -> str:
     return identifier
 
 
-def _base(intent: Intent, light: str, identifier: str) -> Notification:
+def _defaults_for(intent: Intent, light: str, identifier: str) -> Notification:
+    """Give the light's configured notification with this id, or else a plain one."""
     plain = Notification(identifier, light)
     declared = intent.spec.notifications.get(plain.key)
     return declared if declared and declared.light == light else plain

@@ -33,19 +33,23 @@ class Painter:
         self.testing = False
         self.beacon: Beacon | None = None
         self.due = math.inf  # When the picture may next differ.
-        self._groups = _breath_groups(spec)
+        self._breath_group_of = _breath_groups(spec)
         self._budgeted = spec.max_total_current is not None
         fit = partial(fit_breath, spec.model)
         self.lights = {
             light.id: Pipeline(
-                light, fit if light.id in self._groups else None, on_change, budgeted=self._budgeted
+                light,
+                fit if light.id in self._breath_group_of else None,
+                on_change,
+                budgeted=self._budgeted,
             )
             for light in spec.lights
         }
-        self._orders: dict[int, tuple[Breath, int]] = {}  # The breaths of the last picture.
+        # The `ChipBreath.order` of each of the chip's groups in the last picture.
+        self._orders: dict[int, tuple[Breath, int]] = {}
         self._shares = [0.0] * spec.model.channels
         self._claims: dict[Pipeline, Claim] = {}
-        self._painted_at = 0  # The resolution of the last picture.
+        self._last_resolution = 0
         self._frames: Sequence[Frame] = ()
         self._frame_codes: tuple[list[int], ...] = ()
         self.adopt(settings)
@@ -56,7 +60,7 @@ class Painter:
         return not self._blanked and (self.beacon is None or self.beacon.blink)
 
     def end_hold(self) -> None:
-        """End a beacon that keeps the lights dark. Whoever lit it may have gone."""
+        """End a beacon that keeps the lights dark, as the wizard that lit it may have been left."""
         if self.beacon and not self.beacon.blink:
             self.beacon = None
 
@@ -73,7 +77,8 @@ class Painter:
     def load_frames(self, frames: Sequence[Frame]) -> None:
         """Work out the codes of stored frames."""
         codes = tuple(self._budget.codes(self._frame_shares(frame)) for frame in frames)
-        if frames is not self._frames or codes != self._frame_codes:  # A new tuple rewinds them.
+        # The driver plays a new tuple from its start, so keep the old one if nothing has changed.
+        if frames is not self._frames or codes != self._frame_codes:
             self._frames, self._frame_codes = frames, codes
 
     def estimate(self, picture: Picture) -> float:
@@ -87,7 +92,7 @@ class Painter:
             breath.started(tick_at(now))
 
     def picture(self, now: float, lag: float, settings: Settings, *, playing: bool) -> Picture:
-        """Give what the chip should show now. `playing` says that this is its stored frames."""
+        """Give what the chip should show now. `playing` is True while stored frames should play."""
         tick, beacon = tick_at(now), self.beacon
         if beacon is not None and now >= beacon.end:
             beacon = self.beacon = None
@@ -110,8 +115,11 @@ class Painter:
             return Picture(codes, settings, {}, None, self.testing)
 
         orders = self._orders
-        if self._groups:
-            orders = {self._groups[name]: b.order(tick) for name, b in self._chip_breaths().items()}
+        if self._breath_group_of:
+            orders = {
+                self._breath_group_of[name]: b.order(tick)
+                for name, b in self._chip_breaths().items()
+            }
             if orders != self._orders and self._end_spent_breaths(orders, tick):
                 return self.picture(now, lag, settings, playing=playing)
         # Stored frames cannot be covered, so they pause for a notification.
@@ -120,10 +128,10 @@ class Painter:
         return Picture(codes, settings, orders, frames, self.testing)
 
     def _paint_lights(self, tick: int, lag: int) -> int:
-        """Paint the lights that are due. Give the tick at which the next one is."""
+        """Paint the lights that are due. Give the next tick at which any light is due."""
         resolution, due = self._resolution if self.shows_lights else 0, NEVER
-        if resolution != self._painted_at:
-            self._painted_at = resolution
+        if resolution != self._last_resolution:
+            self._last_resolution = resolution
             for light in self.lights.values():
                 light.ask_for_paint()
         for light in self.lights.values():
@@ -137,10 +145,18 @@ class Painter:
 
     def _chip_breaths(self) -> dict[str, ChipBreath]:
         """Give the breaths that the chip should be running, by light id."""
-        return {name: breath for name in self._groups if (breath := self.lights[name].chip_breath)}
+        return {
+            name: breath
+            for name in self._breath_group_of
+            if (breath := self.lights[name].chip_breath)
+        }
 
     def _end_spent_breaths(self, orders: dict[int, tuple[Breath, int]], tick: int) -> bool:
-        """Keep a breath that starts on one group from repeating one that has run its course."""
+        """Take on new orders, and end the single breaths that are over. Tell if there were any.
+
+        Starting a breath on one group restarts the chip's other groups too. A single breath that
+        is over, but whose light does not report that yet, would then run a second time.
+        """
         before, self._orders = self._orders.values(), orders
         spent = [
             self.lights[name]
@@ -160,7 +176,10 @@ class Painter:
 
 
 def _breath_groups(spec: ChipSpec) -> dict[str, int]:
-    """Find the lights that lie within one of the chip's groups and have it to themselves."""
+    """Find the lights that the chip can breathe, and give each one's group by light id.
+
+    Such a light lies within one of the chip's groups of outputs, and shares it with no other.
+    """
     found = {}
     for index, group in enumerate(breath_groups(spec.model)):
         members = [light for light in spec.lights if not set(group).isdisjoint(light.channels)]

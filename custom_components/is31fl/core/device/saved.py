@@ -1,7 +1,7 @@
 """One chip's state as JSON data, and back. Both front ends store this.
 
-Restoring passes the readers that commands pass. A value that no longer fits, because the
-configuration changed, is left out; the rest still applies.
+A saved value is validated by the same readers as a command. A value that no longer fits, because
+the configuration changed, is left out; the rest still applies.
 
 Since version 1:
     lights, settings, frames   What was asked for.
@@ -41,7 +41,8 @@ _LOGGER = logging.getLogger(__name__)
 def save(intent: Intent, previous: object, stopped_at: float | None) -> Saved:
     """Give the state to store. What `previous` holds for lights and pins now absent is kept.
 
-    The state of a stop also says where all that moves was left, so that it can go on from there.
+    At a stop, `stopped_at` is its time. The state then also says where each effect and stream was
+    left, so that it can go on from there.
     """
     lights = _part(previous, "lights")
     lights |= {name: save_light(light, stopped_at) for name, light in intent.lights.items()}
@@ -61,21 +62,23 @@ def save(intent: Intent, previous: object, stopped_at: float | None) -> Saved:
 def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     """Bring a new intent to the stored state. Each `power_on` applies, unless this is a reload."""
     saved = after_takeovers(intent.spec, saved)
-    forced = {pin.key for pin in intent.spec.outputs if pin.power_on != "restore" and not resume}
+    not_restored = {
+        pin.key for pin in intent.spec.outputs if pin.power_on != "restore" and not resume
+    }
     renamed = _renamer(_part(saved, "effect_names"), _effect_names(intent))
     lights = {light_id: renamed(light) for light_id, light in _part(saved, "lights").items()}
     frames = _read_frames(intent, saved.get("frames") if isinstance(saved, Mapping) else None)
     intent.load_frames(frames, now)
-    starts = {}
+    start_states = {}
     for light_id, pipeline in intent.lights.items():
         state = read_light(pipeline.spec, intent.spec.model, lights.get(light_id, {}))
         if pipeline.spec.power_on != "restore" and not (resume and light_id in lights):
             state = state.plain()._replace(on=pipeline.spec.power_on == "on")
             if not state.on and any(light_id in frame for frame in frames):
-                forced.add(FRAME_MODE.key)
-        starts[pipeline] = state
-    _restore_settings(intent, _part(saved, "settings"), forced, now)
-    for pipeline, state in starts.items():
+                not_restored.add(FRAME_MODE.key)
+        start_states[pipeline] = state
+    _restore_settings(intent, _part(saved, "settings"), not_restored, now)
+    for pipeline, state in start_states.items():
         entry = lights.get(pipeline.spec.id, {})
         pipeline.restore(state, read_paused(entry, reloaded=resume), now)
         if frame := read_stream_frame(pipeline.spec, entry):
@@ -123,12 +126,12 @@ def _part(saved: object, key: str) -> dict[str, Any]:
 
 
 def _restore_settings(
-    intent: Intent, saved: Mapping[str, Any], forced: set[str], now: float
+    intent: Intent, saved: Mapping[str, Any], not_restored: set[str], now: float
 ) -> None:
-    """Restore each setting that was chosen while the configuration said what it says now."""
+    """Restore each setting, unless its value in the configuration was edited since it was saved."""
     spec = intent.spec
     changes = {}
-    for key in intent.settings.keys() - forced:
+    for key in intent.settings.keys() - not_restored:
         entry = _part(saved, key)
         if entry.get("configured") == spec.settings.get(key):
             with suppress(ValueError):

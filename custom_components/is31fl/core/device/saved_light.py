@@ -27,11 +27,13 @@ _KEYS = (*LightState._fields, "stream", "effect_time")
 
 
 def save_light(light: Pipeline, stopped_at: float | None) -> dict[str, Any]:
-    """Give a light's state. That of a stop has its effect's time, or its stream's last frame."""
+    """Give a light's state. At a stop, add its effect's time, or its stream's last frame."""
     state, frame = light.state, light.stream_frame
     saved = state._asdict() | {"breath": state.breath and state.breath.as_dict()}
     if state.pixels is not None or state.progress is not None:
-        saved["effect"] = None  # The pattern says it, and an own effect may come to have its name.
+        # The pattern implies the effect Pixels or Progress. That name is not saved, because by the
+        # next start it may belong to one of the user's own effects.
+        saved["effect"] = None
     if state.pixels is not None:
         saved["last_pixels"] = None
     if state.last_progress in (state.progress, first_state(light.spec).last_progress):

@@ -1,6 +1,6 @@
 """A light that replaces another on the same outputs takes over its saved state.
 
-That is what a rename looks like when the id follows the name.
+This is what happens when a user renames a light that has no `id`, as its id is made from its name.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ _KEY = "light_outputs"
 
 
 class Takeover(NamedTuple):
-    """A light that did not run last time, and the id of the one that had just its outputs."""
+    """A light that did not run last time, and the id of the one with exactly its outputs."""
 
     light: LightSpec
     old_id: str
@@ -39,13 +39,13 @@ def takeovers(spec: ChipSpec, saved: object) -> Iterator[Takeover]:
 
 
 def after_takeovers(spec: ChipSpec, saved: object) -> object:
-    """Give a saved state in which each such light has all that was saved for the old one."""
+    """Give a saved state in which each replacing light has what was saved for the old one."""
     new_ids = {each.old_id: each.light.id for each in takeovers(spec, saved)}
     if not (new_ids and isinstance(saved, Mapping)):
         return saved
 
     def copied(by_light: Mapping[str, object]) -> dict[str, object]:
-        """Copy, as the old light may come back on other outputs."""
+        """Keep the old light's part too, as that light may come back on other outputs."""
         kept = {light: part for light, part in by_light.items() if light not in new_ids.values()}
         return kept | {new: by_light[old] for old, new in new_ids.items() if old in by_light}
 

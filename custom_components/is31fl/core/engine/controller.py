@@ -133,7 +133,7 @@ class Controller:
                         chip.device.set_error(error)
                 raise first
             for chip, error in failures.items():
-                self._wait(chip, error)
+                self._make_absent(chip, error)
             return [self._keep(chip) for chip in chips]
 
     def remove(self, device: Device, *, exiting: bool = True) -> None:
@@ -191,7 +191,8 @@ class Controller:
                 if isinstance(bus := chip.connection.bus, AbsentBus)
             }
             for chip, error in self._start_all(waiting).items():
-                # What lasts for one try only is udev at work on a new device file.
+                # Log an error only once it has come twice in a row. A new device file can fail
+                # once, while udev is still setting it up.
                 if str(error) == str(waiting[chip].error) and str(error) not in chip.logged:
                     chip.logged.add(str(error))
                     _LOGGER.warning("%r is unavailable: %s", chip.spec.name, error)
@@ -256,7 +257,7 @@ class Controller:
             return _Connection(worker, worker.bus, lines, held.pop_all())
 
     def _start_all(self, chips: Iterable[_Chip]) -> dict[_Chip, BusError]:
-        """Connect chips, and give why the others failed. No bus is busy until all were tried."""
+        """Connect chips, and give why the others failed. None starts until all were tried."""
         connections, failures = {}, {}
         with ExitStack() as on_failure:
             for chip in chips:
@@ -283,14 +284,14 @@ class Controller:
                 except BusError as error:
                     self._sdb.note_end(chip.spec, dark=False)
                     self._disconnect(chip)
-                    self._wait(chip, error)
+                    self._make_absent(chip, error)
 
     def _disconnect(self, chip: _Chip) -> None:
         chip.stop()
         with chip.connection.cleanup, suppress(BusStuckError), chip.connection.worker.paused():
             pass  # A step that the worker had begun has ended now.
 
-    def _wait(self, chip: _Chip, error: BusError) -> None:
+    def _make_absent(self, chip: _Chip, error: BusError) -> None:
         """Make a chip unavailable. It still takes commands, to show when it is back."""
         before = chip.device.error
         chip.device.set_error(error)

@@ -31,7 +31,7 @@ class Schedule:
         self.device = device
         self.driver = driver_for(device.spec, bus)
         self.interrupted = False  # Set from any thread: INTB fell, or the bus was found stuck.
-        self.served = -math.inf
+        self.served_at = -math.inf
         self._clock = clock
         self._add_hint = add_hint
         self._inputs = Debouncer(device.spec.inputs)
@@ -41,33 +41,38 @@ class Schedule:
             self._faults = FaultWatch(device, self.driver, clock)
         self._unanswered: Job | None = None  # Taken from the device, and not yet shown or failed.
         self._next_command = -math.inf
-        self._commanded = False  # Whether the last step painted a command.
+        self._painted_command = False  # Whether the last step did so.
         self._frame_due = self._inputs_due = math.inf
+        # `_routine_due` is the earliest of the next frame, poll, input read and fault step.
         self._poll_due = self._routine_due = -math.inf
 
     @property
     def due(self) -> float:
-        """When there is work: a change that may be painted, or routine."""
+        """When there is next work to do: a change to paint, or routine work."""
         return -math.inf if self.interrupted else min(self._routine_due, self._change_due)
 
     @property
     def _change_due(self) -> float:
-        """When a command or a stream's frame that waits may be painted."""
-        return max(self.device.asked, self._next_command)
+        """When the waiting command or stream frame may be painted."""
+        return max(self.device.waiting_since, self._next_command)
 
     def has_command(self, now: float) -> bool:
         """Tell whether a command is waiting, and may be painted now."""
-        return self.device.commanded and self._change_due <= now
+        return self.device.command_waiting and self._change_due <= now
 
     def step(self, now: float) -> None:
         """Do the most pressing piece of work."""
-        due, self.served, faults = self._routine_due, now, self._faults
-        # Commands go first, but a flood of them must leave a turn for routine that is late.
-        # A stream's frames wait their turn, as an effect's do.
-        self._commanded = self.has_command(now) and not (self._commanded and due < now - MOST_DELAY)
-        if self._commanded or self._change_due == self.due:
+        due, self.served_at, faults = self._routine_due, now, self._faults
+        # Commands go first. But once routine work is MOST_DELAY late, it gets every other step,
+        # so that a flood of commands cannot starve it. A stream's frames have no such priority.
+        self._painted_command = self.has_command(now) and not (
+            self._painted_command and due < now - MOST_DELAY
+        )
+        if self._painted_command or self._change_due == self.due:
             self._next_command = now + COMMAND_SPACING
-            self._guarded(self._paint if self.device.error is None else self._turn_away, now)
+            self._guarded(
+                self._paint if self.device.error is None else self._answer_while_absent, now
+            )
         elif self.interrupted and self.device.error is not None:
             self.interrupted = False
             self._guarded(self._poll, now)
@@ -115,7 +120,8 @@ class Schedule:
             self._add_hint(error)
         self.driver.lose()
         self._frame_due = self._inputs_due = math.inf
-        # An adapter that takes long to time out is asked less often, for its other chips' sake.
+        # The longer the failed try took, the later the next one comes. Otherwise an adapter that is
+        # slow to time out would leave no time for the other chips on its bus.
         now = self._clock()
         self._poll_due = now + max(min(RETRY, self.device.spec.poll_interval), 5 * (now - started))
         if self._faults:
@@ -142,7 +148,7 @@ class Schedule:
         if self._faults:
             self._faults.shown(job.picture)
 
-    def _turn_away(self, now: float) -> None:
+    def _answer_while_absent(self, now: float) -> None:
         """Keep a command for an absent chip's return, and say that it is not shown."""
         job = self._unanswered = self.device.take(0)
         if job.picture.testing:

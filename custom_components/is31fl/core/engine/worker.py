@@ -84,8 +84,8 @@ class Worker:
                     rank -= MOST_DELAY
                 if chosen is not None:
                     soonest = now
-                if (rank, schedule.served) < best:
-                    chosen, best = schedule, (rank, schedule.served)
+                if (rank, schedule.served_at) < best:
+                    chosen, best = schedule, (rank, schedule.served_at)
             if chosen is not None:
                 if now >= self._rest_until:
                     self._busy_since = now
