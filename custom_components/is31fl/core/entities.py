@@ -117,7 +117,7 @@ ACTIVE_NOTIFICATIONS = Entity(
     Platform.SENSOR,
     "active_notifications",
     "Active notifications",
-    category=None,  # It stands beside the lights, as it says why one that is off can be lit.
+    category=None,  # Listed with the lights, as it explains why a light that is off can be lit.
     icon="mdi:bell-badge",
     state_class="measurement",
     has_attributes=True,

@@ -15,7 +15,8 @@ def normal_key(key: object) -> str:
     if key is False:
         return "off"  # Home Assistant's YAML reads the key `off` of the breathe action so.
     spelled = str(key).strip().lower().replace("-", "_").replace(" ", "_")
-    # Only at the start, as a key such as notification_colour_wash ends in the user's own id.
+    # "colour" is respelled only at the start. Later in a key, as in notification_colour_wash, it
+    # is part of the user's own id.
     return spelled.replace("colour", "color", 1) if spelled.startswith("colour") else spelled
 
 

@@ -2,14 +2,15 @@
 
 1. With each announcement, a bridge publishes its name on its topic `is31fl2mqtt`. The manifest
    listens for that, which lists the bridge under Discovered.
-2. A bridged chip's firmware line ends with its topic, so the device registry holds the way to it.
-   The topic must end with the ids in the device's identifier. An older bridge's line has no topic.
+2. The bridge puts each chip's topic at the end of the chip's firmware line (`sw_version`), so the
+   integration finds it in the device registry. It accepts only a topic that ends with the same
+   bridge id and chip id as the device's identifier. An older bridge's line has no topic.
 3. At its first call, the integration subscribes to the bridge's `answer` and `status`. That takes
    a moment, so it sends calls with no action until one is answered.
 4. It sends the real call once, to the chip's `action/call`. The bridge runs it, publishes the
    changed states, and then answers under the call's id.
 
-Releases of the two halves mix, so readers pass over unknown keys.
+The bridge and the integration may be of different releases, so readers ignore unknown keys.
 Anyone on the broker may have written a message: each reader raises `ValueError` with the cause.
 """
 
@@ -67,7 +68,10 @@ class Answer(NamedTuple):
 
 
 def device_id(bridge: str, chip: str) -> str:
-    """Give a bridged chip's identifier. Each - in an id is doubled, to keep all pairs apart."""
+    """Give a bridged chip's identifier.
+
+    Each - in an id is doubled, so that bridge `a-b` with chip `c` differs from `a` with `b-c`.
+    """
     return f"{DEVICE_PREFIX}{bridge.replace('-', '--')}-{chip.replace('-', '--')}"
 
 
@@ -77,7 +81,7 @@ def write_route(route: Route, version: str) -> str:
 
 
 def read_route(firmware: str, identifier: str) -> Route | None:
-    """Read the route to the device with this identifier. A bridge that takes no calls has none."""
+    """Read the route to the device with this identifier. Give None for an older bridge."""
     if not (parts := _FIRMWARE.fullmatch(firmware)):
         return None
     topic = _CHIP_TOPIC.fullmatch(parts[2])

@@ -26,7 +26,7 @@ class OwnEffect(NamedTuple):
 
     steps: tuple[Step, ...]
     repeat: int | None  # The number of passes. None goes on for ever.
-    id: str | None = None  # What the saved state knows it by when its name changes.
+    id: str | None = None  # Lets the saved state follow the effect when it is renamed.
 
 
 class StreamSpec(NamedTuple):
@@ -66,7 +66,7 @@ class LightSpec(NamedTuple):
     effect_speed: float
     effects: tuple[str, ...]
     own_effects: Mapping[str, OwnEffect] = MappingProxyType({})  # Also among `effects`.
-    stream: StreamSpec | None = None  # The chip's, which the effect Stream shows.
+    stream: StreamSpec | None = None  # The chip's stream, which the effect Stream shows.
 
     @property
     def key(self) -> str:
@@ -123,7 +123,7 @@ class Notification(NamedTuple):
         return (ACTIVE_NOTIFICATIONS.key, *([self.key] if self.name else []))
 
     def describe(self, light: LightSpec) -> dict[str, object]:
-        """Give what it has, as JSON data for people to read."""
+        """Give the fields that are set, as JSON data for people to read."""
         parts = self._asdict() | {"light": light.name, "color": self.color and list(self.color)}
         return {key: value for key, value in parts.items() if value is not None}
 
@@ -167,7 +167,7 @@ class ChipSpec(NamedTuple):
     on_exit: str
     notifications: Mapping[str, Notification]  # By key.
     stream: StreamSpec | None
-    when_disconnected: tuple[Notification, ...] = ()  # Those that say that the broker is away.
+    when_disconnected: tuple[Notification, ...] = ()  # Shown while the broker is away.
     warnings: tuple[str, ...] = ()  # About keys that load, but cannot be followed as written.
 
     @property

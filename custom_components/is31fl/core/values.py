@@ -20,7 +20,8 @@ _LATIN = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "\u0131": "i"}
 )
 MAX_NAME = 100
-# How alike two words are, from 0 to 1, if one resembles the other, and if it is a slip of typing.
+# Thresholds for `closest`, from 0 to 1: how alike two words must be to count as similar, and to
+# count as the same word with a typing slip.
 SIMILAR, MISTYPED = 0.6, 0.8
 
 

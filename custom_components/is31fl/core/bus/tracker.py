@@ -35,7 +35,8 @@ class Tracker:
         known = self.known
         if known is None:
             adapter = self._first()
-        elif known.registered and Path(known.path).exists():  # Unplugging takes the file first.
+        elif known.registered and Path(known.path).exists():
+            # Both are checked, as an unplugged adapter loses its file while it is still registered.
             adapter = known
         else:
             adapter = self._returned(known)

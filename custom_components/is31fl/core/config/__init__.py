@@ -203,5 +203,6 @@ def _named_entities(
         yield named(Platform.BINARY_SENSOR, pin.key, pin.name, device_class=pin.device_class)
     for pin in outputs:
         yield named(Platform.SWITCH, pin.key, pin.name, default=pin.power_on == "on")
-    for each in notifications:  # With a category, "turn on everything in this room" skips them.
+    # These switches have a category, so that "turn on everything in this room" skips them.
+    for each in notifications:
         yield named(Platform.SWITCH, each.key, str(each.name), category="config")

@@ -120,7 +120,8 @@ def find_board(value: object) -> Board:
     _refuse_if_without_driver(value)
     try:
         find_model(value)
-    except ValueError:  # A name that is only similar is that of another product.
+    except ValueError:
+        # Suggest a board only for a typing slip. A name that is merely similar is another product.
         raise ValueError(values.unknown("board", value, BOARDS, values.MISTYPED)) from None
     raise ValueError(f"{values.quote(value)} is a chip, not a board; give it as the model")
 

@@ -13,8 +13,9 @@ EFFECT_KEYS = ("name", "id", "steps", "repeat")
 STEP_KEYS = ("duration", "color", "brightness", "transition")
 STEP_LIMITS = (0.02, 3600)  # Effects are drawn 50 times a second.
 REPEAT_LIMITS = (1, 10000)
-# Files that are older than these built-in effects may use their names, and keep them.
-_NAMES_THAT_YIELD = ("Wipe", "Wipe reverse", PIXELS, PROGRESS)
+# These built-in effects came later than own effects, so a user's effect may have such a name
+# already. It then takes the place of the built-in one.
+_REPLACEABLE_NAMES = ("Wipe", "Wipe reverse", PIXELS, PROGRESS)
 
 _Colors = dict[str, tuple[int, ...] | None]  # A step's colour, for each type that can show it.
 _Versions = dict[str, OwnEffect]  # An effect, for each type that it suits.
@@ -24,7 +25,7 @@ def with_own_effects(
     chip: Fields, lights: Iterable[LightSpec], warnings: list[str]
 ) -> tuple[LightSpec, ...]:
     """Read `effects`. Give the lights, each with those that suit it."""
-    reserved = [name for name in EFFECTS if name not in _NAMES_THAT_YIELD]
+    reserved = [name for name in EFFECTS if name not in _REPLACEABLE_NAMES]
     taken = {values.fold(name): name for name in (*reserved, NO_EFFECT, "none", "false")}
     effects: dict[str, _Versions] = {}
     for fields in chip.entries("effects", EFFECT_KEYS):
@@ -34,7 +35,7 @@ def with_own_effects(
             fields.report("name", f"there is an effect {other!r} already; choose another name")
         elif name is not None:
             taken[values.fold(name)], effects[name] = name, versions
-    replaced = [name for name in _NAMES_THAT_YIELD if values.fold(name) in taken]
+    replaced = [name for name in _REPLACEABLE_NAMES if values.fold(name) in taken]
     warnings += [
         f"Your effect {taken[values.fold(name)]!r} takes the place of the built-in {name}; "
         "rename yours to have both"

@@ -25,7 +25,7 @@ TOP = ""  # Stands for the key above the outermost level, which has none.
 class Level(NamedTuple):
     """One kind of mapping in a configuration."""
 
-    place: str  # What follows "It belongs".
+    place: str  # Completes the message "It belongs ...".
     keys: Collection[str]
 
 
@@ -63,7 +63,8 @@ def _with_right_place(problem: Problem, levels: Levels) -> Problem:
     places = " or ".join(level.place for level in levels.values() if key in level.keys)
     if not (problem.self_contained and places) or key in here.keys:
         return problem
-    # A key that the first message left out may be a piece of a password.
+    # Quote the key only if the original message did. If it did not, the key may be a piece of a
+    # password.
     named = f" {key!r}" if repr(key) in problem.message.lower() else ""
     message = f"unknown key{named} at this level. It belongs {places}."
     if meant := values.closest(key, here.keys, values.MISTYPED):

@@ -9,7 +9,9 @@ NOTHING = "nothing"
 SIGHTS = ("red", "green", "blue", "white", "warm", "other", NOTHING)
 """What a lit output can show. `white` is cold or plain white, and `warm` is warm white."""
 
-MOST_DEAD = 1  # Dead LEDs in a light that is proposed. One whose outputs are typed may have more.
+# The most dead LEDs in a light that the wizard proposes. If the user types the light's outputs,
+# it may have more.
+MOST_DEAD = 1
 
 _RGB = ("red", "green", "blue")
 # What each type of pixel shows, in the order of `COLORS`. The widest come first.
@@ -91,7 +93,7 @@ def single_leds(channels: Iterable[int]) -> Proposal:
 
 
 def of_type(kind: str, channels: Sequence[int], seen: Seen) -> Proposal | None:
-    """Make whole pixels of all these channels, in their order, if that can be done."""
+    """Make a light of all these channels, in their order. None if they make no whole pixels."""
     for each, palette in PALETTES:
         if each == kind:
             for find in (_pixel_by_pixel, _color_by_color):
@@ -101,35 +103,43 @@ def of_type(kind: str, channels: Sequence[int], seen: Seen) -> Proposal | None:
 
 
 def possible_lights(first: int, seen: Seen, rows: Collection[Proposal]) -> list[Proposal]:
-    """Give the lights that the lowest lit output can be in, the likeliest first.
+    """Give the lights that `first`, the lowest lit output, can be in, the likeliest first.
 
     `seen` has the outputs that are in no light yet. Each of `rows` is known to lie in one light.
     """
-    found = {
+    lit_by_proposal = {
         proposal: proposal.lit(seen)
         for proposal in _all_lights(first, seen)
         if first in proposal.channels
         and len(proposal.channels) - len(proposal.lit(seen)) <= MOST_DEAD
         and all(_agrees(proposal, row) for row in rows)
     }
-    whole = {p: lit for p, lit in found.items() if len(lit) == len(p.channels)}
-    explained = set(whole.values())
-    explained_in_a_row = {lit for proposal, lit in whole.items() if proposal.is_adjacent}
+    without_dead = {p: lit for p, lit in lit_by_proposal.items() if len(lit) == len(p.channels)}
+    explained = set(without_dead.values())
+    explained_in_a_row = {lit for proposal, lit in without_dead.items() if proposal.is_adjacent}
 
     def is_worth_asking(proposal: Proposal) -> bool:
         """Take an LED for dead only if nothing simpler explains what was seen."""
         simpler = explained_in_a_row if len(proposal.pixels) > 1 else explained
-        return proposal in whole or found[proposal] not in simpler
+        return proposal in without_dead or lit_by_proposal[proposal] not in simpler
 
     def rank(proposal: Proposal) -> tuple[bool, bool, bool, bool, int]:
-        lacks_a_color = len(proposal.pixels) == 1 and proposal not in whole
+        """Sort by what speaks against a light, the worst first. On a tie, the larger one wins."""
+        lacks_a_color = len(proposal.pixels) == 1 and proposal not in without_dead
         uneven = len(proposal.orders) > 1
-        # Colour LEDs mostly have their whites last, so whites that come first are likelier apart.
+        # An RGBW LED mostly has its white last. So a white that comes before a single red, green
+        # and blue is more likely a light of its own.
         whites_first = proposal.type in ("rgbw", "rgbww") and seen[first] in ("white", "warm")
         unusual = whites_first and len(proposal.pixels) == 1
-        return not proposal.is_adjacent, lacks_a_color, uneven, unusual, -len(found[proposal])
+        return (
+            not proposal.is_adjacent,
+            lacks_a_color,
+            uneven,
+            unusual,
+            -len(lit_by_proposal[proposal]),
+        )
 
-    return sorted(filter(is_worth_asking, found), key=rank)
+    return sorted(filter(is_worth_asking, lit_by_proposal), key=rank)
 
 
 def bars_of_any_colors(first: int, seen: Seen) -> list[Proposal]:
@@ -156,7 +166,7 @@ def _adjacent(start: int, seen: Seen) -> range:
 def _pixel_by_pixel(
     palette: Sequence[str], channels: Sequence[int], seen: Seen
 ) -> tuple[tuple[int, ...], ...]:
-    """Cut channels into pixels, for as long as each has all its colours but for one dead LED."""
+    """Cut channels into pixels, up to the first whose colours do not fit. Each may lack one LED."""
     pixels = []
     for start in range(0, len(channels) - len(palette) + 1, len(palette)):
         wires = {seen[channel]: channel for channel in channels[start : start + len(palette)]}
@@ -175,8 +185,11 @@ def _color_by_color(
 
 
 def _agrees(proposal: Proposal, row: Proposal) -> bool:
-    """Tell whether a light either leaves a row alone, or is that row or a longer one."""
+    """Tell whether a light has either none of a row's outputs, or the whole row.
+
+    If it has more than the row, its outputs must be side by side, and all pixels wired alike.
+    """
     if set(row.channels).isdisjoint(proposal.channels):
         return True
-    is_even = proposal.is_adjacent and len(proposal.orders) == 1
-    return proposal == row or (is_even and set(row.pixels) <= set(proposal.pixels))
+    is_regular = proposal.is_adjacent and len(proposal.orders) == 1
+    return proposal == row or (is_regular and set(row.pixels) <= set(proposal.pixels))

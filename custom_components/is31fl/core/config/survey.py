@@ -23,7 +23,8 @@ class Look(NamedTuple):
     channel: int
     patterns: tuple[Pattern, ...] = ()  # At most one of each type, the widest first.
     expected: str | None = None  # What it should show, if it is the end of a repeated pattern.
-    pattern_failed: bool = False  # That check just failed, so the outputs are asked one by one.
+    # The end of a repeated pattern just showed something else, so the outputs are asked one by one.
+    pattern_failed: bool = False
 
     @property
     def lit(self) -> list[int]:
@@ -37,8 +38,10 @@ class Survey:
 
     outputs: tuple[int, ...]
     seen: Seen = field(default_factory=dict)
-    rows: tuple[Proposal, ...] = ()  # Repeated patterns that passed their check.
-    _guess: tuple[str, Seen] | None = None  # The type and sights of one that awaits its check.
+    rows: tuple[Proposal, ...] = ()  # Repeated patterns whose last output showed as expected.
+    # A repeated pattern whose last output has yet to be checked: its type of light, and what each
+    # of its outputs should show.
+    _guess: tuple[str, Seen] | None = None
     _pattern_failed: bool = False
 
     @property
@@ -77,13 +80,14 @@ class Survey:
         return replace(self, seen=dict.fromkeys(self._unseen(), NOTHING) | {**self.seen})
 
     def stop(self) -> "Survey":
-        """Leave the outputs that were not seen as they are."""
+        """End the survey. Outputs that were not looked at do not count as unused."""
         return replace(self, outputs=tuple(self.seen), _guess=None)
 
     def _unseen(self) -> list[int]:
         return sorted(set(self.outputs) - self.seen.keys())
 
     def _patterns(self) -> Iterator[Pattern]:
+        """Give each type of pixel that the outputs seen last make, if there is room for another."""
         start = self.rows[-1].channels[-1] if self.rows else 0
         recent = [channel for channel in sorted(self.seen) if channel > start]
         for kind, palette in PALETTES:

@@ -23,8 +23,12 @@ from .proposals import (
 )
 from .survey import Look, Pattern, Survey
 
-# The answers to `Extent`: what is lit is one whole light; or each of its pixels is, or each of its
-# LEDs; or it is several lights in another way; or it is only a part of one.
+# The answers to `Extent`, which say what the lit outputs are:
+#   ONE         one whole light
+#   EACH_PIXEL  a separate light for each pixel
+#   EACH_LED    a separate light for each LED
+#   SEVERAL     more than one light, in another way
+#   PART        only a part of a light
 ONE, EACH_PIXEL, EACH_LED, SEVERAL, PART = "one", "each_pixel", "each_led", "several", "part"
 # The answers to `Direction`: the lit pixel is the light's first, or its last; or two are lit.
 FIRST, LAST, TWO_PIXELS = "first", "last", "two_pixels"
@@ -62,10 +66,10 @@ Question = Look | Extent | Direction | Name
 class _Search(NamedTuple):
     """How far the next light has been worked out."""
 
-    possible: tuple[Proposal, ...]  # The likeliest first.
-    said: tuple[tuple[Proposal, str], ...] = ()  # Each that was lit, with the user's answer.
-    has_direction: bool = False
-    fits: bool = True
+    possible: tuple[Proposal, ...]  # The lights that it may still be, the likeliest first.
+    history: tuple[tuple[Proposal, str], ...] = ()  # Each proposal that was lit, with its answer.
+    has_direction: bool = False  # Whether there is no need to ask for `Direction` any more.
+    fits: bool = True  # See `Name.fits`.
 
 
 @dataclass(frozen=True)
@@ -78,8 +82,9 @@ class Wizard:
     previous: "Wizard | None" = field(default=None, repr=False, compare=False)
     _named: frozenset[int] = frozenset()  # The outputs of `lights`.
     _skipped: frozenset[int] = frozenset()
-    _search: _Search | None = None  # None until the next light has had an answer.
-    _next_lights: tuple[Proposal, ...] = ()  # Known already, and only in need of names.
+    _search: _Search | None = None  # None until a question about the next light is answered.
+    # The lights that an EACH_PIXEL or EACH_LED answer made. They only need names.
+    _next_lights: tuple[Proposal, ...] = ()
     _ended: bool = False
 
     @property
@@ -96,9 +101,12 @@ class Wizard:
         if (search := self._searching()) is None:
             return None
         seen, proposal = self.survey.seen, _next_to_show(search)
-        # Outputs that are apart are too unlikely a light to be taken just for being the last left.
-        doubtful = search.said and search.said[-1][1] != ONE and not proposal.is_adjacent
-        if doubtful or len({each.lit(seen) for each in search.possible}) > 1:
+        # A light whose outputs are not side by side is unlikely. So ask about it even if the
+        # answers so far have ruled out every other light.
+        needs_confirming = (
+            search.history and search.history[-1][1] != ONE and not proposal.is_adjacent
+        )
+        if needs_confirming or len({each.lit(seen) for each in search.possible}) > 1:
             lit = sorted(proposal.lit(seen))
             answers = [ONE]
             answers += [EACH_PIXEL] * (len(proposal.pixels) > 1 and proposal.type != "mono")
@@ -106,9 +114,11 @@ class Wizard:
             return Extent(proposal, lit, tuple(answers))
         proposal = search.possible[0]
         if len(proposal.pixels) > 1 and not search.has_direction:
-            others = bool(self._with_other_pixels(search))
+            offers_two_pixels = bool(self._with_other_pixels(search))
             return Direction(
-                proposal, sorted(proposal.pixels[0]), (FIRST, LAST, *[TWO_PIXELS] * others)
+                proposal,
+                sorted(proposal.pixels[0]),
+                (FIRST, LAST, *[TWO_PIXELS] * offers_two_pixels),
             )
         dead = [channel for channel in proposal.channels if seen[channel] == NOTHING]
         return Name(proposal, proposal.channels, dead, search.fits)
@@ -215,37 +225,44 @@ class Wizard:
 
     def _narrowed(self, search: _Search, shown: Proposal, answer: str) -> _Search:
         """Keep the lights that fit what the user says of the one that is shown."""
-        seen, said = self.survey.seen, (*search.said, (shown, answer))
+        seen, history = self.survey.seen, (*search.history, (shown, answer))
 
         def fits(light: Proposal) -> bool:
-            return all(_is_true(reply, each.lit(seen), light.lit(seen)) for each, reply in said)
+            return all(_is_true(reply, each.lit(seen), light.lit(seen)) for each, reply in history)
 
         possible = tuple(filter(fits, search.possible))
-        if not possible and {each.type for each, reply in said if reply == PART} == {"mono"}:
-            # Any LEDs side by side could be a bar graph, so that is considered only now.
+        if not possible and {each.type for each, reply in history if reply == PART} == {"mono"}:
+            # Try bar graphs of mixed colours. Any LEDs side by side could be one, so they are
+            # proposed only once nothing else fits.
             possible = tuple(filter(fits, bars_of_any_colors(min(shown.lit(seen)), self._free())))
         if possible:
-            return _Search(possible, said)
+            return _Search(possible, history)
         return _Search((shown,), has_direction=True, fits=False)
 
     def _with_other_pixels(self, search: _Search) -> tuple[Proposal, ...]:
-        """Give the lights whose first pixel lacks an LED of the likeliest one's.
+        """Give the possible lights that cut the same LEDs into pixels in another way.
 
-        A dead LED at one end of a row looks just like a dead LED at the other.
+        If a row has a dead output next to each end, either may be part of it, and the pixels shift
+        by one LED. If the wrong one was assumed, the "first pixel" lights parts of two pixels, and
+        the user answers TWO_PIXELS.
         """
         first = set(search.possible[0].pixels[0])
         return tuple(each for each in search.possible if not first <= set(each.pixels[0]))
 
 
 def _is_true(answer: str, lit: frozenset[int], light: frozenset[int]) -> bool:
-    """Tell whether an answer about lit outputs is true, if one light has the outputs `light`."""
+    """Tell whether `answer` is true of the outputs `lit`, supposing that `light` is the light."""
     return {ONE: light == lit, PART: light > lit, SEVERAL: not light >= lit}[answer]
 
 
 def _next_to_show(search: _Search) -> Proposal:
-    """Give the likeliest light. If that was wrong, halve the lengths that a row may have."""
+    """Choose the proposal to light next. At first, that is the likeliest.
+
+    Once there has been an answer, it is the middle one of those that are like the likeliest. These
+    differ mostly in length, so each further answer rules out half of the lengths.
+    """
     likeliest = search.possible[0]
-    if not search.said:
+    if not search.history:
         return likeliest
     alike = [
         each
