@@ -21,7 +21,8 @@ from .logs import set_up_logging
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
-        # Given no width, argparse imports shutil and three compressors, before any light is lit.
+        # A fixed width makes the start quicker. To find the terminal's, argparse would import
+        # shutil, and with it three compression modules.
         super().__init__(formatter_class=partial(argparse.HelpFormatter, width=78), **options)
 
     def error(self, message: str) -> NoReturn:

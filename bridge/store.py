@@ -36,7 +36,7 @@ class Store:
             self._load(self._path)
 
     def warnings(self, chips: Sequence[ChipSpec]) -> Iterator[str]:
-        """Name each light that was renamed in a way that costs it its entity."""
+        """Warn of each light whose id has changed, as Home Assistant then replaces its entity."""
         for chip in chips:
             for light, old_id, is_new in takeovers(chip, self.chips.get(chip.id)):
                 if is_new:
@@ -63,7 +63,7 @@ class Store:
             self._thread.join()
 
     def _note_change(self, _reports: object) -> None:
-        if not self._changed.is_set():  # Asking costs far less than setting it again.
+        if not self._changed.is_set():  # This check costs far less than setting it again.
             self._changed.set()
 
     def _load(self, path: Path) -> None:

@@ -71,7 +71,10 @@ def _remove_disabled_entities(client: Client, topics: Topics, found: Leftovers) 
 def _read_retained(
     client: Client, config: Config, names: Collection[str], seconds: float
 ) -> Leftovers:
-    """Subscribe anew, also to some topics by name, and listen for this long after that is done."""
+    """Collect the bridge's retained messages, by wildcards and on the topics `names`.
+
+    It subscribes anew, so that the broker sends them again, and then listens for `seconds`.
+    """
     topics, instance = Topics(config), Instance()
     leftovers = Leftovers(topics)
     hosts: dict[str, str] = {}  # By role.

@@ -92,7 +92,7 @@ class Dialog:
         if key == NO_MORE:
             print("nothing more")
             return self.wizard.nothing_more()
-        return self._repeat(look) if key == "p" else self._move(key)
+        return self._repeat(look) if key == "p" else self._undo_or_stop(key)
 
     def _repeat(self, look: Look) -> Wizard:
         print("more pixels")
@@ -118,7 +118,7 @@ class Dialog:
         key = self._pick([ANSWERS[each] for each in question.answers], "Answer", (*BACK, STOP))
         if key in DIGITS:
             return self.wizard.answer(question.answers[int(key) - 1])
-        return self._move(key)
+        return self._undo_or_stop(key)
 
     def _confirm(self, question: Name) -> Wizard:
         proposal = question.proposal
@@ -132,7 +132,7 @@ class Dialog:
             prompt, keys = f"{prompt}  [s] split into {pixels} lights", [*keys, "s"]
         key = self._terminal.key(f"{prompt}: ", (*keys, *BACK, STOP))
         if key not in keys:
-            return self._move(key)
+            return self._undo_or_stop(key)
         print({ENTER: "name it", "e": "another", "s": "split"}[key])
         if key != "e":
             return self._name(proposal, split=key == "s")
@@ -161,7 +161,7 @@ class Dialog:
         )
         return named or self.wizard.skip(proposal)
 
-    def _move(self, key: str) -> Wizard:
+    def _undo_or_stop(self, key: str) -> Wizard:
         print("stop" if key == STOP else "undo")
         return self.wizard.stop() if key == STOP else self.wizard.back()
 

@@ -78,7 +78,7 @@ def load_config(path: Path) -> Config:
 
 
 def _refusal(path: Path, document: Document, problems: list[Problem]) -> UsageError:
-    """List every mistake by line, also a value lost as a comment that may have caused one."""
+    """List every mistake by line. If YAML took a wrong key's value for a comment, say that too."""
     wrong = {problem.path for problem in problems}
     causes = [cause for cause in document.swallowed if cause.path in wrong]
     mistakes = document.mistakes + [(document.line(p.path), str(p)) for p in problems + causes]

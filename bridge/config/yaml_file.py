@@ -198,7 +198,10 @@ class _Builder:
         return merged | own
 
     def _note_swallowed_value(self, key: Any, path: KeyPath) -> None:
-        """Look at what follows an empty key. With a space after its #, it is meant as a comment."""
+        """Note if a key is empty only because its value starts with #, as in `color: #ff0000`.
+
+        If a space follows the #, the user meant a comment.
+        """
         after_key = self._lines[key.end_mark.line][key.end_mark.column :]
         if not (comment := re.match(r"\s*:\s+(?:&\S+\s+)?(#[^\s#]\S*)", after_key)):
             return

@@ -26,10 +26,11 @@ def _components(found: object) -> Components:
 def topics_to_ask_for(
     topics: Topics, chips: Sequence[ChipSpec], saved: Mapping[str, Any]
 ) -> set[str]:
-    """Name the topics of past and present chips. Some brokers give a wildcard nothing retained.
+    """Give the topics of past and present chips, to subscribe to one by one.
 
-    These are each chip's discovery topic, which names its other topics. As Home Assistant may have
-    emptied that, they are also the topics of each chip's saved lights and settings.
+    Some brokers send no retained messages to a subscription with a wildcard. Each chip's discovery
+    message names its other topics, but Home Assistant may have emptied that message. So the topics
+    of each chip's saved lights and settings are in the result too.
     """
     names = set(map(topics.discovery, chips))
     for chip_id, state in saved.items():
@@ -56,8 +57,8 @@ class Leftovers:
     def note(self, topic: str, payload: bytes) -> bool:
         """Take in a message that is marked as retained. Tell whether it is a leftover of ours.
 
-        Some brokers leave that mark on live messages. But a topic holds only one retained message,
-        and never an empty one, so whatever else comes on it is no leftover.
+        Some brokers also leave that mark on live messages. A topic holds only one retained message,
+        and never an empty one. So an empty message is live, and so is a topic's second message.
         """
         is_new = bool(payload) and topic not in self._noted and self._read(topic, payload)
         if is_new:

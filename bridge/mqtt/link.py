@@ -81,7 +81,8 @@ class Link:
     def tell(self, topic: str, payload: str) -> None:
         """Publish a message that is not retained, and that must not overtake the states before it.
 
-        At QoS 0, aedes would pass it on first, and then drop those states as duplicates.
+        It goes at QoS 1. At QoS 0, the broker aedes would pass it on before those states, and then
+        drop them as duplicates.
         """
         self.publish(topic, payload, retain=False, qos=1)
 

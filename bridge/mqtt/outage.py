@@ -8,17 +8,17 @@ GRACE = 15.0  # A broker that only restarts is back within this time.
 
 
 class Outage:
-    """Switches those notifications, on every chip."""
+    """Switches the `when_disconnected` notifications of every chip."""
 
     def __init__(self, devices: Iterable[Device]) -> None:
         self._switches = [(d, each.key) for d in devices for each in d.spec.when_disconnected]
 
     def show(self) -> None:
-        """Raise them."""
+        """Turn the notifications on."""
         for device, key in self._switches:
             device.set(key, True)
 
     def end(self) -> None:
-        """End them."""
+        """Turn the notifications off."""
         for device, key in self._switches:
             device.set(key, False)

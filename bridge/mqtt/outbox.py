@@ -14,7 +14,9 @@ from . import payloads
 from .link import Link
 from .topics import Topics
 
-MOST_ANSWERS = 1000  # That wait for a broker. The oldest go first, as their callers have given up.
+# How many answers can wait for the broker. Beyond that the oldest are dropped, as their callers
+# have given up.
+MOST_ANSWERS = 1000
 
 
 class Outbox:
@@ -54,7 +56,7 @@ class Outbox:
         self._wake()
 
     def hold(self) -> None:
-        """Keep all that comes, as the connection is lost."""
+        """Publish nothing until the next `publish_all`, as the connection is lost."""
         self._held = True
 
     def publish_all(self) -> None:
@@ -95,7 +97,10 @@ class Outbox:
         self._wake()
 
     def _publish_at_once(self, device: Device, reports: Mapping[str, Report]) -> bool:
-        """Hand reports to paho, which spares waking the main thread. Tell whether that could be."""
+        """Publish on the caller's thread, which saves waking the main thread.
+
+        Give False, and publish nothing, if that would mean waiting or overtaking older reports.
+        """
         if not self._sending.acquire(blocking=False):
             return False
         try:
@@ -120,7 +125,7 @@ class Outbox:
             payload = payloads.light_state(self._lights[entity], value)
         else:
             payload = payloads.plain_value(value)
-        # First, so that an automation on the state sees them.
+        # The attributes go first, so that an automation that the state triggers sees the new ones.
         if declared is not None and declared.has_attributes:
             details = payloads.to_json(dict(report.attributes))
             self._link.publish(self._topics.attributes(chip, key), details)

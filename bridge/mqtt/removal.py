@@ -16,7 +16,7 @@ from .leftovers import Components
 from .payloads import to_json
 from .topics import Topics
 
-STEP = 0.5  # Between two discovery messages for one device.
+STEP = 0.5  # Seconds between two discovery messages for one device.
 
 
 def summary(components: Components) -> Components:
@@ -28,7 +28,11 @@ def summary(components: Components) -> Components:
 def entity_steps(
     topics: Topics, device: str, gone: Components, *, restarted: bool
 ) -> list[Components]:
-    """Give what to put before the remaining components, for each message in turn."""
+    """Give the steps that remove the entities `gone` from a device that stays.
+
+    Each step is one discovery message's extra components, to put before those that remain.
+    `restarted` says that Home Assistant has started since those entities were announced.
+    """
     enabled, disabled = _split(gone)
     steps = [_placeholders(topics, device, enabled)] if restarted and enabled else []
     later = _disabled_steps(topics, device, disabled) or [{}]

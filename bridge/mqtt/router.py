@@ -131,7 +131,7 @@ class Router:
             _LOGGER.warning("Refused a command on %r: %s%s", topic[:200], cause, more * last)
 
     def _tell(self, topic: str, message: dict[str, object]) -> None:
-        if self._link.ready:  # A broker that is behind gets no backlog of these.
+        if self._link.ready:  # While the broker is behind, these are dropped and not queued.
             self._link.tell(topic, payloads.to_json(message))
 
 

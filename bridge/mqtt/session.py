@@ -25,10 +25,12 @@ from .removal import STEP
 from .router import Router
 from .topics import Topics
 
-REFILL = 1.0  # Home Assistant empties a topic once more for each disabled entity that it deletes.
-TRY_AGAIN = 60.0  # After the broker did not pass a message back.
-BEHIND = 0.05  # How often to look whether a slow broker has caught up.
-BURST, BURST_TIME = 5, 10.0  # Whatever it hears, the bridge announces no more often than this.
+# When Home Assistant empties a chip's discovery topic, the bridge waits this long to fill it again.
+# Home Assistant empties it once more for each disabled entity that it deletes.
+REANNOUNCE_DELAY = 1.0
+TRY_AGAIN = 60.0  # The wait for the next announcement, if the broker did not pass one back.
+CATCH_UP_POLL = 0.05  # How often to look whether a slow broker has caught up.
+BURST, BURST_TIME = 5, 10.0  # The bridge announces at most BURST times in BURST_TIME seconds.
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -47,15 +49,19 @@ class Session:
         self._wake_ups: queue.SimpleQueue[None] = queue.SimpleQueue()
         self._outbox = Outbox(link, topics, devices, self.wake)
         self._router = Router(link, topics, devices, self._outbox.put_answer)
-        self._current = {topics.status, topics.removed}.union(*map(topics.of_chip, config.chips))
-        self._asked_for = sorted(topics_to_ask_for(topics, config.chips, saved) - self._current)
+        self._topics_in_use = {topics.status, topics.removed}.union(
+            *map(topics.of_chip, config.chips)
+        )
+        self._asked_for = sorted(
+            topics_to_ask_for(topics, config.chips, saved) - self._topics_in_use
+        )
         self._instance = Instance()
         self._outage = Outage(devices)
         self._lock = threading.Lock()  # Guards all below. Commands do not take it.
         self._delivery = Delivery(link, config.mqtt, topics)
         self._announcer = Announcer(link, self._delivery, topics, config.chips)
         self._leftovers = Leftovers(topics)
-        self._namesakes: set[str] = set()
+        self._namesakes: set[str] = set()  # The hosts of other bridges that have our name.
         self._timers: dict[Callable[[], None], float] = {}
         self._announced = self._echoed = False
         self._connected_at = 0.0
@@ -81,7 +87,7 @@ class Session:
         with self._lock:
             timeout = min([until, *self._timers.values()]) - time.monotonic()
             if self._announced and self._outbox.waiting:
-                timeout = min(timeout, BEHIND)
+                timeout = min(timeout, CATCH_UP_POLL)
         with suppress(queue.Empty):
             self._wake_ups.get(timeout=max(timeout, 0))
         with self._lock:
@@ -109,7 +115,8 @@ class Session:
             link.subscribe([*topics.commands, topics.status, topics.instance, *topics.births])
             link.subscribe([topics.any_discovery, topics.removed, *topics.states])
             link.subscribe(self._asked_for, optional=True)
-            # Its echo follows the retained messages, which must be read before we overwrite them.
+            # The broker sends this message back after the retained ones. So its echo tells us that
+            # we have read those, and may overwrite them.
             link.publish(topics.instance, self._instance.message("bridge"), retain=False)
             self._after(ANSWER_TIME, self._announce)
             self._after(ANSWER_TIME, self._sweep)
@@ -151,16 +158,17 @@ class Session:
             if self._announced:
                 self._after(0, self._announce)
         elif topic == topics.status and payload == b"offline" and self._announced:
-            # The late will of a connection that died with the power, or a namesake's goodbye.
+            # We are online. This is the last will of our own earlier connection, which the broker
+            # sends late after a power cut, or it comes from a namesake that has stopped.
             self._link.publish(topics.status, "online")
         elif topic in self._announcer.chips and not payload and self._announced:
-            self._after(REFILL, self._announce)
+            self._after(REANNOUNCE_DELAY, self._announce)
 
     def _on_instance(self, role: str, host: str) -> None:
         if role == "echo" and not self._echoed:
             self._echoed = True
-            complete = self._announcer.chips.keys() <= self._leftovers.devices.keys()
-            self._after(0 if complete else REORDERING, self._announce)
+            has_all_chips = self._announcer.chips.keys() <= self._leftovers.devices.keys()
+            self._after(0 if has_all_chips else REORDERING, self._announce)
         if role in ("bridge", "tool") and self._link.ready:
             answer = self._instance.message("answer")
             self._link.publish(self._topics.instance, answer, retain=False)
@@ -177,9 +185,14 @@ class Session:
         if not self._link.ready:  # Requests that come faster than the broker reads are merged.
             self._after(STEP, self._announce)
             return
-        patience = self._connected_at + ANSWER_TIME - time.monotonic()
-        if patience > 0 and not self._namesakes and self._announcer.would_remove(self._leftovers):
-            self._after(patience, self._announce)  # A namesake may yet answer.
+        wait_for_namesakes = self._connected_at + ANSWER_TIME - time.monotonic()
+        # Entities that look left over may belong to a namesake.
+        if (
+            wait_for_namesakes > 0
+            and not self._namesakes
+            and self._announcer.would_remove(self._leftovers)
+        ):
+            self._after(wait_for_namesakes, self._announce)
             return
         now, times = time.monotonic(), self._announced_at
         if len(times) == BURST and now < times[0] + BURST_TIME:
@@ -213,7 +226,11 @@ class Session:
         self._announce()
 
     def _sweep(self) -> None:
-        """Clear devices first, and states later: an entity logs an error for an empty state."""
+        """Clear our leftovers from the broker.
+
+        Devices go first and states later, as an entity that still exists logs an error when its
+        state is emptied.
+        """
         topics, leftovers, chips = self._topics, self._leftovers, self._announcer.chips
         if not self._announced or self._announcer.busy or self._announce in self._timers:
             self._after(STEP, self._sweep)
@@ -226,6 +243,6 @@ class Session:
             self._step()
             self._after(STEP, self._sweep)
             return
-        for topic in sorted(leftovers.states - self._current):
+        for topic in sorted(leftovers.states - self._topics_in_use):
             self._link.publish(topic, "")
         leftovers.states.clear()

@@ -43,7 +43,7 @@ class Topics:
         return self.discovery_of(chip.id)
 
     def discovery_of(self, chip_id: str) -> str:
-        """Give the same from a chip's id alone."""
+        """Give the topic of the discovery message of the chip with this id."""
         return f"{self._discovery}/{pairing.device_id(self._bridge_id, chip_id)}/config"
 
     def device_of(self, topic: str) -> str | None:
