@@ -1,4 +1,4 @@
-"""Add to the forms in services.yaml what only the core, or the running release, can tell."""
+"""Complete the forms in services.yaml with what depends on the core or on Home Assistant."""
 
 from pathlib import Path
 from typing import Any
@@ -35,7 +35,7 @@ def _chips_that_store_frames() -> dict[str, Any]:
 
 
 def _effects_of_notifications() -> dict[str, Any]:
-    """List the target's own effects where the release can, and else the built-in ones."""
+    """Give a selector of the target's effects. Older Home Assistants get the built-in effects."""
     drawn = [name for name, effect in EFFECTS.items() if effect.prepare]
     hidden = [name for name in EFFECTS if name not in drawn]
     of_target = {"state": {"attribute": "effect", "hide_states": hidden}}

@@ -78,7 +78,7 @@ class _Link:
         self._subscriptions: list[CALLBACK_TYPE] = []
         self._waiting: dict[str, asyncio.Future[Answer | None]] = {}  # By the call's id.
         self._greeting = asyncio.Lock()
-        self._heard = False  # Whether an answer has come on this connection to the broker.
+        self._has_answered = False  # Since the connection to the broker last changed.
         self._offline = False
         self._complaints: set[str] = set()
 
@@ -106,10 +106,11 @@ class _Link:
                 await mqtt.async_subscribe(
                     hass, f"{root}/{ANSWER}", self._on_answer, encoding=None
                 ),
-                # Read as text, as the bridge's entities do: Home Assistant decodes it once for all.
+                # The bridge's entities read this topic as text, so this must too: Home Assistant
+                # decodes a message once for all its subscribers.
                 await mqtt.async_subscribe(hass, f"{root}/{STATUS}", self._on_status),
             ]
-        while not (self._heard or self._offline):
+        while not (self._has_answered or self._offline):
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._async_exchange(route), RETRY_INTERVAL)
 
@@ -135,7 +136,7 @@ class _Link:
 
     @callback
     def _on_connection(self, _connected: bool) -> None:
-        self._heard = self._offline = False
+        self._has_answered = self._offline = False
 
     @callback
     def _on_status(self, message: mqtt.ReceiveMessage) -> None:
@@ -156,7 +157,7 @@ class _Link:
                     cause,
                 )
             return
-        self._heard = True
+        self._has_answered = True
         self._resolve(answer.id, answer)
 
     def _resolve(self, identifier: str, answer: Answer | None) -> None:

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 
 from .const import DOMAIN
 
-BRIDGES = "bridges"  # That entry's unique id, and its value in the list of boards and chips.
+BRIDGES = "bridges"  # The unique id of the bridges' entry, and its choice in the first form.
 
 
 def is_chip(entry: ConfigEntry) -> bool:
@@ -30,7 +30,7 @@ def async_running_entries(hass: HomeAssistant) -> list[ConfigEntry]:
 
 @callback
 def async_is_in_use(hass: HomeAssistant) -> bool:
-    """Tell whether there is an enabled entry. One of either kind gives the actions on bridges."""
+    """Tell whether there is an enabled entry. With one of either kind, actions work on bridges."""
     return hass.config_entries.async_has_entries(
         DOMAIN, include_ignore=False, include_disabled=False
     )

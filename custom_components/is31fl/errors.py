@@ -23,7 +23,8 @@ KEYS: dict[type[errors.Is31flError], str] = {
     errors.PinError: "pin_failure",
     errors.CommandError: "refused",
 }
-# The texts of the others say what to do on the machine that runs Home Assistant.
+# The errors whose texts are also true of a bridge's chip. The texts of the others say what to do
+# on the machine that runs Home Assistant, which is the wrong machine.
 _ON_A_BRIDGE = (errors.CommandError, errors.NoAnswerError, errors.BusStuckError)
 REPAIRABLE = (
     "bus_missing",
@@ -53,7 +54,7 @@ def translated(
 
 
 def of_answer(answer: Answer, entity_id: str | None) -> HomeAssistantError:
-    """Give the error that a local chip would have raised in place of a bridge's."""
+    """Turn the error in a bridge's answer into the one that a local chip would have raised."""
     key = next((KEYS[k] for k in _ON_A_BRIDGE if k.__name__ == answer.kind), "bus_failure")
     refused = key == KEYS[errors.CommandError]
     reason = f"{entity_id}: {answer.error}" if refused and entity_id else str(answer.error)

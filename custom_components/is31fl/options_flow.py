@@ -20,7 +20,8 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
     """A menu that each change returns to, so that closing the dialog loses nothing."""
 
     async def async_step_init(self, user_input: Input = None) -> ConfigFlowResult:
-        if runtime := self._runtime:  # A wizard whose browser tab was closed never gets to end.
+        # If a wizard's browser tab was closed, that wizard still holds the lights dark.
+        if runtime := self._runtime:
             runtime.device.end_hold()
         draft, notice, self._notice = self._draft, self._notice, ""
         steps = ["wizard"] * bool(draft.free_outputs()) + ["add_light"]

@@ -92,7 +92,7 @@ class Runtime:
         self._save_soon()
 
     async def async_report_port(self, entry: ConfigEntry) -> None:
-        """Have a repair issue for as long as the port of the chip's stream cannot be opened."""
+        """Raise a repair issue if the chip's stream port cannot be opened, or else clear it."""
         spec = self.device.spec
         port = self._controller.ports.get(spec.stream.place) if spec.stream else None
         if port and (error := port.error):

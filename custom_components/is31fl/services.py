@@ -73,7 +73,11 @@ async def _async_run_on_targets(call: ServiceCall) -> dict[str, Any]:
 
 
 def _runners(call: ServiceCall, lights: Iterable[str]) -> dict[str, str]:
-    """Say which light runs the action for each: itself, or one for its whole chip."""
+    """Map each light to the light that runs the action for it.
+
+    That is the light itself. But an action for a whole chip must run only once on each chip, so
+    there one light stands for all of its chip's.
+    """
     if call.service not in CHIP_ACTIONS:
         return {light: light for light in lights}
     entities = er.async_get(call.hass).entities

@@ -33,7 +33,8 @@ class Target(NamedTuple):
 
     name: str
     entity_ids: list[str]
-    needs_a_light: bool = True  # If it has none that can run the action, the call is a mistake.
+    # Whether to refuse the call if none of these entities is a light that can run the action.
+    needs_a_light: bool = True
 
 
 async def async_targets(call: ServiceCall) -> list[Target]:
@@ -61,14 +62,17 @@ async def _async_included(call: ServiceCall) -> list[Target]:
         entity_ids = await _async_entities_in(call, {ATTR_DEVICE_ID: [device_id]})
         targets.append(Target(name or device_id, entity_ids))
     if places := {key: listed for key in _PLACES if (listed := _listed(call, key))}:
-        # A room has other lights too, so one of ours anywhere in the call will do.
+        # A room need not have one of our lights, if the call also names an entity or a device.
         name = ", ".join(each for listed in places.values() for each in listed)
         targets.append(Target(name, await _async_entities_in(call, places), not targets))
     return targets
 
 
 def require_lights(hass: HomeAssistant, targets: list[Target], able: Collection[str]) -> None:
-    """Refuse a target that has none of the `able` lights. Home Assistant would report success."""
+    """Refuse a target that has none of the `able` lights, which can run the action.
+
+    Left to itself, Home Assistant would do nothing and report success.
+    """
     for target in targets:
         if target.needs_a_light and not any(each in able for each in target.entity_ids):
             ours = any(_own_lights(hass, target.entity_ids))
@@ -96,7 +100,7 @@ async def _async_resolve(call: ServiceCall, selection: Mapping[str, object]) -> 
 
 
 def _with_members(hass: HomeAssistant, entity_ids: list[str]) -> list[str]:
-    """Give entities with all that they stand for, if they are groups of either kind."""
+    """Give the entities, and the members of those that are groups or light groups."""
     found = list(entity_ids)
     for each in found:  # It grows as groups within groups are found.
         if each.startswith(("group.", "light.")):

@@ -22,7 +22,7 @@ class BridgeSteps(ConfigFlow):
     _bridge_name = ""
 
     async def async_step_mqtt(self, discovery_info: MqttServiceInfo) -> ConfigFlowResult:
-        """List the first bridge that is heard, for someone who lacks the actions."""
+        """List the first bridge that is heard under Discovered, unless an entry exists already."""
         await self.async_set_unique_id(BRIDGES)
         self._abort_if_unique_id_configured()
         if async_is_in_use(self.hass):

@@ -63,7 +63,8 @@ class Form:
         """Take a field out of its section, so that its error can be seen.
 
         Home Assistant shows no error on a field in a section, and an open section makes the form
-        too long for a phone. The dialog may be scrolled to either end, so the field goes between.
+        too long for a phone. The field goes in the middle of the form, where it can be seen whether
+        the dialog is scrolled to its top or to its bottom.
         """
         rows, folds = list(self.fields.items()), {}
         middle = (len(self.fields) + len(self.folds)) // 2
@@ -86,7 +87,8 @@ class Form:
 
     def merged(self, before: Values, sent: Values) -> dict[str, Any]:
         """Put what was sent over what was stored. A field that was cleared goes."""
-        # A section of one field is not sent while that field is out of it.
+        # A section's fields count as asked if the section was sent. A section with a single field
+        # always counts, as it is not in the form while `with_in_view` has taken that field out.
         folded = (inner for name, inner in self.folds.items() if name in sent or len(inner) == 1)
         asked = set(self.fields).union(*folded)
         values = {key: value for key, value in before.items() if key not in asked}

@@ -114,7 +114,8 @@ class MemberSteps(Editor):
         usual_orders = [COLORS[each.get("type", "mono")] for each in (entry, self._shown)]
         if entry.get("order") in usual_orders or entry.get("type") == "mono":
             entry.pop("order", None)
-        if entry.get("reverse") is False:  # An automatic light is known by having no further key.
+        # The default is not stored, as any further key stops a light from counting as automatic.
+        if entry.get("reverse") is False:
             del entry["reverse"]
         if entry.get("type") not in (self._shown.get("type"), "mono"):
             return await self._async_ask_for_order(entry)
@@ -152,7 +153,7 @@ class MemberSteps(Editor):
             if other.key == own.key:
                 continue
             holder = f"the {KINDS[other.kind]} {other.label!r}"
-            # A light whose entity was renamed gets its first name back if that is undone.
+            # A light whose entity was renamed holds both names, as the user may undo the renaming.
             verbs = {_folded(other.name): "was set up with", _folded(other.label): "has"}
             if renamed and other.kind == kind and (verb := verbs.get(_folded(name))):
                 yield Problem((kind, index, "name"), f"{holder} {verb} this name; choose another")

@@ -1,4 +1,4 @@
-"""Stored colours and times in Home Assistant's pickers, and back, with nothing lost.
+"""Convert stored colours and times for Home Assistant's pickers, and back, with nothing lost.
 
 A look is a notification or a step of an effect. The colour picker has only red, green and blue, so
 any other colour stands in a text field beside it.
@@ -40,7 +40,11 @@ DURATION = _Duration(ui.DurationSelectorConfig(enable_millisecond=True))
 
 
 def shown(look: Values, blank: list[int] | None = None) -> dict[str, Any]:
-    """Give a stored look as its form shows it. Picking `blank` will stand for no colour."""
+    """Give a stored look as its form shows it.
+
+    `blank` is the colour that means "no colour" in this form's picker. A look that really has that
+    colour shows it in the text field.
+    """
     fields = {key: _in_picker(key, value) for key, value in look.items()}
     if "color" in look and fields["color"] in (None, blank):
         del fields["color"]
@@ -62,18 +66,22 @@ def stored(fields: Values, before: Sequence[Values], blank: list[int] | None = N
         else:
             look[key] = value
     if typed is not None:
-        kept = [old["color"] for old in before if shown(old, blank).get(COLOR_TEXT) == typed]
+        unchanged_text = [
+            old["color"] for old in before if shown(old, blank).get(COLOR_TEXT) == typed
+        ]
         # Where both fields are filled, the one that was just changed counts.
-        look["color"] = look.get("color", kept[0]) if kept else typed
+        look["color"] = look.get("color", unchanged_text[0]) if unchanged_text else typed
     return look
 
 
 def _in_picker(key: str, value: object) -> object:
     """Give a value as its control takes it. A colour that the picker cannot show gives None."""
     if key == "color":
-        rgb = _reading("rgb", value)
-        is_plain = rgb and all(_reading(kind, value) == _reading(kind, rgb) for kind in COLORS)
-        return list(rgb) if rgb and is_plain else None
+        rgb = _color_as("rgb", value)
+        # The picker can show a colour only if its red, green and blue mean the same as the stored
+        # value on every type of light.
+        fits_picker = rgb and all(_color_as(kind, value) == _color_as(kind, rgb) for kind in COLORS)
+        return list(rgb) if rgb and fits_picker else None
     if key in _TIMES and (seconds := _seconds(value)) is not None:
         whole, milliseconds = divmod(round(seconds * 1000), 1000)
         clock = {"hours": whole // 3600, "minutes": whole // 60 % 60, "seconds": whole % 60}
@@ -88,7 +96,7 @@ def _from_picker(key: str, value: object) -> object:
     return value
 
 
-def _reading(kind: str, value: object) -> tuple[int, ...] | None:
+def _color_as(kind: str, value: object) -> tuple[int, ...] | None:
     with suppress(ValueError):
         return read_color_of(kind, value)
     return None

@@ -35,7 +35,8 @@ class _EffectForm(Form):
         effect, old = super().merged(before, sent), before.get("steps", EXAMPLE_STEPS)
         if _are_steps(effect.get("steps")):
             old = old if _are_steps(old) else []
-            # A step that was left alone comes first, so that it keeps its very own spelling.
+            # An unchanged step takes its spelling from its old self. A changed one may take it
+            # from any old step.
             effect["steps"] = [
                 pickers.stored(step, [each for each in old if pickers.shown(each) == step] or old)
                 for step in effect["steps"]

@@ -39,7 +39,7 @@ async def async_try_pins(hass: HomeAssistant, spec: ChipSpec) -> list[Problem]:
 
 
 async def async_try_port(hass: HomeAssistant, entry: ConfigEntry, new: StreamSpec) -> list[Problem]:
-    """Bind and release a port. If the entry itself is in the way, it lets go for that moment."""
+    """Bind and release a port. If the entry's own port is in the way, unload it meanwhile."""
 
     def bind() -> None:
         from ..core.engine.stream import open_socket  # Few chips have a stream.

@@ -34,7 +34,7 @@ class WizardSteps(Editor):
     _pattern: Pattern  # The one whose pixels are being counted.
     _start: Draft  # The options before the wizard's first light.
     _saved: Values  # The options as the wizard last left them.
-    _lighting = False
+    _holds_lights_dark = False
 
     async def async_step_wizard(self, user_input: Input = None) -> ConfigFlowResult:
         self._start = draft = self._draft
@@ -56,19 +56,19 @@ class WizardSteps(Editor):
         return await self._async_ask()
 
     async def _async_see(self, sight: str, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go(self._wizard.see(sight))
+        return await self._async_go_to(self._wizard.see(sight))
 
     async def async_step_back(self, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go(self._wizard.back())
+        return await self._async_go_to(self._wizard.back())
 
     async def async_step_stop(self, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go(self._wizard.stop())
+        return await self._async_go_to(self._wizard.stop())
 
     async def async_step_nothing_more(self, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go(self._wizard.nothing_more())
+        return await self._async_go_to(self._wizard.nothing_more())
 
     async def _async_answer(self, answer: str, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go(self._wizard.answer(answer))
+        return await self._async_go_to(self._wizard.answer(answer))
 
     async def _async_repeat(self, kind: str, user_input: Input = None) -> ConfigFlowResult:
         look = self._wizard.question
@@ -82,7 +82,7 @@ class WizardSteps(Editor):
             if not (pixels := user_input.get("pixels")):
                 return await self._async_ask()
             try:
-                return await self._async_go(self._wizard.repeat(self._pattern, pixels))
+                return await self._async_go_to(self._wizard.repeat(self._pattern, pixels))
             except ValueError as error:
                 problems.append(Problem(("pixels",), str(error)))
         form, pixel = Form("pattern", optional({"pixels": TEXT})), self._pattern
@@ -99,8 +99,8 @@ class WizardSteps(Editor):
         assert isinstance(question, Name)
         sent, proposal = _name_form(question).merged({}, user_input or {}), question.proposal
         if (choice := sent["proposal"]) in ("back", "stop"):
-            return await self._async_go(wizard.back() if choice == "back" else wizard.stop())
-        key = "channels"
+            return await self._async_go_to(wizard.back() if choice == "back" else wizard.stop())
+        key = "channels"  # The field that is being read, and so the one that an error is shown at.
         try:
             if sent.keys() & {"type", "channels"}:
                 channels = read_channels(self._start.model, sent.get(key, proposal.channels))
@@ -109,11 +109,11 @@ class WizardSteps(Editor):
                 proposal = proposal._replace(reverse=reverse)
             key = "name"
             if key not in sent:
-                return await self._async_go(wizard.skip(proposal))
+                return await self._async_go_to(wizard.skip(proposal))
             answered = wizard.accept(proposal, sent[key], split=sent.get("split", False))
         except ValueError as error:
             return await self._async_ask([Problem((key,), str(error))], sent)
-        return await self._async_go(answered, sent)
+        return await self._async_go_to(answered, sent)
 
     async def async_step_identify(self, user_input: Input = None) -> ConfigFlowResult:
         """Blink any one output. An empty form goes back to the menu."""
@@ -134,11 +134,12 @@ class WizardSteps(Editor):
     def async_remove(self) -> None:
         """Give the lights back when the dialog is closed, and when the wizard ends."""
         entry = self.hass.config_entries.async_get_entry(self.handler)
-        if self._lighting and entry is not None and (runtime := self._runtime):
+        if self._holds_lights_dark and entry is not None and (runtime := self._runtime):
             runtime.device.end_hold()
-        self._lighting = False
+        self._holds_lights_dark = False
 
-    async def _async_go(self, wizard: Wizard, sent: Values | None = None) -> ConfigFlowResult:
+    async def _async_go_to(self, wizard: Wizard, sent: Values | None = None) -> ConfigFlowResult:
+        """Go on with `wizard`: save its lights if they have changed, and ask its question."""
         ends = wizard.question is None
         if wizard.lights != self._wizard.lights or (ends and wizard.unused):
             if self.config_entry.options != self._saved:
@@ -165,7 +166,7 @@ class WizardSteps(Editor):
     ) -> ConfigFlowResult:
         question, reason = self._wizard.question, None
         if question is not None:
-            self._lighting = True
+            self._holds_lights_dark = True
             reason = await self._async_light(question.lit, LIT_SECONDS, blink=False)
         if reason and self._wizard.previous is not None:  # The answers so far are kept.
             return self.async_show_menu(
@@ -202,7 +203,7 @@ class WizardSteps(Editor):
         )
 
     async def _async_notice(self, question: wiring.Question) -> str:
-        """Give the sentence that a question needs only at times."""
+        """Give the extra sentence to show with a question, or "" if it needs none."""
         match question:
             case Look(expected=str(sight)):
                 return await async_sentence(self.hass, "check", color=sights_label([sight]))
@@ -236,7 +237,7 @@ def _name_form(question: Name) -> Form:
     return Form("group", fields, {"other": optional(other)})
 
 
-# A menu can only lead to a step of its own for each choice.
+# Home Assistant runs a menu's choice as the step of that name, so each choice needs a method.
 for _prefix, _method, _choices in (
     ("see", WizardSteps._async_see, SIGHTS),
     ("repeat", WizardSteps._async_repeat, TYPES),
