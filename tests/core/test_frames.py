@@ -125,6 +125,23 @@ def test_lights_that_frames_hid_do_not_flash_on_their_way_out(keys, stop):
     assert not any(keys.chip.currents())
 
 
+@pytest.mark.parametrize("second", [{"state": "ON"}, {"brightness": 255, "transition": 2}])
+def test_off_starts_from_what_is_seen_of_a_light_on_its_way_back(rig, second):
+    keys = rig(CHIP, lights=LIGHTS, transition=2)
+    keys.send("tail", brightness=100)
+    keys.action("play_frames", frames=[{}])
+    for command in ({"state": "ON"}, second):
+        keys.device.command("tail", command)
+        keys.run(0.7)
+    before = keys.out(15)
+    keys.watch()
+    keys.send("tail", state="OFF", transition=10)
+    assert 0 < keys.out(15) == approx(before, abs=0.1)
+    keys.run(10)
+    assert max(keys.seen(15)) <= before + 0.1
+    assert keys.out(15) == 0
+
+
 def test_lights_that_frames_hid_come_back(keys):
     keys.send("eye", color=[255, 0, 0])
     keys.action("play_frames", frames=[{}])

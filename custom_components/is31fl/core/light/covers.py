@@ -14,7 +14,7 @@ from ..spec import LightSpec, Notification
 from .curve import Curve
 from .effects import BLINK, BLINK_LIT
 from .fade import Fade, progress
-from .pixels import Look, Pixel, Pixels, blend, flattened, is_lit, pixel_of
+from .pixels import Look, Pixel, Pixels, aligned, blend, flattened, is_lit, pixel_of
 from .sources import Animation, Source
 from .stages import Stages
 from .timing import NEVER, ticks_in
@@ -35,7 +35,7 @@ class _Leaving(NamedTuple):
     pixels: Pixels
     reserve: float
     done: Fade  # How far it has faded out, from 0 to 1.
-    is_black: bool  # Whether it is the picture of the black cover.
+    from_black: bool  # Whether the light is coming out from under the black cover.
 
 
 _BLACK = _Cover(0.0, None, Source())
@@ -115,16 +115,17 @@ class Covers:
         """Take the black cover off with no fade, if it is on top or is fading out.
 
         Give the share of the light's level that it was letting through: 0 while it was on top,
-        and 1 if there was nothing to take off.
+        and 1 if it was hiding nothing.
         """
-        if self.top is _BLACK:
-            share = 0.0
-        elif self.top is None and self.leaving and self.leaving.is_black:
-            share = self.leaving.done.at(tick)
-        else:
+        if not self._is_under_black():
             return 1.0
-        self._black = self.top = self.leaving = None
-        return share
+        share = 0.0
+        if self.top is None:
+            pixels = aligned(flattened(self.look(tick)), flattened(self._beneath.look(tick)))
+            share = min((shown[0] / own[0] for shown, own in pixels if own[0]), default=0.0)
+        if share < 1:
+            self._black = self.top = self.leaving = None
+        return min(share, 1.0)
 
     def give_way(self, tick: int, ticks: int) -> None:
         """Prepare for a light command whose transition takes `ticks`.
@@ -204,6 +205,11 @@ class Covers:
         due = top.source.next_frame(tick) if top else self._beneath.next_frame(tick, resolution)
         return min(due, leaving.done.next_frame(tick, resolution)) if leaving else due
 
+    def _is_under_black(self) -> bool:
+        if self.top is None and self.leaving:
+            return self.leaving.from_black
+        return self.top is _BLACK
+
     def _color_of(self, cover: _Cover) -> Pixel:
         return cover.color or (1.0, self._beneath.color[1])
 
@@ -239,5 +245,5 @@ class Covers:
         leaving = None
         if end > tick:
             shown, reserve = flattened(self.look(tick)), self.reserve(tick)
-            leaving = _Leaving(shown, reserve, progress(tick, end), self.top is _BLACK)
+            leaving = _Leaving(shown, reserve, progress(tick, end), self._is_under_black())
         self.top, self.leaving = top, leaving
