@@ -11,7 +11,7 @@ from .device import Device
 
 
 class Receiver:
-    """Hands a device each frame. There, a newer one replaces one that waits."""
+    """Hands each frame to a device, which keeps only the newest."""
 
     def __init__(self, device: Device, stream: StreamSpec) -> None:
         self.frames = 0
@@ -19,13 +19,14 @@ class Receiver:
         self.allows = lru_cache(maxsize=16)(self._is_allowed)
         self._device = device
         self._assembler = Assembler(device.spec, stream)
-        self._missed: int | None = None  # The lowest offset since any of the chip's bytes came.
+        # The lowest offset among the latest packets that had none of this chip's bytes.
+        self._lowest_missed: int | None = None
         self._sender = ""
         self._networks = [ip_network(sender) for sender in stream.senders]
 
     @property
     def is_waiting(self) -> bool:
-        """Whether data waits for a push, so that `go_on` is due if no packet comes."""
+        """Whether data waits for a push. If no packet comes, call `show_unpushed`."""
         return self._assembler.is_waiting
 
     def wants(self, packet: Packet) -> bool:
@@ -40,7 +41,7 @@ class Receiver:
         try:
             frame = self._assembler.take(packet, sender, now)
             if now - self._assembler.heard <= SILENCE:
-                self._missed = None
+                self._lowest_missed = None
             elif packet.data:
                 self._miss(packet, for_others=for_others)
             if frame is not None and not self._device.stream(frame):
@@ -50,7 +51,7 @@ class Receiver:
         else:
             self.frames += frame is not None
 
-    def go_on(self, now: float) -> None:
+    def show_unpushed(self, now: float) -> None:
         """Show what has waited in vain for its push."""
         self.take(NO_PACKET, self._sender, now, for_others=False)
 
@@ -60,9 +61,10 @@ class Receiver:
         A frame is over when its first packet comes again. A push ends it too, but where chips
         share a port, the next push may be for this one.
         """
-        first = packet.offset if self._missed is None else min(self._missed, packet.offset)
-        is_over = packet.offset == self._missed or (packet.pushes and not for_others)
-        self._missed = None if is_over else first
+        lowest = self._lowest_missed
+        first = packet.offset if lowest is None else min(lowest, packet.offset)
+        is_over = packet.offset == lowest or (packet.pushes and not for_others)
+        self._lowest_missed = None if is_over else first
         if is_over:
             own = self._assembler.offsets(packet)
             raise DropError(

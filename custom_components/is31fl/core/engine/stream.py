@@ -43,7 +43,7 @@ def open_socket(spec: StreamSpec) -> socket.socket:
 
 
 class Port:
-    """One socket, read by a thread for all its chips. They run on while it cannot be opened."""
+    """One socket, read by one thread for all its chips. The lights work even if it cannot open."""
 
     def __init__(self, spec: StreamSpec, clock: Clock) -> None:
         self.receivers: dict[Device, Receiver] = {}  # Replaced whole, as the thread reads it.
@@ -79,7 +79,8 @@ class Port:
         with self._lock:
             self._closing.set()
         if self._socket is not None:
-            with suppress(OSError):  # It says that there is no connection, and still ends the wait.
+            # On a UDP socket, `shutdown` raises ENOTCONN, but it still ends the thread's wait.
+            with suppress(OSError):
                 self._socket.shutdown(socket.SHUT_RD)
         self._thread.join(1)
         if self._socket is not None:
@@ -125,7 +126,7 @@ class Port:
             now, receivers = self._clock(), [*self.receivers.values()]
             if sender is None:
                 for receiver in receivers:
-                    receiver.go_on(now)
+                    receiver.show_unpushed(now)
             else:
                 one_is_away = now < self._one_left_at + RELOAD_TIME
                 deliver(received, sender[0], now, receivers, one_is_away=one_is_away)

@@ -11,6 +11,8 @@ class Curve:
 
     def __init__(self, spec: LightSpec) -> None:
         self._gamma = spec.gamma
+        # A level's power is base + span * level ** gamma, which runs from `min_power` at DIMMEST
+        # to `max_power` at 1. Below DIMMEST, it falls to zero in a straight line: the toe.
         dimmest = DIMMEST**spec.gamma
         self._least = spec.min_power or dimmest * spec.max_power
         self._span = (spec.max_power - self._least) / (1 - dimmest)
@@ -25,7 +27,7 @@ class Curve:
             for index in range(len(spec.pixels))
         ]
         drawn = [b * current for b, current in zip(spec.white_balance, spec.current, strict=True)]
-        self._drawn = [each / sum(spec.current) for each in drawn]
+        self._current_shares = [each / sum(spec.current) for each in drawn]
         self._tint: Tint = ()
         self._mix: list[tuple[int, float]] = []  # Each output, with its part of that tint.
 
@@ -54,9 +56,9 @@ class Curve:
         """Give the current of a look, as a share of that of all the light's outputs at full."""
         level, pixels = look
         return sum(
-            self.power(level * weight) * part**self._gamma * drawn
+            self.power(level * weight) * part**self._gamma * share
             for weight, tint in pixels
-            for part, drawn in zip(tint, self._drawn, strict=True)
+            for part, share in zip(tint, self._current_shares, strict=True)
         ) / len(pixels)
 
     def write(self, level: float, pixels: Pixels, shares: list[float]) -> None:

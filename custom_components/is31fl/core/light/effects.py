@@ -28,7 +28,7 @@ PALEST_HUE = 0.1  # A colour with no more saturation than this counts as white.
 class Effect(NamedTuple):
     """An entry in a light's list of effects."""
 
-    prepare: Callable[[LightSpec], Motion] | None = None  # None if it shows what it is sent.
+    prepare: Callable[[LightSpec], Motion] | None = None  # None for Pixels, Progress and Stream.
     picks_colors: bool = False  # It suits colour lights only, and a new colour ends it.
     needs_pixels: bool = False
 

@@ -197,14 +197,14 @@ class Pipeline:
         if stages.source.end <= tick or covers.next_end <= tick:
             self._end_what_is_over(tick)
         stages.finish(tick + lag)
-        shown = covers if covers.top or covers.leaving else stages
+        top_stage = covers if covers.top or covers.leaving else stages
         on_chip = self.on_chip and self.chip_breath
-        level, pixels = stages.peak(tick) if on_chip else shown.look(tick)
+        level, pixels = stages.peak(tick) if on_chip else top_stage.look(tick)
         self._curve.write(level, pixels, shares)
-        due = shown.next_frame(tick, resolution) if resolution else NEVER
+        due = top_stage.next_frame(tick, resolution) if resolution else NEVER
         self.due = min(due, covers.next_end, stages.source.end if self.state.breath else NEVER)
-        is_plain = resolution and shown is stages and not on_chip
-        self._pace = stages.even_pace(tick, resolution) if is_plain else 0
+        can_pace_evenly = resolution and top_stage is stages and not on_chip
+        self._pace = stages.even_pace(tick, resolution) if can_pace_evenly else 0
         self._even_until = min(stages.next_end, stages.source.end) if self._pace else 0
 
     def claim(self, tick: int) -> Claim:

@@ -18,7 +18,7 @@ Fit = Callable[[Breath], Breath]
 
 
 class SourceMaker:
-    """Makes the sources of one light. It has `fit` if the chip can breathe this light alone."""
+    """Makes the sources of one light. `fit` is None unless the chip can breathe this light."""
 
     def __init__(self, spec: LightSpec, curve: Curve, fit: Fit | None) -> None:
         self.speed = spec.effect_speed

@@ -52,14 +52,17 @@ class Stream(Source):
 
 
 @cache
-def _seen(gamma: float) -> list[float]:
+def _perceived_levels(gamma: float) -> list[float]:
     """Give each byte as the eye sees it. Senders apply their own gamma, so a byte is light."""
     return [(byte / 255) ** (1 / gamma) for byte in range(256)]
 
 
 def _pixels(light: LightSpec, own: Pixel, data: bytes, width: int) -> Pixels:
-    """Give a light's pixels. With RGB or RGBW data, one with no colours follows the top byte."""
-    levels = list(map(_seen(light.gamma).__getitem__, data))
+    """Give a light's pixels.
+
+    With RGB or RGBW data, a light that has no colours takes a pixel's largest byte as its level.
+    """
+    levels = list(map(_perceived_levels(light.gamma).__getitem__, data))
     size = width or len(own[1])
     if size == len(own[1]) == 3:
         return list(map(_rgb_pixel, levels[::3], levels[1::3], levels[2::3]))
