@@ -80,7 +80,9 @@ async def test_the_way_of_the_integration(hass, wire, sections):
     assert len(hass.states.async_all("light")) == 36
 
     dialog = await Dialog.configure(hass, entry)
-    title, _, *choices, name, done = re.findall(r"\*\*(.*?)\*\*", wizard.text)
+    of_home_assistant = {"Configure", "Finish"}
+    bold = re.findall(r"\*\*(.*?)\*\*", wizard.text)
+    title, *choices, name, done = (words for words in bold if words not in of_home_assistant)
     assert dialog.texts["step"][dialog.step]["title"] == title
     seen = []
     for choice in choices:
