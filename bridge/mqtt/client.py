@@ -61,6 +61,7 @@ class BrokerClient(Client):
         self.socket_error = ""  # paho tells of a failed read only in its log.
         self.connect_timeout = CONNECT_TIMEOUT
         self.on_socket_open = self._socket_opened
+        self.max_inflight_messages_set(0)  # No limit, so that QoS 1 waits no longer than QoS 0.
         if mqtt.username:
             self.username_pw_set(mqtt.username, mqtt.password)
         if mqtt.tls:
@@ -74,6 +75,9 @@ class BrokerClient(Client):
     def reconnect(self) -> MQTTErrorCode:
         self.failure, self.socket_error = None, ""
         self.on_log = self._note_error
+        # paho would send these QoS 1 messages again: too late, and perhaps to be hung up on again.
+        with self._out_message_mutex:
+            self._out_messages.clear()
         # paho pings only once its keep-alive has run out, so it gets less than the broker is told.
         self._keepalive = KEEPALIVE
         try:

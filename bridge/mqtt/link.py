@@ -78,7 +78,7 @@ class Link:
                 self._batch_bytes = 0
                 self._batch_ends.append(message)
 
-    def tell(self, topic: str, payload: str) -> None:
+    def publish_after_states(self, topic: str, payload: str) -> None:
         """Publish a message that is not retained, and that must not overtake the states before it.
 
         It goes at QoS 1. At QoS 0, the broker aedes would pass it on before those states, and then

@@ -83,7 +83,7 @@ class Outbox:
                 for entity, report in waiting:
                     self._publish(entity, report)
                 for answer in answers:
-                    self._link.tell(self._topics.answer, write_answer(answer))
+                    self._link.publish_after_states(self._topics.answer, write_answer(answer))
 
     def _put(self, device: Device, reports: Mapping[str, Report]) -> None:
         if self._publish_at_once(device, reports):

@@ -132,7 +132,7 @@ class Router:
 
     def _tell(self, topic: str, message: dict[str, object]) -> None:
         if self._link.ready:  # While the broker is behind, these are dropped and not queued.
-            self._link.tell(topic, payloads.to_json(message))
+            self._link.publish(topic, payloads.to_json(message), retain=False)
 
 
 def _read_call(payload: bytes) -> Call:

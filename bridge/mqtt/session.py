@@ -203,7 +203,7 @@ class Session:
         self._announcer.announce(self._leftovers, alone=not self._namesakes)
         self._outbox.publish_all()
         self._link.publish(self._topics.status, "online")
-        self._link.tell(self._topics.hello, write_hello(self._config.name))
+        self._link.publish_after_states(self._topics.hello, write_hello(self._config.name))
         self._follow_up()
 
     def _step(self) -> None:

@@ -1,6 +1,7 @@
 """The bridge's side of the integration's calls, on a real broker."""
 
 import json
+from contextlib import closing
 
 import pytest
 from pytest import approx
@@ -8,6 +9,7 @@ from pytest import approx
 from tests.support.bridges import DESK
 from tests.support.datasheets import milliamps
 from tests.support.mosquitto import eventually
+from tests.support.proxy import Proxy
 
 ROOT = "is31fl/hall"
 CALL, ANSWER = f"{ROOT}/desk/action/call", f"{ROOT}/answer"
@@ -34,6 +36,27 @@ def test_the_answer_comes_after_the_light_and_its_state(broker, served):
     assert chip.currents()[:3] == approx(milliamps("IS31FL3236A", 255, 0, 0))
     assert watcher.last[f"{ROOT}/desk/active_notifications"] == "1"
     assert not {ANSWER, f"{ROOT}/is31fl2mqtt"} & broker.retained().keys()
+
+
+def test_a_burst_loses_no_answer(served):
+    watcher, _ = served
+    for number in range(200):
+        watcher.send(CALL, {"id": str(number), **RED})
+    watcher.wait_json(ANSWER, id="199")
+    assert [json.loads(each)["id"] for each in watcher.on(ANSWER)] == [*map(str, range(200))]
+
+
+def test_an_answer_that_the_broker_hangs_up_on_is_not_sent_again(broker, bridge):
+    watcher = broker.watch()
+    with closing(Proxy(broker.port)) as proxy:
+        proxy.hangs_up_on = ANSWER
+        bridge(proxy.port, DESK)
+        watcher.wait(f"{ROOT}/status", "online")
+        watcher.send(CALL, {"id": "1"})
+        eventually(lambda: watcher.on(f"{ROOT}/status")[-2:] == ["offline", "online"])
+        watcher.send(f"{ROOT}/desk/light/left/set", {"brightness": 77})
+        watcher.wait_json(f"{ROOT}/desk/light/left", brightness=77)
+        assert proxy.published.count(ANSWER) == 1
 
 
 def test_a_refusal_goes_to_the_caller_and_to_the_error_topic(served):

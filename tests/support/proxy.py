@@ -39,6 +39,7 @@ class Proxy:
 
     def __init__(self, target, *, accept_after=0, retained_after=0, habits=()):
         self._habits, self._retaining = habits, set()
+        self.hangs_up_on = None  # A topic, as with a broker whose ACL denies it.
         self.published = []  # The topic of each message from a client.
         self.sent = []  # When each packet came from a client, and its first bytes.
         self.reading = threading.Event()
@@ -77,6 +78,8 @@ class Proxy:
                 self.sent = [*self.sent[-999:], (monotonic(), packet[:16])]
                 if packet[0] >> 4 == PUBLISH:
                     self.published.append(topic_of(packet))
+                    if topic_of(packet) == self.hangs_up_on:
+                        return
                 if not habits.accepts(packet):
                     return
                 broker.sendall(packet)
