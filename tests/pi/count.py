@@ -21,6 +21,7 @@ from statistics import median
 from paho.mqtt.client import CallbackAPIVersion, Client
 
 TRACING = Path("/sys/kernel/tracing")
+LOG = Path("/run/count.log")
 LATCH = "25"  # The IS31FL3236A's Update register, as the kernel's trace writes it.
 RING = {"lights": [{"name": "Ring", "type": "rgb", "channels": "1-36"}]}
 RGB_LIGHT = "is31fl/rgb/a/light/rgb_1/set"
@@ -97,9 +98,12 @@ class Program:
 def running(*command, stdout=None):
     probe.latches()
     began = time.monotonic()
-    with subprocess.Popen(command, stdout=stdout, stderr=subprocess.DEVNULL) as process:
+    with LOG.open("w") as log, subprocess.Popen(command, stdout=stdout, stderr=log) as process:
         try:
             yield Program(process, began)
+        except Exception:
+            print(LOG.read_text())
+            raise
         finally:
             process.terminate()
 
