@@ -69,3 +69,12 @@ def test_what_fits_is_not_dimmed_or_brightened(desk, effect):
     rig.send("lamp", state="OFF")
     rig.send("ring", color="red", brightness=51, effect=effect)
     assert rig.out(1) == approx(PEAK[CHIP] / 5, rel=0.01)
+
+
+@pytest.mark.parametrize("effect", ["off", "Blink"])
+def test_outputs_that_round_up_cost_only_a_little_of_a_small_budget(rig, effect):
+    for budget in range(5, 16):
+        lights = [{"name": "Bar", "channels": "1-36", "gamma": 1}]
+        bar = rig("IS31FL3236A", lights=lights, r_ext=3300, max_total_current=budget)
+        bar.send("bar", state="ON", effect=effect)
+        assert 0.8 * budget < sum(bar.chip.currents()) <= budget

@@ -144,6 +144,7 @@ def test_an_unplugging_is_logged_once_even_if_the_chip_was_silent_before(rig, us
     adapter.unplug()
     for _ in range(3):
         rig.controller.reconnect()
+        assert "was unplugged" in str(rig.device.error)
         rig.run(1)
     assert ["was unplugged" in line for line in caplog.messages] == [True]
     assert not adapter.in_use

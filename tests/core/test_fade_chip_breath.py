@@ -65,3 +65,33 @@ def test_a_single_breath_reports_its_end_while_it_is_hidden(lamp, hide):
     lamp.reports.clear()
     lamp.run(1)
     assert [each["light/lamp"].value.on for each in lamp.reports] == [False]
+
+
+def test_twice_the_speed_gives_the_chip_half_the_rise_time(lamp):
+    play(lamp, BREATHE, 0.1, ("effect_speed", 200), 1)
+    assert film(lamp, 2 * RISE, step=RISE / 2, count=1) == approx([255, 0, 255, 0], abs=6)
+
+
+def test_a_command_does_not_make_a_single_breath_run_twice(lamp):
+    play(lamp, ("breathe", {"rise": RISE, "mode": "once", "transition": 0}), 1, {"state": "ON"})
+    assert levels(play(lamp, 2 * RISE - 1 + 0.5), 1) == [0]
+
+
+@pytest.mark.parametrize(("wait", "on"), [(0.5, True), (2 * RISE + 0.1, False)])
+def test_a_neighbours_breath_ends_a_single_breath_only_if_that_is_over(rig, wait, on):
+    lights = [
+        {"name": name, "type": "rgb", "channels": channels}
+        for name, channels in (("Lamp", "1-3"), ("Other", "4-6"))
+    ]
+    rig = rig("IS31FL3196A", lights=lights, **LINEAR)
+    play(rig, ("breathe", {"rise": RISE, "mode": "once", "transition": 0}), wait)
+    rig.send("other", effect="Breathe")
+    rig.run(0.5)
+    assert (rig.value("light/lamp").on, rig.out(1) > 0) == (on, on)
+
+
+def test_a_chip_that_cannot_be_reached_does_not_keep_a_light_from_going_off(lamp):
+    lamp.chip.connected = False
+    play(lamp, BREATHE, 0.1, {"state": "OFF", "transition": 1}, 0.1)
+    lamp.chip.connected = True
+    assert film(lamp, 3, count=1) == [0] * 30

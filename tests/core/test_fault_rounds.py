@@ -5,6 +5,8 @@ from itertools import pairwise
 import pytest
 from pytest import approx
 
+from is31fl.errors import BusError
+
 DOTS = [{"name": "A", "channels": 1}, {"name": "B", "channels": 2}]
 
 
@@ -214,3 +216,32 @@ def test_a_lost_chip_has_no_temperature_reading(dots):
     dots.chip.connected = False
     dots.send("a", state="ON")
     assert dots.value("over_temperature") is None
+
+
+@pytest.mark.parametrize("output", [1, 18])
+def test_the_result_of_any_output_outlasts_a_restart(rig, output):
+    rig = rig("IS31FL3207", lights=[{"name": "A", "channels": output}])
+    rig.send("a", state="ON")
+    rig.run(2)
+    rig.send("a", state="OFF")
+    rig.restart()
+    assert (rig.value("open_led"), untested(rig)) == (False, [])
+
+
+@pytest.mark.parametrize("loss", ["silent at the start", "a bus that breaks"])
+def test_results_are_dropped_for_a_chip_that_is_lost(dots, loss):
+    def broken(*arguments):
+        raise BusError("broken")
+
+    dots.send("a", state="ON")
+    dots.run(2)
+    dots.send("a", state="OFF")
+    assert dots.value("open_led") is False
+    if "silent" in loss:
+        dots.stop()
+        dots.chip.connected = False
+        dots.start()
+    else:
+        dots.bus.write = broken
+        dots.send("b", state="ON")
+    assert (dots.device.available, dots.value("open_led")) == (False, None)

@@ -44,6 +44,7 @@ def test_a_colour_is_kept_as_far_as_a_new_type_can_show_it(rig, old, color, new,
         ("rgb", [10, 90, 30], "mono", (90,)),
         ("rgbw", [10, 20, 30, 90], "cct", (90, 90)),
         ("cct", [40, 90], "rgb", (90, 90, 90)),
+        ("cct", [40, 90], "rgbw", (90, 90, 90, 90)),
         ("mono", 90, "rgb", (90, 90, 90)),
     ],
 )
@@ -239,3 +240,24 @@ def test_a_stop_saves_the_state_from_before_on_exit(rig):
     assert rig.seen(1) == approx([FULL[CHIP]])
     rig.restart()
     assert rig.seen(1) == approx([FULL[CHIP], 0, FULL[CHIP]])
+
+
+def test_a_saved_setting_that_an_edit_rules_out_costs_no_other(rig):
+    rig = rig("3196A")
+    rig.set("breathing_mark", "OUT1")
+    rig.set("effect_speed", 200)
+    rig.restart(settings={"cascade_role": "Follower"})
+    assert (rig.value("breathing_mark"), rig.value("effect_speed")) == ("Off", 200)
+
+
+@pytest.mark.parametrize(
+    "damage", [{"lights": 7}, {"lights": {}}, {"light_outputs": 7}, {"light_outputs": ["lamp"]}]
+)
+def test_a_renamed_light_starts_afresh_from_a_damaged_state(rig, damage):
+    rig = rig(CHIP, lights=[lamp()])
+    rig.send("lamp", state="ON")
+    rig.stop()
+    rig.stored["chip_0"] |= damage
+    rig.configure([{"model": CHIP, "lights": [lamp(name="New")]}])
+    rig.start()
+    assert (rig.device.available, rig.out(1)) == (True, 0)

@@ -87,3 +87,25 @@ def test_a_colour_is_kept_through_a_change_of_the_lights_type(rig):
     rig.action("notify", light="a", color=[255, 0, 0, 9])
     rig.restart(lights=LIGHTS)
     assert rig.out(1, 2, 3) == approx((TOP, 0, 0))
+
+
+def test_one_with_no_duration_outlasts_a_power_cut(rig):
+    running = make(rig)
+    running.action("notify", light="a", color="blue", effect="Blink")
+    running.action("notify", light="b", color="blue", duration=60)
+    after = rig(CHIP, lights=LIGHTS, start=False)
+    after.stored = {"chip_0": running.device.snapshot()}
+    after.start()
+    assert after.out(3, 6) == approx((TOP, 0))
+
+
+@pytest.mark.parametrize("junk", [None, 7, "mail", ["id"], {}, {"id": "x"}])
+def test_a_damaged_entry_costs_no_other(rig, junk):
+    effects = [{"name": "Glow", "id": "glow", "steps": [{"duration": 1}]}]
+    rig = rig(CHIP, lights=LIGHTS, effects=effects)
+    rig.action("notify", light="a", color="blue")
+    rig.stop()
+    rig.stored["chip_0"]["notifications"].insert(0, junk)
+    rig.stored["chip_0"]["lights"]["b"] = junk
+    rig.start()
+    assert (len(active(rig)), rig.out(3)) == (1, approx(TOP))
