@@ -51,6 +51,10 @@ TAKEN = {
         [BLINK, 0.6, {**OFF, "transition": 2}, 0.1, OFF, 0.1],
         0,
     ),
+    "a dark blink that gives way, and is then dimmed at once": (
+        [BLINK, 0.6, bar(50, 9), 0.1, {"brightness": 51}, 0.1],
+        0.2,
+    ),
     "an effect before its brightest step": ([{"effect": "Rise"}, 0.1], 2),
     "an effect that has ended dim": ([{"effect": "Sink"}, 0.5], 0.4),
     "a notification": ([notify(color="white", brightness=51, effect="Blink"), 0.6], 1.2),

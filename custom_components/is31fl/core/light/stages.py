@@ -84,12 +84,12 @@ class Stages:
         if crossfade_end is not None:
             self._set_source(change.source or self.source, reserve, tick, crossfade_end)
             self.crossfade = _Blend(old, tick, crossfade_end) if crossfade_end > tick else None
-        elif change.level is not None:
+        if change.level is not None and (change.source is None or crossfade_end is None):
+            # A new brightness must arrive on time even during an earlier, slower crossfade. So the
+            # reserve's fade and the crossfade's ceiling end with the brightness fade at the latest.
             self._set_source(self.source, reserve, tick, min(end, self._reserve_fade.end))
-        if self.crossfade and change.level is not None and change.source is None:
-            # A new brightness must arrive on time even during a slower crossfade, so the
-            # crossfade's ceiling ends with the brightness fade at the latest.
-            self.crossfade.ceiling_end = min(end, self.crossfade.end)
+            if self.crossfade:
+                self.crossfade.ceiling_end = min(end, self.crossfade.end)
         for fade, pixels in ((self._color_fade, [color]), (self.crossfade, shown)):
             if fade:
                 fade.ceiling = self._ceiling((level, pixels), tick, fade.ceiling_end)
