@@ -1,4 +1,4 @@
-"""Other ways to give a colour, as red, green and blue from 0 to 255.
+"""Other ways to give a colour, as red, green and blue.
 
 The figures are those that Home Assistant converts with, so a colour looks the same whichever of
 the two converts it.
@@ -17,12 +17,12 @@ _WIDE_GAMUT = (  # From XYZ to linear light, as Philips publishes it for Hue lam
 
 
 def from_hs(hue: float, saturation: float) -> Rgb:
-    """Convert degrees and percent."""
+    """Convert degrees and percent, to levels from 0 to 255."""
     return colorsys.hsv_to_rgb(hue / 360 % 1, saturation / 100, 255)
 
 
 def from_xy(x: float, y: float) -> Rgb:
-    """Convert a CIE 1931 chromaticity."""
+    """Convert a CIE 1931 chromaticity. It has no brightness, so only the proportions count."""
     y = max(y, 1e-9)
     xyz = (x / y, 1, (1 - x - y) / y)
     linear = (sum(a * b for a, b in zip(row, xyz, strict=True)) for row in _WIDE_GAMUT)
@@ -30,12 +30,11 @@ def from_xy(x: float, y: float) -> Rgb:
         max(0, 12.92 * part) if part <= 0.0031308 else 1.055 * part ** (1 / 2.4) - 0.055
         for part in linear
     )
-    factor = 255 / max(red, green, blue)
-    return red * factor, green * factor, blue * factor
+    return red, green, blue
 
 
 def from_kelvin(kelvin: float) -> Rgb:
-    """Convert a colour temperature of 1000 to 40000 K, by Tanner Helland's fit to a black body."""
+    """Convert 1000 to 40000 K to levels from 0 to 255, by Tanner Helland's black-body fit."""
     hundreds = kelvin / 100
     if hundreds <= 66:
         red, green = 255.0, 99.4708 * math.log(hundreds) - 161.1196

@@ -78,7 +78,7 @@ def read_color_of(kind: str, value: object) -> Color:
         return (greys.pop(),) * len(letters)  # Black, white and the greys are levels.
     if len(levels) == 1 and not isinstance(value, list | tuple):
         return (read_level(value),) * len(letters)
-    if len(levels) != len(letters) and not ("r" in letters and len(levels) == 3):
+    if len(levels) not in (len(letters), 3):
         raise ValueError(
             f"a light of type {kind} takes {len(letters)} level(s) from 0 to 255 "
             f"({', '.join(letters)}), not {len(levels)}"
