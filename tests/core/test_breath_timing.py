@@ -104,3 +104,40 @@ def test_a_light_that_cannot_dim_still_fades_out_of_a_breath(badge):
     assert rig.out(1) == approx(TOP / 2, abs=0.2)
     rig.run(1)
     assert rig.out(1) == 0
+
+
+@pytest.mark.parametrize(("mode", "share"), [("repeat", 1), ("once", 0)])
+def test_after_a_power_cut_a_breath_in_software_starts_lit_unless_it_is_single(badge, mode, share):
+    rig = badge(IN_SOFTWARE)
+    rig.action("breathe", light="eye", mode=mode, delay=1.04, rise=4.16, hold=1.04)
+    rig.run(0.5)
+    saved = rig.device.snapshot()
+    rig.stop()
+    rig.stored["chip_0"] = saved
+    rig.start()
+    assert rig.out(2) / TOP == approx(share, abs=0.02)
+
+
+def test_a_stop_in_the_dark_of_a_breath_in_software_leaves_the_led_lit(badge):
+    rig = badge(IN_SOFTWARE, min_power=0.05)
+    rig.action("breathe", light="eye", delay=0.52, rise=0.26)
+    assert rig.out(2) == 0
+    rig.stop()
+    assert rig.out(2) > 0
+
+
+def test_a_budget_counts_the_peak_of_a_breath_in_software(rig):
+    lights = [{"name": "Eye", "channels": "3-4"}, {"name": "Side", "channels": 6}]
+    rig = rig(CHIP, lights=lights, transition=0, max_total_current=TOP)
+    rig.send("side", state="ON")
+    rig.action("breathe", light="eye", delay=1.04, rise=1.04)
+    assert rig.sample(3, 6, step=0.25) == approx([TOP / 3] * 12, rel=0.04)
+
+
+@either_way
+def test_a_light_whose_every_brightness_is_the_same_goes_off_from_a_breath(badge, outputs):
+    rig = badge(outputs, min_power=0.5, max_power=0.5)
+    rig.action("breathe", light="eye", rise=0.26, hold=4.16)
+    rig.run(1)
+    rig.send("eye", state="OFF", transition=1)
+    assert shares_at(rig, [0.1, 1.1], outputs[0]) == approx([0.47, 0], abs=0.04)

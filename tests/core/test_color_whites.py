@@ -1,5 +1,7 @@
 """Colour temperatures, on the lights that have white LEDs."""
 
+from itertools import permutations
+
 import pytest
 from pytest import approx
 
@@ -67,3 +69,31 @@ def test_one_white_gives_what_it_can_and_the_colours_the_rest(desk, light, first
     assert [255 * (part / max(mixed)) ** (1 / 2.2) for part in mixed] == approx(RGB[kelvin], abs=1)
     assert min(part for part, own in zip(colors, RGB[led], strict=True) if own) == 0
     assert max(*colors, white) == approx(1, abs=0.001)
+
+
+def test_white_balance_applies_to_each_pixel_of_a_pattern(rig):
+    lights = [{"name": "Bar", "type": "rgb", "channels": "1-6", "white_balance": [1, 0.5, 0.25]}]
+    rig = rig(CHIP, lights=lights)
+    rig.action("set_pixels", light="bar", pixels=["white", "cyan"], transition=0)
+    assert shares(rig, 1, 6) == approx([1, 0.5, 0.25, 0, 0.5, 0.25], abs=0.01)
+
+
+LOOKS = {
+    "warm": {"color_temp_kelvin": 1000},
+    "neutral": {"color_temp_kelvin": 1818},
+    "cool": {"color_temp_kelvin": 4000},
+    "red": {"color": "red"},
+}
+
+
+@pytest.mark.parametrize(("first", "last"), permutations(LOOKS, 2))
+@pytest.mark.parametrize("brightnesses", [(255, 255), (255, 190), (190, 255)])
+def test_a_fade_to_or_from_mixed_whites_neither_flares_nor_sags(desk, first, last, brightnesses):
+    desk.send("five", brightness=brightnesses[0], **LOOKS[first])
+    old = desk.out(3, 4, 5, 6, 7)
+    desk.send("five", brightness=brightnesses[1], transition=1, **LOOKS[last])
+    *frames, new = desk.sample(1.1, 3, 4, 5, 6, 7, step=0.05)
+    for frame in frames:
+        # By its strongest LED or by all of them together, it is no brighter than its ends.
+        assert min(by(frame) / max(by(old), by(new)) for by in (max, sum)) <= 1.01
+        assert sum(frame) >= 0.9 * min(sum(old), sum(new))

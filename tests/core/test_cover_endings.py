@@ -72,6 +72,18 @@ SHOWN = {
         [BLUE_NOTE, GREEN_NOTE, BLUE_NOTE, 0.02],
         [0, 0, 255],
     ),
+    "a higher priority wins over a newer one": (
+        [notify(color="blue", priority=9), GREEN_NOTE, 0.02],
+        [0, 0, 255],
+    ),
+    "it goes on fading out while a hidden cover ends": (
+        [notify(color="lime", duration=0.3), notify(), BLUE_NOTE, 0.1, dismiss(id="blue"), 0.5],
+        [127, 0, 127],
+    ),
+    "off lets it fade out": (
+        [BLUE_NOTE, 0.1, dismiss(), {**OFF, "transition": 9}, 0.02],
+        [4, 0, 250],
+    ),
     "an own effect comes in by its first step": ([notify(effect="Dawn"), 0.5], [191, 0, 64]),
     "and follows a new speed": (
         [notify(effect="Dawn"), 0.5, ("effect_speed", 300), 0.25],
@@ -79,6 +91,10 @@ SHOWN = {
     ),
     "a new speed brings its end forward": (
         [notify(effect="Once"), 0.1, ("effect_speed", 400), 0.35],
+        [64, 0, 191],
+    ),
+    "a new speed puts its end off": (
+        [notify(effect="Once"), 0.1, ("effect_speed", 50), 1.05],
         [64, 0, 191],
     ),
     "a new speed leaves a fade between two alone": (

@@ -73,6 +73,10 @@ PATHS = {
         [DIM, 0.1, bar(50, 2), 0.5, over(0.2, BRIGHT), 0.5],
         reds(255, 127),
     ),
+    "to a pattern, with a bare On on the way": (
+        [bar(50, 2), 0.5, over(0.2, {"state": "ON"}), 0.5],
+        reds(255, 127),
+    ),
     "to a pattern, with a new brightness at once": ([bar(50, 2), 0.5, DIM, 0.5], reds(51, 25)),
     "from a pattern, with a new brightness on the way": (
         [pattern("blue", "blue"), 0.1, over(2, STEADY), 0.5, over(0.2, DIM), 0.5],
@@ -188,6 +192,12 @@ def test_a_new_speed_goes_on_from_where_the_effect_is(lamp):
     # Half a second at each of two speeds is a quarter of the way around, from red to past yellow.
     faster = lamp(LOOP, 0.5, ("effect_speed", 500), 0.5)
     assert levels(faster, 3) == approx([127.5, 255, 0], abs=10)
+
+
+def test_a_second_new_speed_goes_on_from_there_too(lamp):
+    # Three seconds of the loop's twelve, again.
+    slower = lamp(("effect_speed", 500), LOOP, 0.5, ("effect_speed", 100), 0.5)
+    assert levels(slower, 3) == approx([127.5, 255, 0], abs=10)
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,7 @@ RATES = {
     "a wipe under a notification": ([WIPE, notify()], 0),
     "dimming under a notification": ([dim(2), notify()], 0),
     "a candle with the outputs off": ([CANDLE, ("outputs", False)], 0),
+    "a candle with the outputs on again": ([CANDLE, ("outputs", False), 1, ("outputs", True)], 50),
     "a wipe with the outputs off": ([WIPE, ("outputs", False)], 0),
     "dimming with the outputs off": ([dim(2), ("outputs", False)], 0),
 }
