@@ -69,7 +69,8 @@ async def take_readings(hass, chip):
     if er.async_get(hass).async_get(button := "button.desk_test_leds"):
         await until(lambda: (state := hass.states.get(button)) and state.state != "unavailable")
         await call(hass, "button.press", button)
-    await until(lambda: all(s.state != "unknown" for s in hass.states.async_all("binary_sensor")))
+    readings = ("binary_sensor", "sensor")
+    await until(lambda: all(s.state != "unknown" for s in hass.states.async_all(readings)))
     await until(lambda: not any(chip.currents()))  # The results come before the test's glow ends.
 
 
