@@ -4,12 +4,11 @@ import asyncio
 
 import pytest
 from homeassistant.helpers import entity_registry as er
-from homeassistant.setup import async_setup_component
 from pytest import approx
 
 from tests.support.datasheets import FULL, milliamps
 from tests.support.dimming import ORANGE, PERCENTS, assert_dims_well
-from tests.support.home_assistant import call, state_is, until
+from tests.support.home_assistant import call, set_up_scenes, state_is, until
 
 CHIP = "IS31FL3236A"
 SPOT = {"name": "Spot", "type": "rgb", "channels": "1-3"}
@@ -81,7 +80,7 @@ async def test_a_scene_and_a_group_with_effects_that_our_lights_lack(
 ):
     expected_complaints.append("leaves out an effect that it lacks")
     chip = await start()
-    assert await async_setup_component(hass, "scene", {})
+    await set_up_scenes(hass)
     await hass.async_block_till_done()
     flows = hass.config_entries.flow
     flow = (await flows.async_init("group", context={"source": "user"}))["flow_id"]

@@ -1,11 +1,10 @@
 """Rules of light that span a stop, a notification or a scene, through either front end."""
 
 import pytest
-from homeassistant.setup import async_setup_component
 from pytest import approx
 
 from tests.support.datasheets import FULL, pixels
-from tests.support.home_assistant import act, call, set_up, state_is, until
+from tests.support.home_assistant import act, call, set_up, set_up_scenes, state_is, until
 
 CHIP = "IS31FL3236A"
 TOP = FULL[CHIP]
@@ -77,7 +76,7 @@ async def test_each_scene_shows_what_it_recorded(
     hass, broker, either_way, name, data, effect, shown
 ):
     chip = await either_way(CHIP, **KEYS)
-    assert await async_setup_component(hass, "scene", {})
+    await set_up_scenes(hass)
     looks = {"off": pixels(CHIP, *[255] * 7), effect: pixels(CHIP, *shown)}
 
     async def shows(look):

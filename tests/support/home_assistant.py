@@ -5,6 +5,7 @@ import logging
 import time
 
 from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31fl.core.chips import MODELS
@@ -91,6 +92,12 @@ async def add_group(hass, name, lights):
     assert await hass.config_entries.async_setup(entry.entry_id)
     await hass.async_block_till_done()
     return f"light.{slug(name)}"
+
+
+async def set_up_scenes(hass):
+    """Load scenes. Home Assistant adds `scene.create` in the background, so wait for that."""
+    assert await async_setup_component(hass, "scene", {})
+    await until(lambda: hass.services.has_service("scene", "create"))
 
 
 def device_of(hass, entity_id):
