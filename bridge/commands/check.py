@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from is31fl.config.lights import DEFAULTS
+from is31fl.device.ddp import FORMAT_WIDTHS
 from is31fl.engine.controller import Controller
 from is31fl.errors import Is31flError
+from is31fl.light.stream import bytes_for
 from is31fl.spec import COLORS, ChipSpec, LightSpec
 
 from ..config import Config, load_config
@@ -141,11 +143,8 @@ def _describe_extras(chip: ChipSpec) -> Iterator[str]:
     if stream := chip.stream:
         senders = ", ".join(stream.senders) or "anyone"
         yield f"stream: DDP on port {stream.port} of {stream.listen}, from {senders}"
-        width = 4 if stream.format == "rgbw" else 3
-        size = sum(
-            len(light.channels) if stream.format == "raw" else width * len(light.pixels)
-            for light in chip.lights
-        )
+        width = FORMAT_WIDTHS.get(stream.format, FORMAT_WIDTHS["rgb"])
+        size = sum(bytes_for(light, width) for light in chip.lights)
         assumed = " (for RGB)" * (stream.format == "auto")
         yield (
             f"stream: channels {stream.start}-{stream.start + size - 1}{assumed}; "
