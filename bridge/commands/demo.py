@@ -31,9 +31,9 @@ def main(arguments: Namespace) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as cleanup:
         if not mqtt:
-            from ..demo.broker import embedded_broker
+            from ..demo.broker import start_broker
 
-            config = demo_config(Mqtt("127.0.0.1", cleanup.enter_context(embedded_broker())))
+            config = demo_config(Mqtt("127.0.0.1", start_broker()))
         else:
             config = demo_config(mqtt)
             forget(config)  # Also says at once if the broker is out of reach.

@@ -1,21 +1,31 @@
 """An MQTT broker inside this process, on a free loopback port."""
 
 import asyncio
+import logging
 import socket
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from amqtt.broker import Broker
 
+_LOGGER = logging.getLogger(__name__)
 
-@contextmanager
-def embedded_broker() -> Iterator[int]:
-    """Run a broker that anyone on this machine may use, and give its port."""
+
+def start_broker() -> int:
+    """Start a broker that anyone on this machine may use, and give its port.
+
+    It ends with the process. It has nothing to save, and its own shutdown would wait for ever for
+    a client that is still connecting.
+    """
+    # It complains of each message that is under way when a client leaves. Nobody waits for those
+    # messages, so only --verbose shows its complaints.
+    if not _LOGGER.isEnabledFor(logging.DEBUG):
+        for name in ("amqtt", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
+
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port: int = probe.getsockname()[1]
 
-    async def start() -> Broker:
+    async def start() -> None:
         broker = Broker(
             {
                 "listeners": {"default": {"type": "tcp", "bind": f"127.0.0.1:{port}"}},
@@ -24,16 +34,8 @@ def embedded_broker() -> Iterator[int]:
             }
         )
         await broker.start()
-        return broker
 
     loop = asyncio.new_event_loop()
-    thread = threading.Thread(target=loop.run_forever, name="demo broker", daemon=True)
-    thread.start()
-    broker = asyncio.run_coroutine_threadsafe(start(), loop).result()
-    try:
-        yield port
-    finally:
-        asyncio.run_coroutine_threadsafe(broker.shutdown(), loop).result()
-        loop.call_soon_threadsafe(loop.stop)
-        thread.join()
-        loop.close()
+    threading.Thread(target=loop.run_forever, name="demo broker", daemon=True).start()
+    asyncio.run_coroutine_threadsafe(start(), loop).result()
+    return port

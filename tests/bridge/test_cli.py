@@ -4,11 +4,13 @@ import os
 import pty
 import re
 import signal
+import socket
 import subprocess
 import sys
 from contextlib import suppress
 
 import pytest
+from paho.mqtt import publish
 
 import is31fl
 from tests.support.bridges import COMMAND, DESK, cli, write_config
@@ -189,6 +191,24 @@ def test_the_demo_prints_plain_lines_without_a_terminal():
     done = cli("demo", "--duration", 0)
     assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)
     assert done.stdout.endswith("followed every step.\n")
+
+
+def test_the_demo_stops_quietly_whatever_the_clients_of_its_broker_do(socket_enabled):
+    environment = os.environ | {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "200"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    command = [*COMMAND, "demo", "--duration", "600"]
+    with subprocess.Popen(command, env=environment, text=True, **pipes) as process:
+        try:
+            title = next(line for line in process.stdout if "over MQTT at" in line)
+            address = "127.0.0.1", int(re.search(r"127\.0\.0\.1:(\d+)", title)[1])
+            socket.create_connection(address).close()  # One client leaves without a word,
+            with socket.create_connection(address):  # one stays and says nothing,
+                publish.multiple([("chat", "hello")] * 200, *address)  # and one leaves a backlog.
+                process.terminate()
+                _, complaints = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert (process.returncode, complaints) == (130, "")
 
 
 def test_the_demo_needs_no_package_that_32_bit_arm_would_have_to_compile():
