@@ -238,8 +238,10 @@ class Controller:
                 self.ports[stream.place] = Port(stream, self.hardware.clock)
             self.ports[stream.place].add(chip.device, stream)
         if self._threaded and (not chip.spec.simulated or chip.logged):
-            self._monitor = self._monitor or Monitor(self.reconnect)
-            self._monitor.wake()
+            if self._monitor:
+                self._monitor.wake()
+            else:
+                self._monitor = Monitor(self.reconnect)
         return chip.device
 
     def _connect(self, chip: _Chip) -> _Connection:
