@@ -11,7 +11,7 @@ from is31fl.engine.controller import Controller
 from is31fl.errors import BusStuckError
 from is31fl.library import wait_until_shown
 from tests.support.datasheets import FULL
-from tests.support.mosquitto import eventually
+from tests.support.mosquitto import PATIENCE, eventually
 
 CHIP = "IS31FL3236A"
 ON = {"state": "ON", "transition": 0}
@@ -82,7 +82,7 @@ def test_a_probe_of_a_stuck_bus_is_refused_while_the_transfer_still_hangs(three)
     def ask():
         thread = threading.Thread(target=probe, daemon=True)
         thread.start()
-        thread.join(3)  # Only to end a test that would hang.
+        thread.join(PATIENCE)  # Only to end a test that would hang.
         return heard.copy()
 
     assert hang(three, 6, ask) == ["sim is stuck"]
@@ -99,7 +99,7 @@ def test_the_chips_of_a_worker_that_dies_go_unavailable_and_the_owner_hears(capl
     bus = controller.hardware.sim_buses["sim"]
     bus.write = Mock(side_effect=SystemExit)
     devices[0].command("channel_1", ON)
-    eventually(died.is_set, seconds=3)
+    eventually(died.is_set)
     assert not controller.check()
     assert {str(d.error) for d in devices} == {"its worker died; restart, and report this"}
     assert [r.getMessage() for r in caplog.records if r.exc_info] == ["The worker of sim died"]

@@ -52,10 +52,6 @@ def watched(monkeypatch):
     assert "adapter monitor" not in [thread.name for thread in threading.enumerate()]
 
 
-def soon(check):
-    return eventually(check, seconds=3)
-
-
 def test_a_simulated_chip_whose_address_is_held_is_tried_until_it_is_free(watched):
     controller, looks = watched
     chips = [spec("Free", "sim", address=0x3D), spec("Held", "sim")]
@@ -63,24 +59,24 @@ def test_a_simulated_chip_whose_address_is_held_is_tried_until_it_is_free(watche
     bus = controller.hardware.sim_buses["sim"]
     bus.claim(0x3C)
     _, held = controller.add_all(chips, {})
-    soon(lambda: len(looks) > 2)
+    eventually(lambda: len(looks) > 2)
     bus.release(0x3C)
-    soon(lambda: held.available)
+    eventually(lambda: held.available)
 
 
 def test_a_usb_adapter_that_joins_a_built_in_one_is_watched_closely(usb, kernel, watched):
     controller, looks = watched
     kernel.bus.attach(CHIP, 0x3C)
     first = controller.add(spec("Built in", kernel.path))
-    soon(lambda: looks)
+    eventually(lambda: looks)
     threading.Event().wait(0.02)
     assert len(looks) == 1
     adapter = board(usb).plug(5)
     device = controller.add(spec("Plugged", adapter.path, poll_interval=3600))
-    soon(lambda: device.available)
+    eventually(lambda: device.available)
     controller.remove(first)
     adapter.unplug()
-    soon(lambda: "was unplugged" in str(device.error))
+    eventually(lambda: "was unplugged" in str(device.error))
 
 
 def test_a_look_that_keeps_failing_is_logged_once_and_the_watch_goes_on(kernel, watched, caplog):
@@ -95,7 +91,7 @@ def test_a_look_that_keeps_failing_is_logged_once_and_the_watch_goes_on(kernel, 
     controller.hardware.note_adapters = look
     kernel.bus.attach(CHIP, 0x3C)
     controller.add(spec("A", kernel.path))
-    soon(lambda: not script)
+    eventually(lambda: not script)
     assert caplog.messages == ["Looking for adapters failed; please report this"] * 2
 
 

@@ -119,7 +119,7 @@ def test_a_frame_that_waited_in_vain_for_no_light_is_put_down_to_its_sender(stre
     chip = streamed()
     chip.send(red(20), red(30, flags=NO_PUSH))
     chip.rig.run(0.3)
-    eventually(lambda: chip.diagnostics()["dropped"]["unfollowed"]["packets"] == 2, seconds=3)
+    eventually(lambda: chip.diagnostics()["dropped"]["unfollowed"]["packets"] == 2)
     assert chip.diagnostics()["dropped"]["unfollowed"]["sender"] == "127.0.0.1"
 
 
@@ -148,7 +148,7 @@ def test_a_port_of_ipv6_hears_its_allowed_senders(socket_enabled, rig, host, all
     assert rig.controller.diagnostics(rig.device)["stream"]["error"] is None
     with socket.socket(socket.AF_INET6, socket.SOCK_DGRAM) as sender:
         sender.sendto(red(20), (host, port))
-    eventually(lambda: rig.controller.diagnostics(rig.device)["stream"]["frames"], seconds=3)
+    eventually(lambda: rig.controller.diagnostics(rig.device)["stream"]["frames"])
     rig.run(0.02)
     assert rig.out(8) == approx(20 * STEP)
 

@@ -96,8 +96,10 @@ async def test_a_scene_and_a_group_with_effects_that_our_lights_lack(
     blue = {"state": "on", "color_mode": "rgb", "rgb_color": [0, 0, 255], "effect": "Solid"}
     await call(hass, "scene.apply", entities={"light.desk_spot": blue})
     await state_is(hass, "light.desk_spot", "on", effect="off", rgb_color=(0, 0, 255))
-    await asyncio.sleep(0.1)
-    assert chip.currents()[:6] == approx((0, 0, FULL[CHIP], 0, 0, 0.6 * FULL[CHIP]))
+    steady = approx((0, 0, FULL[CHIP], 0, 0, 0.6 * FULL[CHIP]))
+    await until(lambda: chip.currents()[:6] == steady)
+    await asyncio.sleep(0.1)  # A loop that still ran would have moved on.
+    assert chip.currents()[:6] == steady
 
 
 async def test_colours_that_a_light_cannot_show(hass, start):
