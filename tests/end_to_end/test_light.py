@@ -58,7 +58,7 @@ async def test_dim_colours_and_the_ends_of_the_curve(hass, start):
     assert (green / red, blue, dot) == approx((0.38, 0, 0.6 * FULL[CHIP]), abs=0.05)
 
 
-async def test_a_colour_leaves_a_sunrise_going_and_changes_evenly(hass, start):
+async def test_a_colour_leaves_a_sunrise_going(hass, start):
     chip = await start("IS31FL3207", [SPOT])
     await turn_on(hass, "spot", rgb_color=(255, 0, 0), brightness=5)
     await turn_on(hass, "spot", {"brightness": 255}, brightness=255, transition=7200)
@@ -66,12 +66,15 @@ async def test_a_colour_leaves_a_sunrise_going_and_changes_evenly(hass, start):
     await until(lambda: not chip.currents()[0])
     assert 0 < chip.currents()[2] < 0.1
 
+
+async def test_a_colour_and_a_brightness_change_evenly(hass, start):
+    chip = await start(CHIP, [SPOT])  # It latches a frame at once, so its history is of frames.
     await turn_on(hass, "spot", rgb_color=(255, 0, 0), brightness=5)
     chip.history.clear()
     await turn_on(hass, "spot", {}, rgb_color=(255, 255, 255), brightness=255, transition=1)
-    await until(lambda: chip.currents()[1] == approx(FULL["IS31FL3207"]))
+    await until(lambda: chip.currents()[1] == approx(FULL[CHIP]))
     # Both take the same time, so green is as far from red as red is from full.
-    shares = [[each / FULL["IS31FL3207"] for each in currents[:2]] for _, currents in chip.history]
+    shares = [[each / FULL[CHIP] for each in currents[:2]] for _, currents in chip.history]
     assert [green for _, green in shares] == approx([red**2 for red, _ in shares], abs=0.03)
 
 

@@ -95,7 +95,7 @@ async def test_each_scene_shows_what_it_recorded(
 
 
 async def test_a_wipe_and_an_effect_with_repeat_come_to_their_end(hass, either_way):
-    steps = [{"color": color, "duration": 0.1} for color in ("red", "blue")]
+    steps = [{"color": "red", "duration": 0.1}, {"color": "blue", "duration": 1.5}]
     once = {"name": "Once", "repeat": 1, "steps": steps}
     alert = {"name": "Alert", "light": "Ring", "effect": "Once"}
     chip = await either_way(CHIP, **KEYS | {"effects": [once], "notifications": [alert]})

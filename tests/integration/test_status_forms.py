@@ -56,7 +56,7 @@ async def test_a_notification_plays_an_own_effect(hass):
 
 async def test_an_effect_that_is_played_twice_ends_its_notification(hass):
     _, chip, dialog = await with_doorbell(hass)
-    steps = [{"color": color, "duration": "50 ms"} for color in ("red", "blue")]
+    steps = [{"color": color, "duration": "400 ms"} for color in ("red", "blue")]
     await edit(dialog, "effects/police", steps=steps, repeat=2.0)
     await call(hass, "switch.turn_on", "switch.desk_doorbell")
     await state_is(hass, "switch.desk_doorbell", "off")

@@ -115,6 +115,7 @@ async def enable_all(hass, entry):
 
 def complaints(records):
     """Give warnings and errors, except for what is said of any custom integration or slow host."""
-    harmless = ("has not been tested by Home Assistant", "Executing <", "zlib_ng and isal")
+    slow_host = ("Executing <", "Updating state for ", "zlib_ng and isal")
+    harmless = ("has not been tested by Home Assistant", *slow_host)
     lines = (record.getMessage() for record in records if record.levelno >= logging.WARNING)
     return [line for line in lines if not any(text in line for text in harmless)]
