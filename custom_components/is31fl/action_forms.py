@@ -14,7 +14,7 @@ from .const import DOMAIN
 from .core.chips import MODELS
 from .core.chips.features import frame_slots
 from .core.entities import MANUFACTURER
-from .core.light.effects import EFFECTS
+from .core.light.effects import DRAWN_EFFECTS, EFFECTS
 
 
 async def async_complete_forms(hass: HomeAssistant) -> None:
@@ -36,11 +36,10 @@ def _chips_that_store_frames() -> dict[str, Any]:
 
 def _effects_of_notifications() -> dict[str, Any]:
     """Give a selector of the target's effects. Older Home Assistants get the built-in effects."""
-    drawn = [name for name, effect in EFFECTS.items() if effect.prepare]
-    hidden = [name for name in EFFECTS if name not in drawn]
+    hidden = [name for name in EFFECTS if name not in DRAWN_EFFECTS]
     of_target = {"state": {"attribute": "effect", "hide_states": hidden}}
     try:
         selector(of_target)
     except vol.Invalid:
-        return {"select": {"options": drawn, "custom_value": True, "mode": "dropdown"}}
+        return {"select": {"options": [*DRAWN_EFFECTS], "custom_value": True, "mode": "dropdown"}}
     return of_target

@@ -10,7 +10,7 @@ from .. import values
 from ..errors import CommandError
 from ..fields import Fields
 from ..light.colors import read_color_of
-from ..light.effects import EFFECTS, NO_EFFECT
+from ..light.effects import DRAWN_EFFECTS, NO_EFFECT
 from ..light.notification import LOOK_KEYS, read_look
 from ..light.state import Color
 from ..spec import LightSpec, Notification
@@ -38,7 +38,7 @@ def _fit_to_light(fields: Fields, intent: Intent, light: LightSpec) -> list[str]
     taken out, and its key is in the result. A value that no light could show stays in the fields,
     so that reading them refuses it.
     """
-    effects = {name for name, effect in EFFECTS.items() if effect.prepare}
+    effects = set(DRAWN_EFFECTS)
     effects.update(name for each in intent.spec.lights for name in each.own_effects)
     lacked = {values.fold(name) for name in effects} - {values.fold(e) for e in light.effects}
     left_out = []

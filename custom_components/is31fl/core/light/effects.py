@@ -158,6 +158,8 @@ EFFECTS = {
     PROGRESS: Effect(),
     STREAM: Effect(picks_colors=True),
 }
+DRAWN_EFFECTS = tuple(name for name, effect in EFFECTS.items() if effect.prepare)
+"""The built-in effects that draw by themselves, and so can be a notification's."""
 
 
 def effect_of(light: LightSpec, name: str) -> Effect:
