@@ -4,7 +4,7 @@ import math
 import struct
 from typing import NamedTuple
 
-from ..light.stream import RAW, StreamFrame
+from ..light.stream import RAW, StreamFrame, bytes_for
 from ..spec import ChipSpec, StreamSpec
 from .ddp_drops import Cause, DropError
 
@@ -62,8 +62,10 @@ class Assembler:
     def __init__(self, chip: ChipSpec, stream: StreamSpec) -> None:
         self.heard = -math.inf  # When some of the chip's bytes last came.
         self._stream = stream
-        self._pixels = sum(len(light.pixels) for light in chip.lights)
-        self._leds = sum(len(light.channels) for light in chip.lights)
+        self._sizes = {  # How many bytes are the chip's, by width.
+            width: sum(bytes_for(light, width) for light in chip.lights)
+            for width in FORMAT_WIDTHS.values()
+        }
         self._width = RAW
         self._data = bytearray()
         self._sender = ""  # Of that data. Only its pushes count.
@@ -78,7 +80,7 @@ class Assembler:
     def offsets(self, packet: Packet) -> range:
         """Give the offsets of the chip's bytes in a packet's format, or raise `DropError`."""
         width, first = self._width_of(packet), self._stream.start - 1
-        return range(first, first + (self._leds if width == RAW else self._pixels * width))
+        return range(first, first + self._sizes[width])
 
     def part_of(self, packet: Packet) -> bytes:
         """Give the chip's bytes in a packet, or raise `DropError`."""
