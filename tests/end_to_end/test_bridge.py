@@ -90,14 +90,14 @@ async def test_sensors_and_unknown_readings(hass, bridged, monkeypatch):
 
     async def report_and_see():
         note = Report("Ring {{ 1 }}: open", {"channels": [5]})
-        devices[-1].publish({"note": note, "load": Report(12.5), "flag": Report(True)})
+        devices[-1].reporter.publish({"note": note, "load": Report(12.5), "flag": Report(True)})
         await state_is(hass, "sensor.desk_note", note.value, channels=[5])
         await state_is(hass, "sensor.desk_load", "12.5", state_class="measurement")
         await state_is(hass, "binary_sensor.desk_flag", "on")
 
     running = await bridged("light.desk_left")
     await report_and_see()
-    devices[-1].publish({"note": Report(None, {"untested": [1]}), "load": Report(None)})
+    devices[-1].reporter.publish({"note": Report(None, {"untested": [1]}), "load": Report(None)})
     await state_is(hass, "sensor.desk_note", "unknown", untested=[1])
     await state_is(hass, "sensor.desk_load", "unknown", unit_of_measurement="mA")
     await report_and_see()

@@ -25,9 +25,9 @@ from . import saved
 from .actions import Result, run_action
 from .faults import FaultLog
 from .intent import Intent
+from .reporter import Reporter
 
 Clock = Callable[[], float]
-Listener = Callable[[Mapping[str, Report]], None]
 Waiter = Callable[[BusError | None], None]
 
 MOST_WARNINGS = 200  # Each is remembered, so that it is given once.
@@ -75,18 +75,18 @@ class Device:
         self._stored = stored
         self._faults = FaultLog(spec, stored)
         self._final_state: saved.Saved | None = None
-        self._listeners: tuple[Listener, ...] = ()
         self._waiters: list[Waiter] = []
         self._warned: set[tuple[str, str]] = set()
         saved.restore(self._intent, stored, clock(), resume=resume)
         self._intent.changed.clear()
         for warning in spec.warnings:
             _LOGGER.warning("%r: %s", spec.name, warning)
-        self._reports = {key: Report(None) for key in spec.entities}
-        self._reports |= self._faults.readings()
+        reports = {key: Report(None) for key in spec.entities} | self._faults.readings()
         for key, entity in spec.entities.items():
             if entity.is_stored:
-                self._reports[key] = self._intent.report(key)
+                reports[key] = self._intent.report(key)
+        self.reporter = Reporter(spec.name, reports)
+        self.subscribe = self.reporter.subscribe
 
     @property
     def available(self) -> bool:
@@ -104,18 +104,7 @@ class Device:
         if key == STATUS:
             contact = self._contact
             return Report(None if contact is _Contact.UNTRIED else contact is _Contact.ANSWERING)
-        return self._reports[key]
-
-    def subscribe(self, listener: Listener) -> Callable[[], None]:
-        """Hear of changed reports, on the worker's thread. Call the result to stop."""
-
-        def unsubscribe() -> None:
-            with self._lock:
-                self._listeners = tuple(each for each in self._listeners if each is not listener)
-
-        with self._lock:
-            self._listeners += (listener,)
-        return unsubscribe
+        return self.reporter.last[key]
 
     def command(self, light: str, payload: object, *, strict: bool = False) -> None:
         """Send a light a command in Home Assistant's JSON schema.
@@ -205,8 +194,7 @@ class Device:
 
     def rename_lights(self, names: Mapping[str, str]) -> None:
         """Have fault reports call some lights by other names. `names` has those by light id."""
-        self._faults.rename(names)
-        self.publish_changes(self._faults.readings())
+        self._change_faults(partial(self._faults.rename, names))
 
     def when_shown(self, waiter: Waiter) -> None:
         """Call `waiter` once all commands so far are on the chip, or with why they are not."""
@@ -279,13 +267,16 @@ class Device:
 
     def measured(self, measurement: Measurement) -> None:
         """Take in a round of fault detection."""
-        self._faults.update(measurement)
-        self.publish_changes(self._faults.readings())
+        self._change_faults(partial(self._faults.update, measurement))
 
     def forget_faults(self) -> None:
         """Drop the results of fault detection, as the chip has been away."""
-        self._faults.forget()
-        self.publish_changes(self._faults.readings())
+        self._change_faults(self._faults.forget)
+
+    def _change_faults(self, change: Callable[[], None]) -> None:
+        with self.reporter.turn:
+            change()
+            self.reporter.publish_changes(self._faults.readings())
 
     def settle(self, *, exiting: bool) -> None:
         """Freeze the stored state, then stop all movement for the last picture."""
@@ -293,37 +284,20 @@ class Device:
             now = self._clock()
             self._final_state = self._save(stopped_at=now)
             self._intent.settle(now, exiting=exiting)
-            self._listeners = ()
-
-    def publish(self, reports: Mapping[str, Report]) -> None:
-        """Store reports and hand them to the listeners."""
-        self._reports.update(reports)
-        self._tell_listeners(reports)
-
-    def _tell_listeners(self, reports: Mapping[str, Report]) -> None:
-        for listener in self._listeners:
-            try:
-                listener(reports)
-            except Exception:
-                _LOGGER.exception("A listener of %r failed", self.spec.name)
-
-    def publish_changes(self, readings: Mapping[str, Report]) -> None:
-        """Publish those readings that differ from their last report."""
-        if changed := {key: new for key, new in readings.items() if new != self._reports[key]}:
-            self.publish(changed)
+        self.reporter.close()
 
     def set_error(self, error: BusError | None) -> None:
         """Note whether the chip can be reached. Only a change is logged and reported."""
-        with self._lock:
-            before = self.report(STATUS).value
-            self._contact = _Contact.ANSWERING if error is None else error
-        if before is not (error is None):
-            if error is not None:
-                _LOGGER.warning("%r is unavailable: %s", self.spec.name, error)
-            elif before is not None:
-                _LOGGER.info("%r is available again", self.spec.name)
-            self._tell_listeners({STATUS: self.report(STATUS)})
-        # Fault results are dropped if the chip was lost or does not answer. They are kept if only
-        # its bus or a pin cannot be opened at start, as that says nothing about the chip.
-        if error is not None and (before or isinstance(error, NoAnswerError)):
-            self.forget_faults()
+        with self.reporter.turn:
+            answered, answers = self.report(STATUS).value, error is None
+            self._contact = error or _Contact.ANSWERING
+            if answered is not answers:
+                if not answers:
+                    _LOGGER.warning("%r is unavailable: %s", self.spec.name, error)
+                elif answered is not None:
+                    _LOGGER.info("%r is available again", self.spec.name)
+                self.reporter.publish({STATUS: Report(answers)})
+            # Fault results are dropped if the chip was lost or does not answer. They are kept if
+            # only its bus or a pin cannot be opened at start, as that says nothing about the chip.
+            if not answers and (answered or isinstance(error, NoAnswerError)):
+                self.forget_faults()

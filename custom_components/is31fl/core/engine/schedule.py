@@ -143,7 +143,7 @@ class Schedule:
         if self._breathes and self._breathes.breath_starts != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
-            device.publish_changes(device.estimates(job.picture))
+            device.reporter.publish_changes(device.estimates(job.picture))
             self._after_full_write()
         if self._faults:
             self._faults.shown(job.picture)
@@ -161,7 +161,7 @@ class Schedule:
         if job is None:
             return
         if job.reports:
-            self.device.publish(job.reports)
+            self.device.reporter.publish(job.reports)
         for waiter in job.waiters:
             waiter(failure)
 
@@ -182,6 +182,6 @@ class Schedule:
     def _read_inputs(self, now: float) -> None:
         self.interrupted = False
         if self.device.spec.inputs and isinstance(self.driver, Gpio):
-            self.device.publish_changes(self._inputs.update(self.driver.read_inputs(), now))
+            self.device.reporter.publish_changes(self._inputs.update(self.driver.read_inputs(), now))
             polled = math.inf if self.device.spec.interrupt_pin else next_multiple(now, INPUT_POLL)
             self._inputs_due = min(polled, self._inputs.due)
