@@ -125,3 +125,34 @@ def test_a_bug_in_a_driver_is_logged_once_and_the_chip_is_tried_again(three, cap
     del three.bus.write
     three.run(1)
     assert (three.device.available, three.out(1)) == (True, approx(FULL[CHIP]))
+
+
+def test_removing_a_chip_from_a_hanging_bus_holds_up_no_other_bus(monkeypatch):
+    monkeypatch.setattr("is31fl.engine.worker.STUCK_AFTER", 10 * PATIENCE)
+    controller, hanging, released = Controller(), threading.Event(), threading.Event()
+    first, second = (read_chip({"name": bus, "model": CHIP, "bus": bus}) for bus in ("sim", "sim2"))
+    device = controller.add(first)
+    wait_until_shown(device)
+    controller.hardware.simulate(first).on_latch = lambda: (hanging.set(), released.wait(PATIENCE))
+    device.command("channel_1", ON)
+    hanging.wait(PATIENCE)
+    removal = threading.Thread(target=controller.remove, args=[device])
+    removal.start()
+    eventually(lambda: not controller.workers["sim"].schedules)
+    wait_until_shown(controller.add(second))
+    assert removal.is_alive()
+    released.set()
+    removal.join()
+    controller.close()
+
+
+def test_a_chip_that_is_removed_from_a_stuck_bus_answers_whoever_waits(three):
+    heard = []
+
+    def remove():
+        three.device.when_shown(heard.append)
+        three.controller.remove(three.device)
+        three.device.when_shown(heard.append)
+        return [str(error)[-12:] for error in heard]
+
+    assert hang(three, 6, remove) == [str(BusStuckError("sim"))[-12:], "in to use it"]

@@ -10,25 +10,26 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from functools import partial
-from typing import NamedTuple
+from typing import TypeVar
 
 from .. import values
 from ..chips.driver import Picture
 from ..chips.features import Measurement
 from ..entities import DISMISS_NOTIFICATIONS, ESTIMATED_CURRENT, STATUS, Entity, Platform, Report
-from ..errors import BusError, CommandError, NoAnswerError
+from ..errors import BusError, BusStuckError, CommandError, NoAnswerError
 from ..light.command import read_command
 from ..light.output_overlays import Beacon
 from ..light.stream import StreamFrame
 from ..spec import ChipSpec, LightSpec
 from . import saved
 from .actions import Result, run_action
+from .calls import Call, Waiter
 from .faults import FaultLog
 from .intent import Intent
 from .reporter import Reporter
 
 Clock = Callable[[], float]
-Waiter = Callable[[BusError | None], None]
+T = TypeVar("T")
 
 MOST_WARNINGS = 200  # Each is remembered, so that it is given once.
 
@@ -40,15 +41,6 @@ class _Contact(Enum):
 
     UNTRIED = auto()
     ANSWERING = auto()
-
-
-class Job(NamedTuple):
-    """One picture for the chip, with the reports to publish and the waiters to call after it."""
-
-    picture: Picture
-    due: float  # When the next picture may differ.
-    reports: dict[str, Report]
-    waiters: list[Waiter]
 
 
 class Device:
@@ -70,12 +62,14 @@ class Device:
         self.command_waiting = True  # False if the only changes that wait are a stream's frames.
         self._clock = clock
         self._wake = wake
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._intent = Intent(spec)
+        self._calls = self._intent.calls
         self._stored = stored
         self._faults = FaultLog(spec, stored)
         self._final_state: saved.Saved | None = None
-        self._waiters: list[Waiter] = []
+        self._closed: BusError | None = None  # What a call is told once the chip is stopped.
+        self._taken: dict[str, Report] = {}  # To publish once their picture is on the chip.
         self._warned: set[tuple[str, str]] = set()
         saved.restore(self._intent, stored, clock(), resume=resume)
         self._intent.changed.clear()
@@ -196,15 +190,27 @@ class Device:
         """Have fault reports call some lights by other names. `names` has those by light id."""
         self._change_faults(partial(self._faults.rename, names))
 
+    def call(self, change: Callable[[], T], waiter: Waiter, within: float = math.inf) -> T:
+        """Make a change, and give its result. `waiter` hears when it is on the chip, or why not.
+
+        A change that fails, or is not shown `within` some seconds, is taken back. A command that
+        is sent without this method is kept until the chip answers again.
+        """
+        with self._lock, self._calls.running(Call(waiter, self._clock() + within)):
+            result = change()
+        self._ask_for_paint()
+        if error := self._closed or self.error:
+            self.answer(error)
+        return result
+
     def when_shown(self, waiter: Waiter) -> None:
         """Call `waiter` once all commands so far are on the chip, or with why they are not."""
-        with self._lock:
-            closed = self._final_state is not None
-            if not closed:
-                self._waiters.append(waiter)
-        if closed:
-            waiter(BusError(f"{self.spec.name!r} is closed; open it again to use it"))
-        self._ask_for_paint()
+        self.call(lambda: None, waiter)
+
+    def give_up_on_late_calls(self) -> None:
+        """Fail the calls whose time is over. The worker cannot while its bus hangs."""
+        if self._calls.overdue(self._clock()):
+            self.answer(BusStuckError(self.spec.bus))
 
     def snapshot(self) -> saved.Saved:
         """Give the state to store, as JSON data."""
@@ -233,19 +239,43 @@ class Device:
 
     # The methods below are for the engine, not for front ends.
 
-    def take(self, lag: float) -> Job:
-        """Give what the chip should show now, and count all waiting changes as taken.
+    def take(self, lag: float) -> tuple[Picture, float]:
+        """Give what the chip should show now, and when the next picture may differ.
 
-        `lag` is how many seconds late the next frame is likely to be.
+        All waiting changes count as taken, and `answer` must follow. `lag` is how many seconds
+        late the next frame is likely to be.
         """
+        if self._calls.waiting:
+            self.give_up_on_late_calls()
         with self._lock:
             intent = self._intent
             self.waiting_since, self.command_waiting = math.inf, False
             picture = intent.picture(self._clock(), lag)
-            reports = {key: intent.report(key) for key in intent.changed}
-            intent.changed.clear()
-            waiters, self._waiters = self._waiters, []
-            return Job(picture, intent.painter.due, reports, waiters)
+            self._calls.take()
+            if intent.changed:
+                self._taken |= {key: intent.report(key) for key in intent.changed}
+                intent.changed.clear()
+            return picture, intent.painter.due
+
+    def answer(self, error: BusError | None) -> None:
+        """Report the changes that were taken, and tell the waiting calls how it went."""
+        if error is None and not (self._taken or self._calls.waiting):
+            return  # Most pictures are only the next frame.
+        with self.reporter.turn:
+            with self._lock:
+                intent, now = self._intent, self._clock()
+                if error is None and self._calls.overdue(now):
+                    error = BusStuckError(self.spec.bus)
+                calls = self._calls.succeed() if error is None else self._calls.fail(now)
+                reports, self._taken = self._taken, {}
+                if error is not None:  # Some of them may have been taken back.
+                    reports = {key: intent.report(key) for key in (*reports, *intent.changed)}
+                    intent.changed.clear()
+            self.reporter.publish(reports)
+            for call in calls:
+                call.waiter(None if call.cannot_fail and self._final_state is None else error)
+        if error and any(call.undos for call in calls):
+            self._ask_for_paint()
 
     def estimates(self, picture: Picture) -> dict[str, Report]:
         """Give the readings that follow from a picture that the chip shows."""
@@ -280,11 +310,14 @@ class Device:
 
     def settle(self, *, exiting: bool) -> None:
         """Freeze the stored state, then stop all movement for the last picture."""
-        with self._lock:
+        with self.reporter.turn, self._lock:
+            self._closed = BusError(f"{self.spec.name!r} is closed; open it again to use it")
+            if any(call.undos for call in self._calls.waiting):
+                self.answer(self._closed)  # If the last picture failed, they would stay saved.
             now = self._clock()
             self._final_state = self._save(stopped_at=now)
             self._intent.settle(now, exiting=exiting)
-        self.reporter.close()
+            self.reporter.close()
 
     def set_error(self, error: BusError | None) -> None:
         """Note whether the chip can be reached. Only a change is logged and reported."""
@@ -301,3 +334,5 @@ class Device:
             # only its bus or a pin cannot be opened at start, as that says nothing about the chip.
             if not answers and (answered or isinstance(error, NoAnswerError)):
                 self.forget_faults()
+            if not answers:
+                self.answer(error)  # Last, so that whoever waits finds the chip unavailable.

@@ -1,5 +1,7 @@
 """What the user wants one chip to show. No I/O happens here, and the device's lock guards it."""
 
+from functools import partial
+
 from ..chips.driver import Picture
 from ..chips.shared import FRAME_MODE
 from ..entities import ACTIVE_NOTIFICATIONS, EFFECT_SPEED, OUTPUTS, Report, Settings
@@ -10,6 +12,7 @@ from ..light.pipeline import NamedParts, Paused
 from ..light.state import LightState
 from ..light.stream import StreamFrame, bytes_for
 from ..spec import ChipSpec, LightSpec, Notification, find_light
+from .calls import Calls, Undo
 from .painter import Frame, Painter
 
 MOST_NOTIFICATIONS = 16  # On one light at a time, not counting those that have a switch.
@@ -25,6 +28,7 @@ class Intent:
         self.chosen: set[str] = set()  # Settings that were changed at run time.
         self.changed: set[str] = set()  # Keys that still have to be reported.
         self.frames: tuple[Frame, ...] = ()
+        self.calls = Calls()
         self.painter = Painter(spec, self.settings, self.changed.add)
         self.lights = self.painter.lights
         self._apply_effect_speed(0)
@@ -84,6 +88,7 @@ class Intent:
         """Move a light to a state. This ends what would hide it: stored frames, or a wizard."""
         self.painter.end_hold()
         seconds = light.transition if transition is None else transition
+        self.calls.will_change(light.key, self.lights[light.id].remember)
         self.lights[light.id].change(state, named, seconds, now)
         self.changed.add(light.key)
         if self._playing():
@@ -99,14 +104,21 @@ class Intent:
                 "dismiss some, use an id again, or give them a duration"
             )
         self.painter.end_hold()
+        part = notification.light, notification.id
+        self.calls.will_change(part, partial(light.remember_notification, notification.id))
         light.notify(notification, now, paused)
         self.changed.update(notification.entity_keys)
 
     def dismiss(self, light: str, identifier: str | None, now: float) -> list[str]:
-        """End one notification of a light, or all. Give the ids of those that ended."""
+        """End one notification of a light, or all. Give the ids of those that ended.
+
+        This is never taken back: an alarm that was dismissed must not return with its chip.
+        """
+        self.calls.cannot_fail()
         ended = [n for n in self.lights[light].notifications if identifier in (None, n.id)]
         self.lights[light].dismiss((notification.id for notification in ended), now)
         for notification in ended:
+            self.calls.keep((light, notification.id))
             self.changed.update(notification.entity_keys)
         return [notification.id for notification in ended]
 
@@ -117,6 +129,7 @@ class Intent:
             self.spec.model.check_settings(settings)
         except ValueError as error:
             raise CommandError(str(error)) from None
+        self.calls.will_change("settings", self._remember_settings)
         self.settings = settings
         self.chosen.update(changes)
         self.changed.update(changes)
@@ -127,6 +140,7 @@ class Intent:
 
     def load_frames(self, frames: tuple[Frame, ...], now: float) -> None:
         """Replace the stored frames."""
+        self.calls.will_change("settings", self._remember_settings)
         self.frames = frames
         self.painter.load_frames(frames)
         self._hide_lights(now)
@@ -159,6 +173,16 @@ class Intent:
     def picture(self, now: float, lag: float) -> Picture:
         """Give what the chip should show now."""
         return self.painter.picture(now, lag, self.settings, playing=self._playing())
+
+    def _remember_settings(self) -> Undo:
+        settings, chosen, frames = self.settings, set(self.chosen), self.frames
+
+        def undo(now: float) -> None:
+            self.choose({k: v for k, v in settings.items() if v != self.settings[k]}, now)
+            self.load_frames(frames, now)
+            self.chosen = chosen
+
+        return undo
 
     def _playing(self) -> bool:
         return self.settings.get(FRAME_MODE.key, FRAME_MODE.default) != FRAME_MODE.default

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -138,20 +138,29 @@ class Controller:
 
     def remove(self, device: Device, *, exiting: bool = True) -> None:
         """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are."""
-        monitor = None
         with self._lock:
             if (chip := self._chips.pop(device, None)) is None:
                 return
-            self._sdb.note_end(chip.spec, dark=exiting and chip.spec.on_exit == "off")
             if stream := chip.spec.stream:
                 self.ports[stream.place].remove(device)
                 if not self.ports[stream.place].receivers:
                     self.ports.pop(stream.place).close()
             chip.stop()
-            with chip.connection.cleanup, suppress(BusError), chip.connection.worker.paused():
-                chip.schedule.finish(exiting=exiting)
-            if not self._chips:
-                monitor, self._monitor = self._monitor, None
+        monitor = None
+        try:
+            # The bus may hang, so this waits for it without the lock that other chips need.
+            with chip.connection.worker.paused():
+                device.settle(exiting=exiting)
+                chip.schedule.finish()
+        except BusStuckError as error:
+            device.settle(exiting=exiting)
+            device.answer(error)
+        finally:
+            with self._lock:
+                self._sdb.note_end(chip.spec, dark=exiting and chip.spec.on_exit == "off")
+                chip.connection.cleanup.close()
+                if not self._chips:
+                    monitor, self._monitor = self._monitor, None
         if monitor:
             monitor.stop()
 
@@ -167,7 +176,7 @@ class Controller:
         """
         with self._lock:
             self._drop_unplugged()
-            with self._buses.claimed(spec, remember=False) as worker, worker.paused() as bus:
+            with self._worker_for_probe(spec) as worker, worker.paused() as bus:
                 for other in others:
                     rival = other.id != spec.id and other.address == spec.address
                     if rival and self._bus_name(other) == bus.name:
@@ -200,7 +209,12 @@ class Controller:
             return self.hardware.note_adapters() or bool(waiting)
 
     def check(self) -> bool:
-        """Mark the chips of a stuck bus unavailable. Tell whether every worker is alive."""
+        """Do what the worker of a stuck bus cannot: mark its chips, and fail their late calls.
+
+        Tell whether every worker is alive.
+        """
+        for device in list(self._chips):
+            device.give_up_on_late_calls()
         workers = list(self.workers.values())
         for worker in workers:
             if worker.stuck:
@@ -222,6 +236,14 @@ class Controller:
         if spec.simulated:
             details["simulated_milliamps"] = list(self.hardware.simulate(spec).currents())
         return details
+
+    def _worker_for_probe(self, spec: ChipSpec) -> AbstractContextManager[Worker]:
+        """Claim a chip's address, unless that very chip is running there and has it already."""
+        for chip in self._chips.values():
+            same = (chip.spec.id, chip.spec.address) == (spec.id, spec.address)
+            if same and chip.connection.bus.name == self._bus_name(spec):
+                return nullcontext(chip.connection.worker)
+        return self._buses.claimed(spec, remember=False)
 
     def _bus_name(self, spec: ChipSpec) -> str | None:
         try:

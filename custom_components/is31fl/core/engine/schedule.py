@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ..bus import Bus
 from ..chips import driver_for
 from ..chips.features import Breathing, FaultDetection, Gpio
-from ..device.device import Clock, Device, Job
+from ..device.device import Clock, Device
 from ..device.inputs import Debouncer
 from ..errors import BusError
 from ..light.timing import next_multiple
@@ -39,7 +39,6 @@ class Schedule:
         self._faults: FaultWatch | None = None
         if isinstance(self.driver, FaultDetection):
             self._faults = FaultWatch(device, self.driver, clock)
-        self._unanswered: Job | None = None  # Taken from the device, and not yet shown or failed.
         self._next_command = -math.inf
         self._painted_command = False  # Whether the last step did so.
         self._frame_due = self._inputs_due = math.inf
@@ -91,9 +90,8 @@ class Schedule:
             due = faults.due if faults.measuring else min(due, faults.due)
         self._routine_due = min(due, self._frame_due, self._inputs_due)
 
-    def finish(self, *, exiting: bool) -> None:
-        """Paint the picture that stays when nothing drives the chip any more."""
-        self.device.settle(exiting=exiting)
+    def finish(self) -> None:
+        """Paint the picture of a settled device, which stays when nothing drives the chip."""
         self._guarded(self._paint_last, self._clock())
 
     def _paint_last(self, now: float) -> None:
@@ -127,43 +125,31 @@ class Schedule:
         if self._faults:
             self._faults.stop()
         self.device.set_error(error)
-        self._answer(error)  # Last, so that whoever waits finds the chip unavailable.
 
     def _paint(self, now: float) -> None:
         device = self.device
         # The next frame will be about as late as this one, so fades look that far ahead.
-        job = self._unanswered = device.take(min(MAX_LAG, max(0, now - self._frame_due)))
-        self._frame_due = job.due
+        picture, self._frame_due = device.take(min(MAX_LAG, max(0, now - self._frame_due)))
         starts = self._breathes.breath_starts if self._breathes else 0
-        self.driver.show(job.picture)
+        self.driver.show(picture)
         if not device.available:
             self.driver.confirm()
             device.set_error(None)
-        self._answer(None)
+        device.answer(None)
         if self._breathes and self._breathes.breath_starts != starts:
             device.chip_restarted()
         if self._poll_due == -math.inf:
-            device.reporter.publish_changes(device.estimates(job.picture))
+            device.reporter.publish_changes(device.estimates(picture))
             self._after_full_write()
         if self._faults:
-            self._faults.shown(job.picture)
+            self._faults.shown(picture)
 
     def _answer_while_absent(self, now: float) -> None:
-        """Keep a command for an absent chip's return, and say that it is not shown."""
-        job = self._unanswered = self.device.take(0)
-        if job.picture.testing:
+        """Tell the calls for an absent chip that they failed. Other commands await its return."""
+        picture, _ = self.device.take(0)
+        if picture.testing:
             self.device.end_test()
-        self._answer(self.device.error)
-
-    def _answer(self, failure: BusError | None) -> None:
-        """Publish the reports of the unanswered job, if there is one, and call its waiters."""
-        job, self._unanswered = self._unanswered, None
-        if job is None:
-            return
-        if job.reports:
-            self.device.reporter.publish(job.reports)
-        for waiter in job.waiters:
-            waiter(failure)
+        self.device.answer(self.device.error)
 
     def _poll(self, now: float) -> None:
         """Write every register again: a write-only chip cannot say that it lost power."""
@@ -182,6 +168,8 @@ class Schedule:
     def _read_inputs(self, now: float) -> None:
         self.interrupted = False
         if self.device.spec.inputs and isinstance(self.driver, Gpio):
-            self.device.reporter.publish_changes(self._inputs.update(self.driver.read_inputs(), now))
+            self.device.reporter.publish_changes(
+                self._inputs.update(self.driver.read_inputs(), now)
+            )
             polled = math.inf if self.device.spec.interrupt_pin else next_multiple(now, INPUT_POLL)
             self._inputs_due = min(polled, self._inputs.due)

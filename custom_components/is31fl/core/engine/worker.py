@@ -43,7 +43,7 @@ class Worker:
         """End the thread and close the bus."""
         self._stopping = True
         self.wake()
-        if self._thread.is_alive():
+        if self._thread.is_alive() and not self.stuck:
             self._thread.join(STUCK_AFTER)
         self.bus.close()
 

@@ -88,6 +88,21 @@ class Covers:
             self._notifications[notification] = cover
         self._choose_top(tick, 0)
 
+    def remember(self, identifier: str) -> Callable[[int], None]:
+        """Give a function that puts back the notification with an id, or its absence, at once."""
+        before = dict(self._notifications)
+
+        def put_back(tick: int) -> None:
+            touched = [n for n in (*before, *self._notifications) if n.id == identifier]
+            self._remove([identifier])
+            kept = {n: c for n, c in before.items() if n in touched or n in self._notifications}
+            self._notifications = kept | self._notifications  # In their old order.
+            self._choose_top(tick, 0)
+            for notification in touched:
+                self._on_end(notification)
+
+        return put_back
+
     def dismiss(self, ids: Iterable[str], tick: int) -> None:
         """End notifications."""
         self._remove(ids)
@@ -148,18 +163,20 @@ class Covers:
         self._choose_top(tick, 0)
 
     def finish(self, tick: int) -> None:
-        """Drop what is over by a tick."""
-        if self.next_end > tick:
-            return
-        if self.leaving and self.leaving.done.end <= tick:
-            self.leaving = None
-        if self._flash and self._flash.until <= tick:
-            self._flash = None
-        over = [n for n, cover in self._notifications.items() if self._end_of(n, cover) <= tick]
-        self._remove(notification.id for notification in over)
-        self._choose_top(tick, self._own_transition if over else 0)
-        for notification in over:
-            self._on_end(notification)
+        """Drop what is over by a tick, each thing at its own end.
+
+        An absent chip is not painted, so an end may be long past, and so may the fade-out after it.
+        """
+        while (end := self.next_end) <= tick:
+            if self.leaving and self.leaving.done.end <= end:
+                self.leaving = None
+            if self._flash and self._flash.until <= end:
+                self._flash = None
+            over = [n for n, cover in self._notifications.items() if self._end_of(n, cover) <= end]
+            self._remove(notification.id for notification in over)
+            self._choose_top(end, self._own_transition if over else 0)
+            for notification in over:
+                self._on_end(notification)
 
     def come_to_rest(self, tick: int, *, reloading: bool) -> None:
         """Hold still the notifications that the next start brings back, and drop the rest."""

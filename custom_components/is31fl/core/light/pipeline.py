@@ -110,6 +110,24 @@ class Pipeline:
         self._covers.give_way(tick, ticks)
         self._head_for(state, named, tick, ticks)
 
+    def remember(self) -> Callable[[float], None]:
+        """Give a function that takes back all light commands from now on."""
+        state, parts = self.state, self._stages.parts()
+
+        def undo(now: float) -> None:
+            self.state = state
+            self._stages.put_back(parts)
+            self._stages.source.set_speed(self._sources.speed, tick_at(now))
+            self._covers.give_way(self._advance(now), 0)
+            self._on_change(self.spec.key)
+
+        return undo
+
+    def remember_notification(self, identifier: str) -> Callable[[float], None]:
+        """Give a function that puts back the notification with an id, or its absence."""
+        put_back = self._covers.remember(identifier)
+        return lambda now: put_back(self._advance(now))
+
     def flash(self, look: LightState, seconds: float, now: float) -> None:
         """Blink a typical frame of `look`, or its colour if that frame is dark.
 

@@ -8,6 +8,7 @@ handed to the source, and the other fades work on what the source draws. So an e
 during any fade.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 from ..spec import LightSpec
@@ -60,6 +61,16 @@ class Stages:
         self._own_transition = ticks_in(spec.transition)
         self._curve = curve
         self._budgeted = budgeted
+
+    def parts(self) -> "Stages":
+        """Give a copy that later changes leave alone, for `put_back`."""
+        parts = copy(self)
+        parts.crossfade, parts._color_fade = copy(self.crossfade), copy(self._color_fade)
+        return parts
+
+    def put_back(self, parts: "Stages") -> None:
+        """Go on as if nothing had changed since `parts` was called."""
+        vars(self).update(vars(parts))
 
     def move(self, change: Change, tick: int, ticks: int) -> None:
         """Fade the parts that change, from what is shown now to their targets, within `ticks`."""
