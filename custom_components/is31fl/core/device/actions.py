@@ -21,11 +21,14 @@ from ..light.pipeline import NamedParts
 from ..light.state import Color, LightState
 from ..model import Model
 from ..spec import LightSpec
+from .fitting import fit_color_field, fit_pixels_field
 from .intent import Intent
 from .notifications import dismiss, notify
 from .painter import Frame
 
 Result = dict[str, object]
+
+DISMISS = "dismiss"  # Front ends pass it on even if it is late, or its chip is unavailable.
 
 
 def run_action(intent: Intent, name: str, data: object, now: float) -> Result:
@@ -45,14 +48,16 @@ def _breathe(intent: Intent, data: object, now: float) -> Result:
 
 def _set_pixels(intent: Intent, data: object, now: float) -> Result:
     fields, light, state = _read_shared_fields(intent, data, ("pixels",))
+    left_out = fit_pixels_field(fields, light)
     pixels = fields.need("pixels", lambda value: read_pixels(light, value), "[[255, 0, 0], 0]")
     _show(intent, fields, light, state.with_pixels(light, pixels), now)
-    return {}
+    return {"left_out": left_out} if left_out else {}
 
 
 def _progress(intent: Intent, data: object, now: float) -> Result:
     fields, light, state = _read_shared_fields(intent, data, ("percent", "color"))
     percent = fields.need("percent", lambda value: values.number(value, 0, 100, {"%": 1}), "50")
+    fit_color_field(fields, light)
     if color := fields.get("color", lambda value: _read_bar_color(light, value), None):
         state = state._replace(color=color, kelvin=None)
     _show(intent, fields, light, state.with_progress(light, percent or 0), now)
@@ -93,7 +98,7 @@ def _play_frames(intent: Intent, data: object, now: float) -> Result:
 
 ACTIONS: dict[str, Callable[[Intent, object, float], Result]] = {
     "breathe": _breathe,
-    "dismiss": dismiss,
+    DISMISS: dismiss,
     "notify": notify,
     "play_frames": _play_frames,
     "progress": _progress,

@@ -9,11 +9,10 @@ from functools import partial
 from .. import values
 from ..errors import CommandError
 from ..fields import Fields
-from ..light.colors import read_color_of
-from ..light.effects import DRAWN_EFFECTS, NO_EFFECT
+from ..light.effects import NO_EFFECT
 from ..light.notification import LOOK_KEYS, read_look
-from ..light.state import Color
 from ..spec import LightSpec, Notification
+from .fitting import fit_color_field, fit_effect_field
 from .intent import Intent
 from .saved_light import fit_color, read_paused
 
@@ -21,7 +20,7 @@ from .saved_light import fit_color, read_paused
 def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
     """Show a notification. If its id is that of a configured one, that one gives the defaults."""
     fields, light, identifier = _read_light_and_id(intent, data, LOOK_KEYS)
-    left_out = _fit_to_light(fields, intent, light)
+    left_out = fit_color_field(fields, light) + fit_effect_field(fields, intent.spec, light)
     notification = read_look(fields, light, _defaults_for(intent, light.id, identifier))
     fields.refuse_if_wrong()
     if not identifier:
@@ -29,38 +28,6 @@ def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
         notification = notification._replace(id=f"{zlib.crc32(repr(notification).encode()):08x}")
     intent.notify(notification, now)
     return {"id": notification.id} | ({"left_out": left_out} if left_out else {})
-
-
-def _fit_to_light(fields: Fields, intent: Intent, light: LightSpec) -> list[str]:
-    """Adapt a call's fields to this light, as one call may go to lights of several types.
-
-    A colour of another type is converted. A colour or an effect that only other lights can show is
-    taken out, and its key is in the result. A value that no light could show stays in the fields,
-    so that reading them refuses it.
-    """
-    effects = set(DRAWN_EFFECTS)
-    effects.update(name for each in intent.spec.lights for name in each.own_effects)
-    lacked = {values.fold(name) for name in effects} - {values.fold(e) for e in light.effects}
-    left_out = []
-    if color := fields.get("color", partial(_color_of_another_type, light), None):
-        if light.has_color:
-            fields.fill({"color": fit_color(light, color)})
-        else:
-            left_out.append("color")
-    if values.fold(fields.get("effect", str, "")) in lacked:
-        left_out.append("effect")
-    for key in left_out:
-        fields.leave_out(key)
-    return left_out
-
-
-def _color_of_another_type(light: LightSpec, value: object) -> Color | None:
-    """Read a colour that only lights of another type can show. Anything else gives None."""
-    for kind in (light.type, "rgb", "rgbw", "rgbww"):
-        with suppress(ValueError):
-            color = read_color_of(kind, value)
-            return None if kind == light.type else color
-    return None
 
 
 def dismiss(intent: Intent, data: object, now: float) -> dict[str, object]:

@@ -68,7 +68,7 @@ def read_light(light: LightSpec, model: type[Model], saved: object) -> LightStat
     if (progress := percent("progress")) is not None:
         return state.with_progress(light, progress)
     return state.with_effect(
-        light, fields.get("effect", lambda v: read_effect(light, v), NO_EFFECT)
+        light, fields.get("effect", lambda v: read_effect(light.effects, v), NO_EFFECT)
     )
 
 

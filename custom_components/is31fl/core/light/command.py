@@ -1,6 +1,6 @@
 """Validate a light command, in Home Assistant's JSON schema, and work out what it leads to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -125,12 +125,12 @@ def read_transition(value: object) -> float:
     return values.seconds(value, *TRANSITION_LIMITS)
 
 
-def read_effect(spec: LightSpec, value: object) -> str:
-    """Read one of the light's effects, or `NO_EFFECT`."""
+def read_effect(effects: Sequence[str], value: object) -> str:
+    """Read one of some effects, or `NO_EFFECT`."""
     if isinstance(value, str) and values.fold(value) == "none":
         return NO_EFFECT
     try:
-        return values.choice(value, (NO_EFFECT, *spec.effects))
+        return values.choice(value, (NO_EFFECT, *effects))
     except ValueError as error:
         raise (_ForeignEffectError(error) if isinstance(value, str) else error) from None
 
@@ -181,7 +181,7 @@ _READERS: dict[str, tuple[str, Callable[[LightSpec, object], object]]] = {
     "color": ("color", _read_light_color),
     "color_temp": ("color", partial(_read_white, mireds=True)),
     "color_temp_kelvin": ("color", partial(_read_white, mireds=False)),
-    "effect": ("effect", read_effect),
+    "effect": ("effect", lambda spec, value: read_effect(spec.effects, value)),
     "transition": ("transition", lambda _, value: read_transition(value)),
     "flash": ("flash", lambda _, value: _read_flash(value)),
     # So that a reported state can be sent back as a command.

@@ -21,11 +21,12 @@ def read_look(fields: Fields, light: LightSpec, base: Notification) -> Notificat
     """Give `base` with what the fields say."""
 
     def effect(value: object) -> str | None:
-        name = read_effect(light, value)
-        if name not in (NO_EFFECT, *notification_effects(light)):
+        drawn = notification_effects(light)
+        if values.fold(str(value)) in (values.fold(e) for e in light.effects if e not in drawn):
             raise ValueError(
                 "a notification cannot show a stream or a pattern; choose another effect"
             )
+        name = read_effect(drawn, value)
         return None if name == NO_EFFECT else name
 
     get = fields.get

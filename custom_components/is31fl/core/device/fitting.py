@@ -1,0 +1,61 @@
+"""Adapt an action's fields to one light, as one call may go to lights of several kinds.
+
+What another type of light could show is converted, or else taken out. Each function gives the keys
+of what it took out. A value that no light could show stays, so that reading it refuses the call.
+"""
+
+from contextlib import suppress
+from functools import partial
+
+from .. import values
+from ..fields import Fields
+from ..light.colors import read_color_of
+from ..light.effects import DRAWN_EFFECTS
+from ..light.state import Color
+from ..spec import ChipSpec, LightSpec
+from .saved_light import fit_color
+
+
+def fit_color_field(fields: Fields, light: LightSpec) -> list[str]:
+    """Adapt `color`."""
+    if (color := fields.get("color", partial(_color_of_another_type, light), None)) is None:
+        return []
+    if light.has_color:
+        fields.fill({"color": fit_color(light, color)})
+        return []
+    fields.leave_out("color")
+    return ["color"]
+
+
+def fit_effect_field(fields: Fields, chip: ChipSpec, light: LightSpec) -> list[str]:
+    """Adapt `effect`."""
+    effects = {*DRAWN_EFFECTS, *(name for each in chip.lights for name in each.own_effects)}
+    lacked = {values.fold(name) for name in effects} - {values.fold(e) for e in light.effects}
+    if values.fold(fields.get("effect", str, "")) not in lacked:
+        return []
+    fields.leave_out("effect")
+    return ["effect"]
+
+
+def fit_pixels_field(fields: Fields, light: LightSpec) -> list[str]:
+    """Adapt `pixels`. A light with no colours keeps how bright each pixel is."""
+    given = fields.get("pixels", lambda value: value, None)
+    if not isinstance(given, list | tuple):
+        return []
+    pixels, left_out = list(given[: len(light.pixels)]), []
+    for index, pixel in enumerate(pixels):
+        if (color := _color_of_another_type(light, pixel)) is None:
+            continue
+        pixels[index] = fit_color(light, color) if light.has_color else max(color)
+        left_out = [] if light.has_color else ["color"]
+    fields.fill({"pixels": pixels})
+    return [*left_out, "pixels"] if len(given) > len(pixels) else left_out
+
+
+def _color_of_another_type(light: LightSpec, value: object) -> Color | None:
+    """Read a colour that only lights of another type can show. Anything else gives None."""
+    for kind in (light.type, "rgb", "rgbw", "rgbww"):
+        with suppress(ValueError):
+            color = read_color_of(kind, value)
+            return None if kind == light.type else color
+    return None
