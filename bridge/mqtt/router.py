@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterable
 
+from is31fl.device.actions import DISMISS
 from is31fl.device.device import Device
 from is31fl.errors import BusError, CommandError
 from is31fl.fields import normal_key
@@ -18,6 +19,7 @@ from .topics import Topics
 LOG_BURST = 5
 LOG_WINDOW = 60.0
 OWN_FAULT = "the bridge failed on this command; please report its log"
+TOO_LATE = "the call was held up on its way, so it was not carried out; check the network"
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -32,7 +34,7 @@ class Router:
         devices: Iterable[Device],
         answer: Callable[[Answer], None],
     ) -> None:
-        self._answer = answer
+        self._send_answer = answer
         self._link = link
         self._topics = topics
         self._devices = {device.spec.id: device for device in devices}
@@ -70,20 +72,31 @@ class Router:
 
     def _serve(self, chip: str, call: Call) -> None:
         """Run the integration's call, and answer once the chip shows it."""
-        if call.action is None:
+        if (action := call.action) is None:
             self._answer(Answer(call.id, {}))
             return
         device = self._device(chip)
+        result: dict[str, object] = {}
+        within = math.inf if call.deadline is None else call.deadline - time.monotonic()
 
         def failure(error: BusError) -> Answer:
             bus, address = device.spec.bus, f"0x{device.spec.address:02X}"
             return Answer.of_error(call, error)._replace(bus=bus, address=address)
 
-        if error := device.error:
-            self._answer(failure(error)._replace(skipped=True))
-            return
-        done = Answer(call.id, device.action(call.action, call.data or {}))
-        device.when_shown(lambda error: self._answer(failure(error) if error else done))
+        if action != DISMISS:
+            if within <= 0:
+                raise CommandError(TOO_LATE)
+            if error := device.error:
+                self._answer(failure(error)._replace(skipped=True))
+                return
+        device.call(
+            lambda: result.update(device.action(action, call.data or {})),
+            lambda error: self._answer(failure(error) if error else Answer(call.id, result)),
+            math.inf if action == DISMISS else within,
+        )
+
+    def _answer(self, answer: Answer) -> None:
+        self._send_answer(answer._replace(time=round(time.monotonic(), 3)))
 
     def _carry_out(self, topic: str, chip: str, kind: str, name: str, text: str) -> None:
         device = self._device(chip)

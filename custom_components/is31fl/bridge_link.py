@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
+import math
 import secrets
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -20,6 +22,8 @@ from .entries import async_is_in_use
 
 TIMEOUT = 5
 RETRY_INTERVAL = 0.2
+WAY_BACK = 0.1  # The share of the time left that is kept for the answer's way back.
+GREETING_LASTS = 60  # Two clocks drift apart by milliseconds in this time.
 
 _LINKS: HassKey[dict[str, "_Link"]] = HassKey(f"{DOMAIN}_bridges")
 """The bridges that have been called, by their root topics."""
@@ -27,25 +31,30 @@ _LINKS: HassKey[dict[str, "_Link"]] = HassKey(f"{DOMAIN}_bridges")
 _LOGGER = logging.getLogger(__name__)
 
 
+class BridgeOfflineError(HomeAssistantError):
+    """The broker says that the bridge is offline."""
+
+
 async def async_ask(
     hass: HomeAssistant, route: Route, action: str, data: Mapping[str, Any]
 ) -> Answer:
     """Have a bridge run an action. Raises `HomeAssistantError` if no answer can be had."""
+    deadline = time.monotonic() + TIMEOUT
     if not async_is_in_use(hass):
         raise _failure("no_entry", route)
     try:
         async with asyncio.timeout(TIMEOUT):
-            # Not async_wait_for_mqtt_client: ending that wait early cancels it for everyone.
+            # async_wait_for_mqtt_client waits only for the entry, not for its connection.
             while not _has_broker(hass):  # noqa: ASYNC110 - no one event tells of both conditions.
                 await asyncio.sleep(RETRY_INTERVAL)
             links = hass.data.setdefault(_LINKS, {})
             if route.root not in links:
                 links[route.root] = _Link(hass, route)
-            answer = await links[route.root].async_ask(route, action, data)
+            answer = await links[route.root].async_ask(route, action, data, deadline)
     except TimeoutError:
         raise _failure("bridge_silent" if _has_broker(hass) else "no_broker", route) from None
     if answer is None:
-        raise _failure("bridge_offline", route)
+        raise _failure("bridge_offline", route, BridgeOfflineError)
     return answer
 
 
@@ -61,8 +70,10 @@ def _has_broker(hass: HomeAssistant) -> bool:
     return bool(hass.config_entries.async_loaded_entries(mqtt.DOMAIN)) and mqtt.is_connected(hass)
 
 
-def _failure(key: str, route: Route) -> HomeAssistantError:
-    return HomeAssistantError(
+def _failure(
+    key: str, route: Route, kind: type[HomeAssistantError] = HomeAssistantError
+) -> HomeAssistantError:
+    return kind(
         translation_domain=DOMAIN,
         translation_key=key,
         translation_placeholders={"bridge": route.bridge_name},
@@ -78,15 +89,25 @@ class _Link:
         self._subscriptions: list[CALLBACK_TYPE] = []
         self._waiting: dict[str, asyncio.Future[Answer | None]] = {}  # By the call's id.
         self._greeting = asyncio.Lock()
-        self._has_answered = False  # Since the connection to the broker last changed.
+        self._greeted_at = -math.inf  # When an empty call was last answered, on this connection.
+        self._clock_ahead = -math.inf  # The bridge's clock is at least this far ahead of ours.
         self._offline = False
         self._complaints: set[str] = set()
 
-    async def async_ask(self, route: Route, action: str, data: Mapping[str, Any]) -> Answer | None:
-        """Send a call once, and give its answer, or None if the bridge is offline."""
+    async def async_ask(
+        self, route: Route, action: str, data: Mapping[str, Any], deadline: float
+    ) -> Answer | None:
+        """Send a call once, and give its answer, or None if the bridge is offline.
+
+        The bridge does not show the call after `deadline`, a time on this machine's clock.
+        """
         async with self._greeting:
             await self._async_greet(route)
-        return await self._async_exchange(route, action, data)
+        call = Call(secrets.token_hex(8), action, data)
+        if self._clock_ahead > -math.inf:
+            deadline -= (deadline - time.monotonic()) * WAY_BACK
+            call = call._replace(deadline=round(deadline + self._clock_ahead, 3))
+        return await self._async_exchange(route, call)
 
     @callback
     def async_close(self) -> None:
@@ -94,7 +115,7 @@ class _Link:
             self._subscriptions.pop()()
 
     async def _async_greet(self, route: Route) -> None:
-        """Subscribe, and send empty calls until one is answered.
+        """Subscribe, and send empty calls until one is answered with the bridge's time.
 
         Home Assistant subscribes after a delay, so the answer to a real call could be missed.
         Sending that call again instead would run its action twice.
@@ -106,20 +127,20 @@ class _Link:
                 await mqtt.async_subscribe(
                     hass, f"{root}/{ANSWER}", self._on_answer, encoding=None
                 ),
-                # The bridge's entities read this topic as text, so this must too: Home Assistant
-                # decodes a message once for all its subscribers.
+                # The bridge's entities read this topic as text. Older releases of Home Assistant
+                # decode a message once for all its subscribers, so this must ask for text too.
                 await mqtt.async_subscribe(hass, f"{root}/{STATUS}", self._on_status),
             ]
-        while not (self._has_answered or self._offline):
+        greeting = Call(secrets.token_hex(8))
+        while time.monotonic() - self._greeted_at > GREETING_LASTS and not self._offline:
+            self._clock_ahead = -math.inf
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._async_exchange(route), RETRY_INTERVAL)
+                if await asyncio.wait_for(self._async_exchange(route, greeting), RETRY_INTERVAL):
+                    self._greeted_at = time.monotonic()
 
-    async def _async_exchange(
-        self, route: Route, action: str | None = None, data: Mapping[str, Any] | None = None
-    ) -> Answer | None:
+    async def _async_exchange(self, route: Route, call: Call) -> Answer | None:
         if self._offline:
             return None
-        call = Call(secrets.token_hex(8), action, data)
         try:
             payload = write_call(call)
         except ValueError as error:
@@ -136,11 +157,12 @@ class _Link:
 
     @callback
     def _on_connection(self, _connected: bool) -> None:
-        self._has_answered = self._offline = False
+        self._greeted_at, self._offline = -math.inf, False
 
     @callback
     def _on_status(self, message: mqtt.ReceiveMessage) -> None:
-        self._offline = message.payload == "offline"
+        # A bridge that comes online may have been rebooted, and have another clock.
+        self._greeted_at, self._offline = -math.inf, message.payload == "offline"
         for identifier in self._waiting if self._offline else ():
             self._resolve(identifier, None)
 
@@ -157,7 +179,9 @@ class _Link:
                     cause,
                 )
             return
-        self._has_answered = True
+        if answer.time is not None and answer.id in self._waiting:
+            # This falls short by the time that the answer took, so the largest is the truest.
+            self._clock_ahead = max(self._clock_ahead, answer.time - time.monotonic())
         self._resolve(answer.id, answer)
 
     def _resolve(self, identifier: str, answer: Answer | None) -> None:

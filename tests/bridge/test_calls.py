@@ -26,7 +26,9 @@ def served(broker, bridge):
 
 def ask(watcher, identifier, topic=CALL, **call):
     watcher.send(topic, {"id": identifier, **call})
-    return watcher.wait_json(ANSWER, id=identifier)
+    answer = watcher.wait_json(ANSWER, id=identifier)
+    assert answer.pop("time") > 0
+    return answer
 
 
 def test_the_answer_comes_after_the_light_and_its_state(broker, served):
@@ -72,9 +74,20 @@ def test_a_chip_that_fails_says_where_it_is_and_is_then_left_alone(served):
     watcher, chip = served
     chip.connected = False
     failure = {"kind": "NoAnswerError", "bus": "sim", "address": "0x3C"}
-    first, second = ask(watcher, "1", **RED), ask(watcher, "2", action="dismiss", data=RED["data"])
+    first, second = ask(watcher, "1", **RED), ask(watcher, "2", **RED)
     assert first == failure | {"id": "1", "error": first["error"]}
     assert second == first | {"id": "2", "skipped": True}
+
+
+def test_a_call_is_refused_after_its_deadline_but_a_dismissal_is_not(served):
+    watcher, chip = served
+    watcher.send(CALL, {"id": "hello"})
+    then = watcher.wait_json(ANSWER, id="hello")["time"]
+    assert "held up on its way" in ask(watcher, "1", **RED, deadline=then - 1)["error"]
+    assert not any(chip.currents())
+    assert ask(watcher, "2", **RED, deadline=then + 600)["result"] == {"id": "a"}
+    late = ask(watcher, "3", action="dismiss", data={"light": "left"}, deadline=then - 1)
+    assert late["result"] == {"dismissed": ["a"]}
 
 
 def test_what_is_no_call_is_refused_with_no_answer(served):
@@ -85,6 +98,7 @@ def test_what_is_no_call_is_refused_with_no_answer(served):
         (json.dumps(RED), "needs an id"),
         (json.dumps(RED | {"id": "x" * 101}), "needs an id"),
         (json.dumps(RED | {"id": "1", "action": ["notify"]}), "its action has the wrong type"),
+        (json.dumps(RED | {"id": "1", "deadline": "soon"}), "its deadline is no number"),
         (json.dumps(RED | {"id": "1", "more": "x" * 70_000}), "larger than 64 KiB"),
     ]
     for payload, _ in bad:

@@ -44,6 +44,8 @@ class Proxy:
         self.sent = []  # When each packet came from a client, and its first bytes.
         self.reading = threading.Event()
         self.reading.set()
+        self.delivering = threading.Event()  # Clear it, and its clients get nothing for a while.
+        self.delivering.set()
         self._target, self._accept_after = target, accept_after
         self._retained_after = retained_after
         self._listener = socket.create_server(("127.0.0.1", 0))
@@ -91,6 +93,7 @@ class Proxy:
 
         def send(packet, delay=0):
             sleep(delay)
+            self.delivering.wait()
             with lock:
                 client.sendall(packet)
 
@@ -105,6 +108,7 @@ class Proxy:
 
     def close(self):
         self.reading.set()
+        self.delivering.set()
         shut_down(*self._sockets)
         for thread in self._threads:
             thread.join()

@@ -9,6 +9,9 @@
    a moment, so it sends calls with no action until one is answered.
 4. It sends the real call once, to the chip's `action/call`. The bridge runs it, publishes the
    changed states, and then answers under the call's id.
+5. A call must not show after its caller has given up, and the two machines' clocks may differ. So
+   an answer tells the `time` on the bridge's own clock, and a call has a `deadline` on that clock.
+   An older bridge tells no time, and gets no deadline.
 
 The bridge and the integration may be of different releases, so readers ignore unknown keys.
 Anyone on the broker may have written a message: each reader raises `ValueError` with the cause.
@@ -48,6 +51,7 @@ class Call(NamedTuple):
     id: str
     action: str | None = None
     data: Mapping[Any, object] | None = None
+    deadline: float | None = None
 
 
 class Answer(NamedTuple):
@@ -60,6 +64,7 @@ class Answer(NamedTuple):
     bus: str | None = None
     address: str | None = None
     skipped: bool = False  # The chip was unavailable, so the action was not tried.
+    time: float | None = None
 
     @classmethod
     def of_error(cls, call: Call, error: Is31flError) -> "Answer":
@@ -113,7 +118,8 @@ def write_call(call: Call) -> str:
 def read_call(payload: str | bytes | bytearray) -> Call:
     """Read a call. Its data is for the action to check."""
     found = _read(payload)
-    return Call(_read_id(found), _part(found, "action", str), _part(found, "data", dict))
+    action, data = _part(found, "action", str), _part(found, "data", dict)
+    return Call(_read_id(found), action, data, _read_time(found, "deadline"))
 
 
 def write_answer(answer: Answer) -> str:
@@ -132,7 +138,8 @@ def read_answer(payload: str | bytes | bytearray) -> Answer:
     for value in (result or {}).values():
         if any(isinstance(item, dict | list) for item in values.items(value)):
             raise ValueError("its result is nested too deep")
-    answer = Answer(_read_id(found), result, error, kind, bus, address, bool(found.get("skipped")))
+    skipped, time = bool(found.get("skipped")), _read_time(found, "time")
+    answer = Answer(_read_id(found), result, error, kind, bus, address, skipped, time)
     try:
         json.dumps(answer, allow_nan=False, ensure_ascii=False).encode()
     except ValueError:
@@ -156,6 +163,14 @@ def _part(found: Mapping[str, Any], key: str, kind: type) -> Any:
     if (part := found.get(key)) is not None and not isinstance(part, kind):
         raise ValueError(f"its {key} has the wrong type")
     return part
+
+
+def _read_time(found: Mapping[str, Any], key: str) -> float | None:
+    if (time := found.get(key)) is None:
+        return None
+    if type(time) not in (int, float) or not abs(time) < 1e12:
+        raise ValueError(f"its {key} is no number of seconds")
+    return float(time)
 
 
 def _read_id(found: Mapping[str, Any]) -> str:
