@@ -14,18 +14,20 @@ from .core.entities import Platform
 from .core.errors import BusError, ConfigError, Is31flError
 from .core.spec import ChipSpec
 from .entity import unique_id
-from .entries import async_is_in_use, is_chip
+from .entries import Is31flEntry, async_is_in_use, is_chip
 from .errors import async_clear_issue, async_raise_issue, translated
 from .flows.wording import async_field_labels, reword
 from .pins import async_install_gpiod
-from .runtime import Is31flEntry, Runtime, state_store
+from .runtime import Runtime, state_store
 from .services import async_register_actions
 from .shared import RELOADING, async_get_controller, async_other_specs, entry_spec
+from .uninterrupted import uninterrupted
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [platform.value for platform in Platform]
 
 
+@uninterrupted
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions."""
     hass.data[RELOADING] = set()
@@ -33,6 +35,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     return True
 
 
+@uninterrupted
 async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     """Start a chip from its stored state. The entry of the bridges has nothing to start."""
     if not is_chip(entry):
@@ -58,6 +61,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     return True
 
 
+@uninterrupted
 async def async_unload_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     """Let go of a chip. A reload leaves its LEDs as they are."""
     if not async_is_in_use(hass):  # The last entry has been disabled.
@@ -74,6 +78,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     return unloaded
 
 
+@uninterrupted
 async def async_remove_entry(hass: HomeAssistant, entry: Is31flEntry) -> None:
     """Forget a chip, and darken it if its `on_exit` says so."""
     if not async_is_in_use(hass):
@@ -98,7 +103,7 @@ async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) 
     )
     runtime = Runtime(hass, device, store)
     try:
-        await runtime.async_shown()
+        await runtime.async_show(lambda device: None)
     except BaseException:
         await runtime.async_abandon(stored)
         raise

@@ -6,7 +6,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .core.entities import Entity, Platform
 from .entity import Is31flEntity, entities_of
-from .runtime import Is31flEntry
+from .entries import Is31flEntry
 
 PARALLEL_UPDATES = 0  # The bus worker puts calls in order.
 

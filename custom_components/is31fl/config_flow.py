@@ -3,9 +3,10 @@
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
+from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.setup import async_setup_component
 
 from .automatic import automatic_lights
 from .const import DOMAIN
@@ -16,7 +17,7 @@ from .core.config import read_chip
 from .core.config.boards import BOARDS
 from .core.config.lights import TYPES
 from .core.errors import BusError
-from .entries import BRIDGES, async_chip_entries, is_chip
+from .entries import BRIDGES, Is31flEntry, async_chip_entries, is_chip
 from .errors import describe
 from .flows import places
 from .flows.bridges import BridgeSteps
@@ -25,6 +26,7 @@ from .flows.form import TEXT, Form, choose, labelled
 from .flows.wording import async_sentence
 from .options_flow import Is31flOptionsFlow
 from .shared import async_get_controller
+from .uninterrupted import uninterrupted
 
 NO_LAYOUT = "none"
 
@@ -33,6 +35,10 @@ Failure = tuple[dict[str, str], dict[str, str]]  # A form's errors, and their pl
 
 def _place(data: dict[str, Any]) -> str:
     return f"{data['bus']}:{data['address']}"
+
+
+def _answers(entry: Is31flEntry) -> bool:
+    return entry.state is ConfigEntryState.LOADED and entry.runtime_data.device.available
 
 
 class Is31flConfigFlow(BridgeSteps, domain=DOMAIN):
@@ -46,12 +52,12 @@ class Is31flConfigFlow(BridgeSteps, domain=DOMAIN):
 
     @staticmethod
     @callback
-    def async_get_options_flow(config_entry: ConfigEntry) -> Is31flOptionsFlow:
+    def async_get_options_flow(config_entry: Is31flEntry) -> Is31flOptionsFlow:
         return Is31flOptionsFlow()
 
     @classmethod
     @callback
-    def async_supports_options_flow(cls, config_entry: ConfigEntry) -> bool:
+    def async_supports_options_flow(cls, config_entry: Is31flEntry) -> bool:
         return is_chip(config_entry)
 
     async def async_step_user(self, user_input: Input = None) -> ConfigFlowResult:
@@ -98,7 +104,12 @@ class Is31flConfigFlow(BridgeSteps, domain=DOMAIN):
         adapters = await self.hass.async_add_executor_job(find_adapters)
         fields = places.bus_field(adapters, entry.data["bus"])
         if len((model := MODELS[entry.data["model"]]).addresses) > 1:
-            fields |= places.address_field(model, {}, entry.data["address"])
+            # Its own address counts as in use only while its chip answers there.
+            entries = [e for e in async_chip_entries(self.hass) if e is not entry or _answers(e)]
+            findings = await self.hass.async_add_executor_job(
+                places.look_at, (user_input or entry.data)["bus"], model, entries
+            )
+            fields |= places.address_field(model, findings, entry.data["address"])
         return self._show(Form("reconfigure", fields), user_input, failure)
 
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
@@ -133,15 +144,13 @@ class Is31flConfigFlow(BridgeSteps, domain=DOMAIN):
         return data | ({"board": board.key, "model": board.model} if board else {})
 
     async def _async_try(
-        self, data: dict[str, Any], own: ConfigEntry | None = None
+        self, data: dict[str, Any], own: Is31flEntry | None = None
     ) -> Failure | None:
         """Refuse a duplicate, and see that the chip answers."""
-        spec = read_chip({**data, "name": data["model"]})
+        spec = read_chip({**data, "name": data["model"], "id": own and own.entry_id})
         entries = async_chip_entries(self.hass)
         chips = await self.hass.async_add_executor_job(places.chips_on, data["bus"], entries)
-        if (holder := chips.get(spec.address)) is not None:
-            if holder is own:
-                return None
+        if chips.get(spec.address) not in (None, own):
             raise AbortFlow("already_configured")
         try:
             await self.hass.async_add_executor_job(async_get_controller(self.hass).probe, spec)
@@ -153,6 +162,8 @@ class Is31flConfigFlow(BridgeSteps, domain=DOMAIN):
     async def _async_create(self, data: dict[str, Any]) -> ConfigFlowResult:
         await self.async_set_unique_id(_place(data), raise_on_progress=False)
         self._abort_if_unique_id_configured()
+        # Home Assistant forgets to save the new entry if it is cancelled in this first set-up.
+        await uninterrupted(async_setup_component)(self.hass, DOMAIN, {})
         options = {}
         if layout := self._first.get("layout", None if "board" in data else "mono"):
             model = MODELS[data["model"]]

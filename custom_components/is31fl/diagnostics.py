@@ -4,7 +4,7 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
-from .runtime import Is31flEntry
+from .entries import Is31flEntry
 from .shared import async_get_controller
 
 

@@ -1,6 +1,5 @@
 """The core's errors as Home Assistant shows them: translated, and as repair issues."""
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
@@ -9,6 +8,7 @@ from .const import DOMAIN
 from .core import errors
 from .core.pairing import Answer
 from .core.spec import ChipSpec
+from .entries import Is31flEntry
 from .markdown import escape
 
 KEYS: dict[type[errors.Is31flError], str] = {
@@ -68,7 +68,7 @@ def of_answer(answer: Answer, entity_id: str | None) -> HomeAssistantError:
 
 @callback
 def async_raise_issue(
-    hass: HomeAssistant, entry: ConfigEntry, error: errors.Is31flError, spec: ChipSpec
+    hass: HomeAssistant, entry: Is31flEntry, error: errors.Is31flError, spec: ChipSpec
 ) -> None:
     """Raise a repair issue if the error needs the user, and else clear any earlier one."""
     key, placeholders = describe(error, spec)
@@ -89,6 +89,6 @@ def async_raise_issue(
 
 
 @callback
-def async_clear_issue(hass: HomeAssistant, entry: ConfigEntry) -> None:
+def async_clear_issue(hass: HomeAssistant, entry: Is31flEntry) -> None:
     """Clear an entry's repair issue."""
     ir.async_delete_issue(hass, DOMAIN, entry.entry_id)

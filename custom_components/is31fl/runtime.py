@@ -1,11 +1,11 @@
 """One running chip: carries the worker's reports to the event loop, and saves its state."""
 
 import asyncio
+import time
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
@@ -18,17 +18,17 @@ from .core.chips.fault_entities import RESULT_KEYS
 from .core.device.device import Device
 from .core.device.saved import OLDER_VERSIONS, VERSION
 from .core.entities import STATUS, Report
-from .core.errors import BusError, BusStuckError, CommandError, PortError
+from .core.errors import BusError, CommandError, ConfigError, PortError
+from .entries import Is31flEntry
 from .errors import async_clear_issue, async_raise_issue, translated
 from .flows.wording import async_field_labels, reword
 from .names import users_names
-from .shared import async_get_controller
+from .shared import async_get_controller, entry_spec
+from .uninterrupted import uninterrupted
 
 SAVE_DELAY = 3
 TIMEOUT = 10
 CHECK_INTERVAL = timedelta(seconds=30)
-
-type Is31flEntry = ConfigEntry[Runtime]
 
 
 class _StateStore(Store[dict[str, Any]]):
@@ -40,9 +40,29 @@ class _StateStore(Store[dict[str, Any]]):
         return old_data
 
 
-def state_store(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:
+def state_store(hass: HomeAssistant, entry: Is31flEntry) -> Store[dict[str, Any]]:
     """Give an entry's stored state. Restore data would come only after the first paint."""
     return _StateStore(hass, VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True)
+
+
+@uninterrupted
+async def async_dismiss_stored[T](
+    hass: HomeAssistant, entry: Is31flEntry, dismiss: Callable[[Device], T]
+) -> T | None:
+    """Run a dismissal on the stored state of a chip that is not running, if that can be read."""
+    store = state_store(hass, entry)
+    try:
+        spec, stored = entry_spec(entry), await store.async_load()
+    except (ConfigError, HomeAssistantError, NotImplementedError):
+        return None
+    device = Device(spec, stored, time.monotonic, lambda: None, resume=True)
+    try:
+        result = dismiss(device)
+    except CommandError as error:
+        raise translated(ServiceValidationError, error, spec) from error
+    if stored:
+        await store.async_save({**stored, "notifications": device.snapshot()["notifications"]})
+    return result
 
 
 class Runtime:
@@ -58,7 +78,7 @@ class Runtime:
         self._stopped = False
 
     @callback
-    def async_start(self, entry: ConfigEntry) -> None:
+    def async_start(self, entry: Is31flEntry) -> None:
         """Follow the device until the entry unloads or Home Assistant stops."""
         hass = self._hass
 
@@ -91,7 +111,7 @@ class Runtime:
         )
         self._save_soon()
 
-    async def async_report_port(self, entry: ConfigEntry) -> None:
+    async def async_report_port(self, entry: Is31flEntry) -> None:
         """Raise a repair issue if the chip's stream port cannot be opened, or else clear it."""
         spec = self.device.spec
         port = self._controller.ports.get(spec.stream.place) if spec.stream else None
@@ -117,37 +137,31 @@ class Runtime:
         if stored and "faults" in stored and "faults" not in self.device.snapshot():
             await self._store.async_save({k: v for k, v in stored.items() if k != "faults"})
 
-    async def async_shown(self) -> None:
-        """Wait until every command so far is on the chip, or raise `BusError`."""
+    async def async_show[T](self, change: Callable[[Device], T]) -> T:
+        """Make a change and wait until it is on the chip. After a `BusError` it is taken back."""
         loop = self._hass.loop
         outcome: asyncio.Future[BusError | None] = loop.create_future()
 
-        def resolve(error: BusError | None) -> None:
-            if not outcome.done():
-                outcome.set_result(error)
-
         def waiter(error: BusError | None) -> None:
-            loop.call_soon_threadsafe(resolve, error)
+            loop.call_soon_threadsafe(outcome.set_result, error)
 
-        self.device.when_shown(waiter)
-        try:
-            error = await asyncio.wait_for(outcome, TIMEOUT)
-        except TimeoutError:
-            self._controller.check()
-            error = BusStuckError(self.device.spec.bus)
-        if error is not None:
+        result = self.device.call(lambda: change(self.device), waiter, TIMEOUT)
+        while not outcome.done():
+            await asyncio.wait([outcome], timeout=TIMEOUT / 10)
+            if not outcome.done():  # The bus may hang, and then its worker cannot answer.
+                self._controller.check()
+        if (error := outcome.result()) is not None:
             raise error
+        return result
 
-    async def async_call[T](self, call: Callable[[Device], T]) -> T:
-        """Give the device a command, wait for the chip, and translate what goes wrong."""
+    async def async_call[T](self, change: Callable[[Device], T]) -> T:
+        """Do as `async_show`, and translate what goes wrong."""
         try:
-            result = call(self.device)
-            await self.async_shown()
+            return await self.async_show(change)
         except CommandError as error:
             raise translated(ServiceValidationError, error, self.device.spec) from error
         except BusError as error:
             raise translated(HomeAssistantError, error, self.device.spec) from error
-        return result
 
     @callback
     def _on_reports(self, reports: Mapping[str, Report]) -> None:

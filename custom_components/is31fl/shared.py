@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
@@ -15,7 +14,7 @@ from .core.config import read_chip
 from .core.engine.controller import Controller
 from .core.errors import ConfigError
 from .core.spec import ChipSpec
-from .entries import async_chip_entries, async_running_entries
+from .entries import Is31flEntry, async_chip_entries, async_running_entries
 
 CONTROLLER: HassKey[Controller] = HassKey(DOMAIN)
 RELOADING: HassKey[set[str]] = HassKey(f"{DOMAIN}_reloading")
@@ -39,7 +38,7 @@ def async_get_controller(hass: HomeAssistant) -> Controller:
     return hass.data[CONTROLLER]
 
 
-def entry_spec(entry: ConfigEntry, options: Mapping[str, Any] | None = None) -> ChipSpec:
+def entry_spec(entry: Is31flEntry, options: Mapping[str, Any] | None = None) -> ChipSpec:
     """Read an entry as the bridge reads a chip in its file. Raises `ConfigError`."""
     given = entry.options if options is None else options
     if model := MODELS.get(entry.data["model"]):  # If not, the core says so.
@@ -48,7 +47,7 @@ def entry_spec(entry: ConfigEntry, options: Mapping[str, Any] | None = None) -> 
 
 
 @callback
-def async_other_specs(hass: HomeAssistant, entry: ConfigEntry) -> list[ChipSpec]:
+def async_other_specs(hass: HomeAssistant, entry: Is31flEntry) -> list[ChipSpec]:
     """Give the chips of the other entries."""
     specs = []
     for other in async_chip_entries(hass):

@@ -8,7 +8,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 
 from custom_components.is31fl.config_flow import Is31flConfigFlow
-from tests.support.home_assistant import call, chip_of, make_entry, set_up
+from tests.support.home_assistant import call, chip_of, make_entry, set_up, state_is
 from tests.support.home_assistant_dialog import Dialog
 from tests.support.usb import Usb
 
@@ -122,6 +122,26 @@ async def test_reconfigure_to_a_place_in_use(hass, address, reason):
     dialog = await reconfigure(hass, entry)
     assert (await dialog.submit(address=address)).result["reason"] == reason
     assert chip_of(hass, entry) is chip
+
+
+@pytest.mark.parametrize("loaded", [True, False])
+async def test_reconfigure_tries_a_chip_that_is_not_moved(
+    hass, kernel, expected_complaints, loaded
+):
+    expected_complaints.append("is unavailable")
+    chip = kernel.bus.attach("IS31FL3236A", 0x3C)
+    kernel.bus.attach("IS31FL3236A", 0x3E)
+    entry, _ = await set_up(hass, bus=kernel.path, poll_interval=0.1)
+    chip.connected = False
+    await state_is(hass, "light.desk_channel_1", "unavailable")
+    if not loaded:
+        await hass.config_entries.async_reload(entry.entry_id)
+    dialog = await (await reconfigure(hass, entry)).submit()
+    assert "No answer from 0x3C" in dialog.errors["base"]
+    marks = {label[:4]: label.rpartition(": ")[2] for label in dialog.offered("address")}
+    assert marks == dict.fromkeys(["0x3C", "0x3D", "0x3F"], "no answer") | {"0x3E": "answers"}
+    chip.connected = True
+    assert (await dialog.submit()).result["reason"] == "reconfigure_successful"
 
 
 async def test_a_usb_adapter_is_stored_by_name_and_known_by_its_path_too(hass, kernel, monkeypatch):

@@ -252,7 +252,8 @@ async def test_a_stuck_bus_fails_the_call_and_delays_no_other(
         await state_is(hass, ONE, "unavailable")
     finally:
         released.set()
-    await state_is(hass, ONE, "on")
+    await state_is(hass, ONE, "off")
+    await until(lambda: not any(chip.currents()))
 
 
 async def test_a_dead_worker_is_replaced(hass, monkeypatch, expected_complaints):

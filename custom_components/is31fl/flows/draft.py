@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import slugify
@@ -21,6 +20,7 @@ from ..core.config.labels import outputs_label, type_label
 from ..core.config.lights import DEFAULTS, read_channels
 from ..core.entities import OUTPUTS
 from ..core.spec import COLORS
+from ..entries import Is31flEntry
 from ..names import light_entities, users_names
 
 KINDS = {
@@ -70,7 +70,7 @@ class Draft:
     names: Mapping[str, str]  # Those that the user gave to lights' entities, by light id.
 
     @classmethod
-    def of(cls, hass: HomeAssistant, entry: ConfigEntry) -> "Draft":
+    def of(cls, hass: HomeAssistant, entry: Is31flEntry) -> "Draft":
         """Give an entry's options, with its board's lights unless it has its own."""
         model = MODELS[entry.data["model"]]
         options = own_lights_first(model, entry.options)
@@ -161,7 +161,7 @@ class Draft:
         return next(candidate for candidate in candidates if candidate not in taken)
 
 
-def _customised(hass: HomeAssistant, entry: ConfigEntry) -> frozenset[str]:
+def _customised(hass: HomeAssistant, entry: Is31flEntry) -> frozenset[str]:
     """Give the ids of the lights whose entity the user has changed."""
     entities = {
         entity.unique_id.removeprefix(f"{entry.entry_id}-"): entity

@@ -12,6 +12,7 @@ from ..core.errors import ConfigError, KeyPath, Problem
 from ..core.spec import ChipSpec
 from ..runtime import Runtime
 from ..shared import async_other_specs, entry_spec
+from ..uninterrupted import uninterrupted
 from .draft import KINDS, Draft
 from .form import Form, Values
 from .trials import async_try_pins, async_try_port
@@ -52,6 +53,7 @@ class Editor(OptionsFlow):
         if gone := [member.name for member in before.members() if member.key not in kept]:
             self._notice = await async_sentence(self.hass, "replaced", lights=names_label(gone))
 
+    @uninterrupted
     async def _async_save(self, options: Values) -> Sequence[Problem]:
         """Save and reload if the options are valid and can be had. Else give the problems."""
         entry = self.config_entry

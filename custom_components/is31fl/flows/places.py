@@ -5,12 +5,12 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import voluptuous as vol
-from homeassistant.config_entries import ConfigEntry
 
 from ..core.bus.survey import Adapter, describe
 from ..core.engine.addresses import look_for
 from ..core.errors import BusError
 from ..core.model import Model
+from ..entries import Is31flEntry
 from .form import Fields, labelled
 
 SIMULATED = "sim"
@@ -39,7 +39,7 @@ def bus_path(bus: str) -> str:
     return bus
 
 
-def chips_on(bus: str, entries: Iterable[ConfigEntry]) -> dict[int, ConfigEntry]:
+def chips_on(bus: str, entries: Iterable[Is31flEntry]) -> dict[int, Is31flEntry]:
     """Give the entries on a bus by their address. This blocks."""
     path = bus_path(bus)
     return {int(e.data["address"], 16): e for e in entries if bus_path(e.data["bus"]) == path}
@@ -69,7 +69,7 @@ def address_field(
     return {vol.Required("address", default=current or address_text(best)): labelled(labels)}
 
 
-def look_at(bus: str, model: type[Model], entries: Iterable[ConfigEntry]) -> dict[int, Finding]:
+def look_at(bus: str, model: type[Model], entries: Iterable[Is31flEntry]) -> dict[int, Finding]:
     """Find what is at a model's addresses.
 
     This blocks. No register changes, and an address that cannot be asked safely is left out.

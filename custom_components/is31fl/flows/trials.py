@@ -2,13 +2,13 @@
 
 import errno
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 
 from ..core.config.stream import ports_clash
 from ..core.errors import PinError, PortError, Problem
 from ..core.spec import ChipSpec, StreamSpec
-from ..entries import async_running_entries
+from ..entries import Is31flEntry, async_running_entries
 from ..pins import async_install_gpiod
 from ..shared import async_get_controller
 
@@ -38,7 +38,7 @@ async def async_try_pins(hass: HomeAssistant, spec: ChipSpec) -> list[Problem]:
     return []
 
 
-async def async_try_port(hass: HomeAssistant, entry: ConfigEntry, new: StreamSpec) -> list[Problem]:
+async def async_try_port(hass: HomeAssistant, entry: Is31flEntry, new: StreamSpec) -> list[Problem]:
     """Bind and release a port. If the entry's own port is in the way, unload it meanwhile."""
 
     def bind() -> None:
