@@ -11,7 +11,7 @@ from homeassistant.helpers.entity import Entity
 from .const import DOMAIN
 from .core.entities import MANUFACTURER, Platform, Report
 from .core.entities import Entity as Declaration
-from .runtime import Is31flEntry
+from .entries import Is31flEntry
 
 
 def unique_id(entry: Is31flEntry, declared: Declaration) -> str:
@@ -70,6 +70,10 @@ class Is31flEntity(Entity):
 
     async def async_will_remove_from_hass(self) -> None:
         self.runtime.watchers.pop(self.declared.key, None)
+
+    @callback
+    def async_entity_id_changed(self, old_entity_id: str) -> None:
+        """Let Home Assistant rename the entity in place: nothing here is kept by entity id."""
 
     def show(self, report: Report) -> None:
         """Take on a new value."""

@@ -1,6 +1,5 @@
 """The lights."""
 
-from functools import partial
 from typing import Any, cast
 
 from homeassistant.components.light import LightEntity
@@ -8,15 +7,11 @@ from homeassistant.components.light.const import ColorMode, LightEntityFeature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .core.device.actions import aimed_at
-from .core.device.device import Device
 from .core.entities import Entity, Platform, Report
-from .core.errors import CommandError
 from .core.light.effects import NO_EFFECT
 from .core.light.state import LightState
 from .entity import Is31flEntity, entities_of
-from .runtime import Is31flEntry
-from .services import LIGHTS
+from .entries import Is31flEntry
 
 PARALLEL_UPDATES = 0  # The bus worker puts calls in order.
 
@@ -55,36 +50,16 @@ class Is31flLight(Is31flEntity, LightEntity):
         self._attr_min_color_temp_kelvin = spec.warm_kelvin
         self._attr_max_color_temp_kelvin = spec.cold_kelvin
 
-    async def async_added_to_hass(self) -> None:
-        await super().async_added_to_hass()
-        self.hass.data[LIGHTS][self.entity_id] = self
-        self.async_on_remove(partial(self._forget, self.entity_id))
-
     async def async_turn_on(self, **kwargs: Any) -> None:
         await self._async_send("ON", kwargs)
 
     async def async_turn_off(self, **kwargs: Any) -> None:
         await self._async_send("OFF", kwargs)
 
-    async def async_run_action(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
-        """Run one of the integration's actions on this light."""
-        fields = aimed_at(self._spec.id, name, data)
-
-        def run(device: Device) -> dict[str, Any]:
-            try:
-                return device.action(name, fields)
-            except CommandError as error:  # A call can have several lights.
-                raise CommandError(f"{self.entity_id}: {error}") from None
-
-        return await self.runtime.async_call(run)
-
     async def _async_send(self, state: str, arguments: dict[str, Any]) -> None:
         command = {COMMAND_KEYS[key]: arguments[key] for key in arguments.keys() & COMMAND_KEYS}
         command["state"] = state
         await self.runtime.async_call(lambda device: device.command(self._spec.id, command))
-
-    def _forget(self, entity_id: str) -> None:
-        del self.hass.data[LIGHTS][entity_id]
 
     def show(self, report: Report) -> None:
         state = cast("LightState", report.value)

@@ -1,34 +1,38 @@
 """The actions, for local and bridged chips alike. The core that drives a chip checks the data."""
 
-from collections.abc import Iterable
+import asyncio
+import logging
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import voluptuous as vol
-from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID
+from homeassistant.auth.permissions.const import POLICY_CONTROL
+from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse
-from homeassistant.exceptions import ServiceValidationError
+from homeassistant.exceptions import (
+    HomeAssistantError,
+    ServiceValidationError,
+    Unauthorized,
+    UnknownUser,
+)
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.entity import Entity
-from homeassistant.helpers.service import entity_service_call, remove_entity_service_fields
-from homeassistant.util.hass_dict import HassKey
+from homeassistant.helpers.service import remove_entity_service_fields
 
 from .action_forms import async_complete_forms
-from .bridged import async_bridged_chip, async_bridged_light, result_of
+from .bridged import async_bridged_chip, result_of
 from .const import DOMAIN
 from .core.device.actions import ACTIONS, CHIP_ACTIONS
 from .entries import async_running_entries
+from .light_calls import OurLight, Unavailable, our_light
 from .runtime import Runtime
-from .targets import async_targets, require_lights
+from .targets import async_targets, not_running
 
-LIGHTS: HassKey[dict[str, Entity]] = HassKey(f"{DOMAIN}_lights")
-"""The lights of the local chips, by entity id."""
+_LOGGER = logging.getLogger(__name__)
 
 
 async def async_register_actions(hass: HomeAssistant) -> None:
     """Register every action of the core. One for a whole chip also takes a single device."""
-    hass.data[LIGHTS] = {}
     one_device = vol.Schema({vol.Required(ATTR_DEVICE_ID): cv.string}, extra=vol.ALLOW_EXTRA)
     targets = cv.make_entity_service_schema({}, extra=vol.ALLOW_EXTRA)
     for name in ACTIONS:
@@ -47,32 +51,46 @@ async def _async_run(call: ServiceCall) -> ServiceResponse:
 
 
 async def _async_run_on_targets(call: ServiceCall) -> dict[str, Any]:
-    """Run an action on the lights that a call stands for, and give each light's result."""
-    hass, targets = call.hass, await async_targets(call)
-    lights = {
-        entity_id: light
-        for target in targets
-        for entity_id in target.entity_ids
-        if (light := hass.data[LIGHTS].get(entity_id) or async_bridged_light(hass, entity_id))
-        and light.available
-    }
-    require_lights(hass, targets, lights)
-    data: dict[str, Any] = {"name": call.service, "data": remove_entity_service_fields(call)}
+    """Run an action on all lights that a call stands for at once, and give each light's result.
+
+    A light that cannot be reached is left out, unless that is so for all of them.
+    """
+    targets, data = await async_targets(call), remove_entity_service_fields(call)
+    found = (our_light(call.hass, each) for target in targets for each in target.entity_ids)
+    lights = {light.entity_id: light for light in found if light is not None}
+    await _async_check_permissions(call, lights)
     runners = _runners(call, lights)
-    data[ATTR_ENTITY_ID] = sorted(set(runners.values()))
-    inner = ServiceCall(hass, DOMAIN, call.service, data, call.context, bool(lights))
-    # This checks the user's permissions, and runs the action on all lights at once.
-    answers: Any = await entity_service_call(hass, lights, "async_run_action", inner) or {}
+    running = sorted(set(runners.values()))
+    calls = (lights[each].async_run(call.service, data, call.context) for each in running)
+    outcomes = dict(zip(running, await asyncio.gather(*calls, return_exceptions=True), strict=True))
     results = {
-        entity_id: result
-        for entity_id, runner in runners.items()
-        if (result := answers.get(runner)) is not None
+        light: outcome
+        for light, runner in runners.items()
+        if isinstance(outcome := outcomes[runner], dict)
     }
-    require_lights(hass, targets, results)  # Only its bridge can tell that a chip is unavailable.
+    for light, outcome in outcomes.items():
+        if isinstance(outcome, dict | Unavailable):
+            continue
+        if not results or type(outcome) is not HomeAssistantError:  # A refusal has a subclass.
+            raise outcome
+        _LOGGER.warning("%s left out %s: %s", call.service, light, outcome)
+    if not results and (needy := [target for target in targets if target.needs_a_light]):
+        causes = (each.cause for each in outcomes.values() if isinstance(each, Unavailable))
+        raise next(filter(None, causes), not_running(needy[0]))
     return results
 
 
-def _runners(call: ServiceCall, lights: Iterable[str]) -> dict[str, str]:
+async def _async_check_permissions(call: ServiceCall, lights: Iterable[str]) -> None:
+    if call.context.user_id is None:
+        return
+    if (user := await call.hass.auth.async_get_user(call.context.user_id)) is None:
+        raise UnknownUser(context=call.context)
+    for light in lights:
+        if not user.permissions.check_entity(light, POLICY_CONTROL):
+            raise Unauthorized(context=call.context, entity_id=light, permission=POLICY_CONTROL)
+
+
+def _runners(call: ServiceCall, lights: Mapping[str, OurLight]) -> dict[str, str]:
     """Map each light to the light that runs the action for it.
 
     That is the light itself. But an action for a whole chip must run only once on each chip, so
@@ -80,9 +98,8 @@ def _runners(call: ServiceCall, lights: Iterable[str]) -> dict[str, str]:
     """
     if call.service not in CHIP_ACTIONS:
         return {light: light for light in lights}
-    entities = er.async_get(call.hass).entities
-    of_device = {entities[light].device_id: light for light in lights}
-    return {light: of_device[entities[light].device_id] for light in lights}
+    of_device = {light.device_id: entity_id for entity_id, light in lights.items()}
+    return {entity_id: of_device[light.device_id] for entity_id, light in lights.items()}
 
 
 async def _async_run_on_device(call: ServiceCall) -> dict[str, Any]:

@@ -1,10 +1,9 @@
 breathe:
-  # A target cannot be filtered by its maker, so every MQTT light and light group is offered.
+  # Every light is offered. With a filter by integration, the editor finds no light in an area or
+  # a floor, and so offers no effect.
   target: &lights
     entity:
-      - {integration: is31fl, domain: light}
-      - {integration: mqtt, domain: light}
-      - {integration: group, domain: light}
+      - domain: [light]
   fields:
     delay:
       selector:
@@ -54,7 +53,7 @@ progress:
       selector:
         number: {min: 0, max: 100, unit_of_measurement: "%"}
     color:
-      example: green
+      example: "[0, 255, 0]"
       selector:
         color_rgb:
     brightness: *brightness
@@ -89,7 +88,7 @@ notify:
   target: *lights
   fields:
     color:
-      example: blue
+      example: "[0, 0, 255]"
       selector:
         color_rgb:
     effect:

@@ -1,7 +1,7 @@
 """Find the lights that an action's call stands for."""
 
 import inspect
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from homeassistant.components.light.const import DATA_COMPONENT as LIGHT_COMPONENT
@@ -16,8 +16,11 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant, ServiceCall
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import floor_registry as fr
+from homeassistant.helpers import label_registry as lr
 from homeassistant.helpers.service import async_extract_entity_ids
 
 from .bridged import async_bridged_chip
@@ -33,21 +36,34 @@ class Target(NamedTuple):
 
     name: str
     entity_ids: list[str]
-    # Whether to refuse the call if none of these entities is a light that can run the action.
+    # Whether to refuse the call if none of these entities is one of our lights. Left to itself,
+    # Home Assistant would do nothing and report success.
     needs_a_light: bool = True
+    is_place: bool = False  # Areas, floors and labels.
 
 
 async def async_targets(call: ServiceCall) -> list[Target]:
-    """Give the targets of a call, without what it excludes. Only newer releases can exclude."""
+    """Give the targets of a call, without what it excludes. Refuse one that has no light."""
     targets = await _async_included(call)
-    if not (exclude := call.data.get(CONF_EXCLUDE)):
-        return targets
-    included = [each for target in targets for each in target.entity_ids]
-    kept = await _async_resolve(call, {ATTR_ENTITY_ID: included, CONF_EXCLUDE: exclude})
-    return [
-        Target(name, [each for each in ids if each in kept], needs and kept.issuperset(ids))
-        for name, ids, needs in targets
-    ]
+    if exclude := call.data.get(CONF_EXCLUDE):  # Only newer releases can exclude.
+        targets = await _async_without(call, targets, exclude)
+    for target in targets:
+        if target.needs_a_light and not any(_own_lights(call.hass, target.entity_ids)):
+            raise _refusal("place_without_lights" if target.is_place else "foreign_light", target)
+    return targets
+
+
+def not_running(target: Target) -> ServiceValidationError:
+    """Give the error for a target whose lights are all unavailable or disabled."""
+    return _refusal("no_light_running" if target.is_place else "light_not_running", target)
+
+
+def _refusal(key: str, target: Target) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN,
+        translation_key=key,
+        translation_placeholders={"target": target.name},
+    )
 
 
 async def _async_included(call: ServiceCall) -> list[Target]:
@@ -63,24 +79,35 @@ async def _async_included(call: ServiceCall) -> list[Target]:
         targets.append(Target(name or device_id, entity_ids))
     if places := {key: listed for key in _PLACES if (listed := _listed(call, key))}:
         # A room need not have one of our lights, if the call also names an entity or a device.
-        name = ", ".join(each for listed in places.values() for each in listed)
-        targets.append(Target(name, await _async_entities_in(call, places), not targets))
+        names = (_place_name(hass, key, each) for key, listed in places.items() for each in listed)
+        entity_ids = await _async_entities_in(call, places)
+        targets.append(Target(", ".join(names), entity_ids, not targets, is_place=True))
     return targets
 
 
-def require_lights(hass: HomeAssistant, targets: list[Target], able: Collection[str]) -> None:
-    """Refuse a target that has none of the `able` lights, which can run the action.
+async def _async_without(call: ServiceCall, targets: list[Target], exclude: object) -> list[Target]:
+    """Take out what is excluded, and the members of each light group that is."""
+    hass = call.hass
+    lights = {*hass.states.async_entity_ids("light")}
+    lights.update(each for t in targets for each in t.entity_ids if each.startswith("light."))
+    kept = await _async_resolve(call, {ATTR_ENTITY_ID: list(lights), CONF_EXCLUDE: exclude})
+    excluded = set(_with_members(hass, list(lights - kept)))
+    return [
+        target._replace(
+            entity_ids=[each for each in target.entity_ids if each not in excluded],
+            needs_a_light=target.needs_a_light and excluded.isdisjoint(target.entity_ids),
+        )
+        for target in targets
+    ]
 
-    Left to itself, Home Assistant would do nothing and report success.
-    """
-    for target in targets:
-        if target.needs_a_light and not any(each in able for each in target.entity_ids):
-            ours = any(_own_lights(hass, target.entity_ids))
-            raise ServiceValidationError(
-                translation_domain=DOMAIN,
-                translation_key="light_not_running" if ours else "foreign_light",
-                translation_placeholders={"target": target.name},
-            )
+
+def _place_name(hass: HomeAssistant, key: str, place_id: str) -> str:
+    place = {
+        ATTR_AREA_ID: ar.async_get(hass).async_get_area(place_id),
+        ATTR_FLOOR_ID: fr.async_get(hass).async_get_floor(place_id),
+        ATTR_LABEL_ID: lr.async_get(hass).async_get_label(place_id),
+    }[key]
+    return getattr(place, "name", place_id)
 
 
 def _listed(call: ServiceCall, key: str) -> list[str]:

@@ -130,9 +130,10 @@ async def test_an_offline_bridge_is_named_and_holds_up_no_other_light(hass, pair
     await hass.async_add_executor_job(paired.stop)
     await state_is(hass, alone, "unavailable")
     await state_is(hass, "light.in_yaml", "unavailable")
-    for target in (LEFT, alone, "light.in_yaml", mixed):
+    for target in (LEFT, alone, "light.in_yaml"):
         with pytest.raises(HomeAssistantError, match="The bridge hall is offline"):
             await call(hass, "is31fl.notify", target, color="red")
+    await call(hass, "is31fl.notify", mixed, color="red")
     assert lit(near) == [1]
     moved = await bridged(LEFT, mqtt={"base_topic": "moved"})
     await call(hass, "is31fl.notify", LEFT, color="blue")
@@ -153,8 +154,15 @@ async def impostor(hass, broker, paired):
 
 async def pending_call(hass, watcher):
     task = asyncio.create_task(call(hass, "is31fl.notify", LEFT, response=True))
-    (sent,) = await until(lambda: watcher.on(f"{ROOT}/desk/action/call"))
-    return task, json.loads(sent)["id"]
+
+    def sent():
+        return [json.loads(each) for each in watcher.on(f"{ROOT}/desk/action/call")]
+
+    greeting = (await until(sent))[0]
+    watcher.send(f"{ROOT}/answer", {"id": greeting["id"], "result": {}})  # As 0.3.0 does: no time.
+    (real,) = await until(lambda: [each for each in sent() if each["action"]])
+    assert real["deadline"] is None
+    return task, real["id"]
 
 
 async def test_a_silent_bridge_is_named(hass, impostor, monkeypatch):

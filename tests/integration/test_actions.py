@@ -133,8 +133,8 @@ async def test_the_pickers_offer_bridged_chips_too_with_filters_that_hassfest_al
     frames = forms.pop("play_frames")["fields"]["device_id"]["selector"]["device"]["filter"]
     assert frames == [{"manufacturer": "Lumissil", "model": "IS31FL3216"}]
     for form in forms.values():
-        assert "device" not in form["target"]
-        assert {"is31fl", "mqtt"} <= {each["integration"] for each in form["target"]["entity"]}
+        # With a filter by integration, the editor counts no light in an area.
+        assert form["target"] == {"entity": [{"domain": ["light"]}]}
 
 
 async def test_an_action_on_a_chip_that_does_not_answer_is_an_error(hass, expected_complaints):
@@ -143,7 +143,7 @@ async def test_an_action_on_a_chip_that_does_not_answer_is_an_error(hass, expect
     chip.connected = False
     await state_is(hass, "light.desk_ring", "unavailable")
     with pytest.raises(ServiceValidationError, match="that its chip answers"):
-        await call(hass, "is31fl.dismiss", "light.desk_ring")
+        await call(hass, "is31fl.notify", "light.desk_ring")
 
 
 async def test_a_light_group_stands_for_its_lights_and_an_empty_area_is_an_error(hass):
@@ -155,7 +155,7 @@ async def test_a_light_group_stands_for_its_lights_and_an_empty_area_is_an_error
     with pytest.raises(ServiceValidationError, match=r"light\.desk_dot: color: 'rde' is not a"):
         await call(hass, "is31fl.notify", "light.desk_dot", color="rde")
     attic = ar.async_get(hass).async_create("Attic")
-    with pytest.raises(ServiceValidationError, match="attic is not a light of this integration"):
+    with pytest.raises(ServiceValidationError, match="Attic has no light of this integration"):
         await call(hass, "is31fl.dismiss", area_id=attic.id)
     await call(hass, "is31fl.dismiss", "light.desk_ring", area_id=attic.id)
     assert await call(hass, "is31fl.notify", device_id="none", response=True) == {}
