@@ -7,7 +7,7 @@ chips:
   - name: Küche
     model: IS31FL3208A
     bus: 1
-    sdb_pin: GPIO17
+    sdb_pin: GPIO17  # Through 10 kΩ, and with no pull-up to 5 V. See docs/wiring.md.
     on_exit: off
     lights:
       - name: Counter

@@ -7,7 +7,7 @@ chips:
   - name: Keys
     model: IS31FL3216
     bus: 1
-    interrupt_pin: GPIO27
+    interrupt_pin: GPIO27  # INTB may carry 5 V. Read docs/wiring.md before you wire it.
     lights:
       - {name: Bar, channels: 1-8}
     inputs:

@@ -43,7 +43,8 @@ def wire(tmp_path, monkeypatch):
         kernel = Kernel(tmp_path, monkeypatch)
         monkeypatch.setattr("custom_components.is31fl.core.bus.survey.DEV", kernel.dev)
         monkeypatch.setattr("custom_components.is31fl.core.bus.survey.SYSFS", kernel.sysfs)
-        (kilohms,) = re.findall(r">([\d.]+) kΩ<", (DOCS / "images/wiring.svg").read_text())
+        at_sdb, kilohms = re.findall(r">([\d.]+) kΩ<", (DOCS / "images/wiring.svg").read_text())
+        assert f"The {at_sdb} kΩ resistor protects SDB" in PAGE.text
         assert f"The {kilohms} kΩ resistor gives each output 16 mA" in PAGE.text
         return kernel.bus.attach(MODEL, ADDRESS, r_ext=float(kilohms) * 1000)
 
