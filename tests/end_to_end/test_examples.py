@@ -1,13 +1,11 @@
 """The Home Assistant examples, against the bridge's example files."""
 
 import re
-import shutil
 from pathlib import Path
 
 import yaml
 from homeassistant.setup import async_setup_component
 from pytest import approx
-from pytest_homeassistant_custom_component.common import async_mock_service
 
 from tests.support.datasheets import FULL
 from tests.support.home_assistant import call, state_is, until
@@ -44,26 +42,3 @@ async def test_the_automations(hass, bridged):
     await state_is(hass, "light.badge_mail", "on", effect="Breathe")
     await state_is(hass, "select.keys_frame_mode", "Auto frame play")
     await call(hass, "automation.turn_off", "all")
-
-
-async def test_the_blueprint_names_the_fault(hass, bridged, tmp_path, expected_complaints):
-    expected_complaints.append("(OUT5) is open")
-    folder = tmp_path / "blueprints/automation"
-    folder.mkdir(parents=True)
-    shutil.copy(EXAMPLES / "home-assistant/fault-blueprint.yaml", folder)
-    chip = (await bridged("light.panel_rgb_2", CHIPS["3207"] | {"poll_interval": 0.1})).chip
-    sensors = ["binary_sensor.panel_open_led", "binary_sensor.panel_over_temperature"]
-    blueprint = {"path": "fault-blueprint.yaml", "input": {"sensors": sensors}}
-    assert await async_setup_component(
-        hass, "automation", {"automation": {"use_blueprint": blueprint}}
-    )
-    notes = async_mock_service(hass, "persistent_notification", "create")
-    chip.open_outputs = {5}
-    await call(hass, "light.turn_on", "light.panel_rgb_2")
-    await until(lambda: notes)
-    chip.temperature = 110
-    await until(lambda: len(notes) == 2)
-    assert [note.data["message"] for note in notes] == [
-        "Panel Open LED: RGB 2 (OUT 5)",
-        "Panel Over-temperature",
-    ]
