@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+import yaml
 
 from is31fl2mqtt.config import load_config
 
@@ -48,3 +49,32 @@ def test_every_example_shows_its_place_in_the_file_and_loads(snippet, tmp_path):
     chips = load_config(path).chips
     assert chips
     assert [warning for chip in chips for warning in chip.warnings] == []
+
+
+def action_calls(node):
+    """Find the calls of our actions anywhere in an automation."""
+    if isinstance(node, dict):
+        if str(node.get("action")).startswith("is31fl."):
+            yield node
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        yield from action_calls(child)
+
+
+def test_the_visual_editor_can_show_every_example_of_an_action():
+    """Its colour picker shows a name as black, and its duration field wants the units named."""
+    shown_as = {"color_rgb": list, "duration": dict}
+    actions = yaml.safe_load((ROOT / "custom_components/is31fl/services.yaml").read_text())
+    texts = [
+        text for page in PAGES for text in re.findall(r"(?s)```yaml\n(.*?)```", page.read_text())
+    ]
+    texts.append((ROOT / "examples/home-assistant/automations.yaml").read_text())
+    checked = [
+        (key, value, shown_as[selector])
+        for call in action_calls([yaml.safe_load(text) for text in texts])
+        for key, value in call.get("data", {}).items()
+        for selector in actions[call["action"].removeprefix("is31fl.")]["fields"][key]["selector"]
+        if selector in shown_as
+    ]
+    assert checked
+    assert [(key, value) for key, value, kind in checked if not isinstance(value, kind)] == []
