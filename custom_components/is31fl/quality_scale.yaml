@@ -7,11 +7,15 @@ rules:
     comment: The bus worker polls every 10 s by default, and pushes changes to the entities.
   brands:
     status: done
-    comment: The icon ships in the brand folder.
+    comment: The icon ships in the brand folder, which Home Assistant reads from 2026.3. Older ones show none.
   common-modules: done
   config-flow: done
-  config-flow-test-coverage: done
-  dependency-transparency: done
+  config-flow-test-coverage:
+    status: todo
+    comment: The rule wants 100%, of the options too. config_flow.py has that, but a few lines in flows/ are not run.
+  dependency-transparency:
+    status: done
+    comment: Both packages are open source and on PyPI. Only smbus2 is known to be published by a public CI.
   docs-actions: done
   docs-conditions:
     status: exempt
@@ -44,7 +48,9 @@ rules:
   reauthentication-flow:
     status: exempt
     comment: I2C has no authentication.
-  test-coverage: done
+  test-coverage:
+    status: done
+    comment: CI wants over 95% of the integration as a whole, not of each module.
 
   # Gold
   devices: done
@@ -56,7 +62,9 @@ rules:
     status: exempt
     comment: The entry of the bridges stores no address. Each call finds its topic anew.
   docs-data-update: done
-  docs-examples: done
+  docs-examples:
+    status: todo
+    comment: The two blueprints are in the repository, but are not published on the blueprint exchange.
   docs-known-limitations: done
   docs-supported-devices: done
   docs-supported-functions: done
@@ -83,8 +91,10 @@ rules:
 
   # Platinum
   async-dependency:
-    status: exempt
-    comment: Linux has no asynchronous I2C. Each bus has one thread, and the event loop never waits on it.
+    status: todo
+    comment: >-
+      The rule allows no exemption, and smbus2 blocks, as Linux has no asynchronous I2C. Each bus
+      has one thread, and the event loop never waits on it.
   inject-websession:
     status: exempt
     comment: The integration makes no HTTP requests.
