@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from is31fl import values
 from is31fl.config import read_chips
 from is31fl.config.levels import TOP, Level, with_right_places
 from is31fl.errors import ConfigError, Problem
+from is31fl.pairing import bridge_id
 from is31fl.spec import ChipSpec
 
 from ..errors import UsageError
@@ -69,7 +69,7 @@ def load_config(path: Path) -> Config:
         }
         raise _refusal(path, document, with_right_places(problems, levels))
     name = top.get("name") or os.uname().nodename
-    identifier = name.lower() if re.fullmatch(r"\w[\w-]*", name, re.ASCII) else values.slug(name)
+    identifier = bridge_id(name)
     state_file = top.get("state_file") or _state_file(identifier)
     located = tuple(f"{path}:{document.line(warning.path)}: {warning}" for warning in warnings)
     if "name" not in top:

@@ -19,12 +19,24 @@ JSON = st.recursive(
 
 
 @given(
-    name=st.sampled_from(["hall", "My Hall", "a on b, topic c/d/e", "Küche #1"]),
-    base=st.sampled_from(["is31fl", "home/upstairs/leds", "my leds", "a//b", "a$"]),
-    bridge=IDS,
+    bridge_name_and_id=st.sampled_from(
+        [
+            ("hall", "hall"),
+            ("_Hall-2", "_hall-2"),
+            ("My Hall", "my_hall"),
+            ("a on b, topic c/d/e", "a_on_b_topic_c_d_e"),
+            ("a, topic", "a_topic"),
+            ("Küche #1", "kuche_1"),
+            ("x" * 100, "x" * 100),
+        ]
+    ),
+    base=st.sampled_from(
+        ["is31fl", "home/upstairs/leds", "my leds", "a//b", "a$", "a, topic b", ", topic , topic "]
+    ),
     chip=IDS,
 )
-def test_every_route_is_read_as_it_was_written(name, base, bridge, chip):
+def test_every_route_is_read_as_it_was_written(bridge_name_and_id, base, chip):
+    name, bridge = bridge_name_and_id
     route = Route(name, f"{base}/{bridge}", chip)
     firmware = pairing.write_route(route, "1.0")
     assert pairing.read_route(firmware, pairing.device_id(bridge, chip)) == route

@@ -53,7 +53,7 @@ async def paired(hass, bridged):
 
 @pytest.mark.parametrize(
     "mqtt_topics",
-    [{}, {"base_topic": "a/b/c/d", "discovery_prefix": "my/ha"}],
+    [{}, {"base_topic": "a/b, topic c/d/e", "discovery_prefix": "my/ha"}],
     ids=["usual topics", "other topics"],
 )
 async def test_one_confirmation_gives_the_actions_for_every_bridge(
@@ -78,6 +78,29 @@ async def test_one_confirmation_gives_the_actions_for_every_bridge(
     assert (await add_by_hand(hass))["reason"] == "has_actions"
     moving = await entry_flow(hass, entry, "reconfigure")
     assert moving.result["reason"] == "nothing_to_move"
+
+
+@pytest.mark.parametrize("first_entry", ["by hand", "a local chip"])
+async def test_a_restarted_bridge_is_offered_once_the_entry_has_gone(
+    hass, broker, bridged, first_entry
+):
+    watcher = broker.watch()
+    await heard(hass, watcher, "nothing")  # Home Assistant has subscribed.
+    if first_entry == "a local chip":
+        await set_up(hass, name="Near")
+    running = await bridged(LEFT)
+    await until(lambda: watcher.on(f"{ROOT}/is31fl2mqtt"))
+    await heard(hass, watcher, "nothing")
+    if first_entry == "by hand":
+        await add_by_hand(hass)
+    await hass.async_add_executor_job(running.stop)
+    await heard(hass, watcher, "nothing")
+    (entry,) = hass.config_entries.async_entries("is31fl")
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert discovered(hass) == []
+    await bridged(LEFT)
+    (flow,) = await until(lambda: discovered(hass))
+    assert flow["context"]["title_placeholders"] == {"name": "hall"}
 
 
 async def entry_flow(hass, entry, source):

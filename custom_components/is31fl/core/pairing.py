@@ -15,6 +15,7 @@ Anyone on the broker may have written a message: each reader raises `ValueError`
 """
 
 import json
+import os
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -30,7 +31,8 @@ DEVICE_PREFIX = "is31fl-"
 MAX_BYTES = 64 * 1024
 
 _ID = r"[a-z0-9_][a-z0-9_-]*"
-_FIRMWARE = re.compile(r"is31fl2mqtt \S+ on (.+), topic (.+)", re.DOTALL)
+_BEFORE_TOPIC = ", topic "
+_FIRMWARE = re.compile(rf"is31fl2mqtt \S+ on (.+{_BEFORE_TOPIC}.+)", re.DOTALL)
 _CHIP_TOPIC = re.compile(rf"([^$+#][^+#]{{0,999}}/({_ID}))/({_ID})")
 
 
@@ -67,6 +69,11 @@ class Answer(NamedTuple):
         return cls(call.id, error=str(error), kind=type(error).__name__)
 
 
+def bridge_id(name: str) -> str:
+    """Give the id of the bridge with this name."""
+    return name.lower() if re.fullmatch(r"\w[\w-]*", name, re.ASCII) else values.slug(name)
+
+
 def device_id(bridge: str, chip: str) -> str:
     """Give a bridged chip's identifier.
 
@@ -77,22 +84,36 @@ def device_id(bridge: str, chip: str) -> str:
 
 def write_route(route: Route, version: str) -> str:
     """Give a bridged chip's firmware line, which the integration reads in the device registry."""
-    return f"is31fl2mqtt {version} on {route.bridge_name}, topic {route.root}/{route.chip}"
+    return f"is31fl2mqtt {version} on {route.bridge_name}{_BEFORE_TOPIC}{route.root}/{route.chip}"
 
 
 def read_route(firmware: str, identifier: str) -> Route | None:
     """Read the route to the device with this identifier. Give None for an older bridge."""
     if not (parts := _FIRMWARE.fullmatch(firmware)):
         return None
-    topic = _CHIP_TOPIC.fullmatch(parts[2])
-    if not topic or not parts[2].isprintable() or device_id(topic[2], topic[3]) != identifier:
-        raise ValueError(f"{values.quote(parts[2])} is not this chip's topic")
-    return Route(values.name(parts[1]), topic[1], topic[3])
+    name, text = _split_name_and_topic(parts[1], identifier)
+    topic = _CHIP_TOPIC.fullmatch(text)
+    if not topic or not text.isprintable() or device_id(topic[2], topic[3]) != identifier:
+        raise ValueError(f"{values.quote(text)} is not this chip's topic")
+    return Route(values.name(name), topic[1], topic[3])
+
+
+def _split_name_and_topic(text: str, identifier: str) -> tuple[str, str]:
+    """Both may hold the words that part them. The true name is the one that gives the id."""
+    chip = text.rpartition("/")[2]
+    for cut in re.finditer(_BEFORE_TOPIC, text[: values.MAX_NAME + len(_BEFORE_TOPIC)]):
+        if device_id(bridge_id(name := text[: cut.start()]), chip) == identifier:
+            return name, text[cut.end() :]
+    name, _, topic = text.rpartition(_BEFORE_TOPIC)
+    return name, topic
 
 
 def write_hello(bridge_name: str) -> str:
-    """Give the message that gets a bridge listed under Discovered."""
-    return json.dumps({"name": bridge_name})
+    """Give the message that gets a bridge listed under Discovered.
+
+    No two are alike, because Home Assistant drops a message that repeats the one before it.
+    """
+    return json.dumps({"name": bridge_name, "nonce": os.urandom(4).hex()})
 
 
 def read_hello(payload: str | bytes | bytearray) -> str:
