@@ -8,9 +8,10 @@ from functools import partial
 from is31fl.config.lights import DEFAULTS
 from is31fl.device.ddp import FORMAT_WIDTHS
 from is31fl.engine.controller import Controller
+from is31fl.engine.stream import open_socket
 from is31fl.errors import Is31flError
 from is31fl.light.stream import bytes_for
-from is31fl.spec import COLORS, ChipSpec, LightSpec
+from is31fl.spec import COLORS, ChipSpec, LightSpec, StreamSpec
 
 from ..config import Config, load_config
 from ..errors import BrokerError
@@ -24,7 +25,7 @@ from ..store import Store
 
 
 def main(arguments: Namespace) -> int:
-    """Print the resolved file. With --connect, give 1 if the broker or a chip fails."""
+    """Print the resolved file. With --connect, give 1 if the broker, a chip or a port fails."""
     config = load_config(arguments.config)
     if config.mqtt.tls:
         tls_context(config.mqtt.tls)
@@ -33,23 +34,33 @@ def main(arguments: Namespace) -> int:
         return 0
     print()
     controller = Controller()
-    trials: list[tuple[str, Callable[[], None]]] = [
-        (f"the broker at {config.mqtt.place}", partial(_try_broker, config)),
-        *(
-            (f"{c.name} at {c.place}", partial(controller.probe, c, config.chips))
-            for c in config.chips
-        ),
+    passed = [_try(f"the broker at {config.mqtt.place}", "answers", partial(_try_broker, config))]
+    passed += [
+        _try(
+            f"{chip.name} at {chip.place}", "answers", partial(controller.probe, chip, config.chips)
+        )
+        for chip in config.chips
     ]
-    status = 0
-    for subject, trial in trials:
-        try:
-            trial()
-        except Is31flError as error:
-            print(f"FAILED  {subject}: {error}")
-            status = 1
-        else:
-            print(f"ok      {subject} answers")
-    return status
+    streams = {chip.stream.place: chip.stream for chip in config.chips if chip.stream}
+    passed += [
+        _try(f"DDP port {stream.port}", "is free", partial(_try_port, stream))
+        for stream in streams.values()
+    ]
+    return 0 if all(passed) else 1
+
+
+def _try(subject: str, success: str, trial: Callable[[], None]) -> bool:
+    try:
+        trial()
+    except Is31flError as error:
+        print(f"FAILED  {subject}: {error}")
+        return False
+    print(f"ok      {subject} {success}")
+    return True
+
+
+def _try_port(stream: StreamSpec) -> None:
+    open_socket(stream).close()
 
 
 def _try_broker(config: Config) -> None:

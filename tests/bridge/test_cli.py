@@ -15,6 +15,7 @@ from paho.mqtt import publish
 import is31fl
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.datasheets import FIGURES, FULL
+from tests.support.ddp import udp_socket
 from tests.support.kernel import SMBUS_BYTES
 from tests.support.mosquitto import free_port
 from tests.support.terminal import call
@@ -109,6 +110,19 @@ def test_check_connect_tries_all_and_changes_no_register(kernel, broker, tmp_pat
         ["FAILED", "Gone"],
     ]
     assert (chip.written, broker.retained()) == ({}, {})
+
+
+def test_check_connect_names_a_ddp_port_that_is_taken(broker, tmp_path, capsys):
+    with udp_socket() as holder:
+        port = holder.getsockname()[1]
+        desk = DESK | {"ddp_port": port, "ddp_listen": "127.0.0.1"}
+        path = write_config(tmp_path, broker.port, [desk, desk | {"name": "B", "address": "vcc"}])
+        assert call("check", "-c", path) == 0
+        assert call("check", "--connect", "-c", path) == 1
+    [failure] = [line for line in capsys.readouterr().out.splitlines() if "FAILED" in line]
+    assert (f"UDP port {port} of" in failure, "Another program uses" in failure) == (True, True)
+    assert call("check", "--connect", "-c", path) == 0
+    assert capsys.readouterr().out.endswith(f"ok      DDP port {port} is free\n")
 
 
 def candidates(first, wiring):
