@@ -1,4 +1,9 @@
-"""A paho client, set up from the file. The loop, keep-alive and reconnection are paho's."""
+"""A paho client, set up from the file. The loop, keep-alive and reconnection are paho's.
+
+paho 2.1 has no public way to drop unacknowledged messages, to ping before the keep-alive has run
+out, or to finish a half-sent WebSocket frame. So this file, and no other, uses private names of
+paho's, and pyproject.toml allows only the minor release that the tests run on.
+"""
 
 import logging
 import os

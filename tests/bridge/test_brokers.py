@@ -6,9 +6,14 @@ import re
 import signal
 import socket
 import threading
+import tomllib
+from importlib.metadata import version
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 from paho.mqtt import client as paho
 
 from is31fl2mqtt.config import Mqtt
@@ -207,6 +212,23 @@ def test_retries_start_soon_and_stay_under_ten_seconds_apart(socket_enabled, mon
     run_link(free_port(), lambda: len(attempts) > 20)
     gaps = [later - earlier for earlier, later in pairwise(attempts)]
     assert (gaps[0] <= 2, 5 < max(gaps) <= 10) == (True, True)
+
+
+def test_a_broker_that_never_answers_is_given_up_after_twenty_seconds(socket_enabled, monkeypatch):
+    clock, gave_up = SkippingClock(monkeypatch), []
+    started = clock.now
+    monkeypatch.setattr(link._LOGGER, "error", lambda *line: gave_up.append(clock.now))
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        run_link(silent.getsockname()[1], lambda: gave_up)
+    assert gave_up[0] - started == 20
+
+
+def test_only_the_minor_release_of_paho_that_is_tested_can_be_installed():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    [allowed] = [Requirement(r).specifier for r in project["dependencies"] if "paho" in r]
+    tested = Version(version("paho-mqtt"))
+    assert tested in allowed
+    assert f"{tested.major}.{tested.minor + 1}" not in allowed
 
 
 def test_an_idle_connection_speaks_within_its_keep_alive(broker, proxy, monkeypatch):
