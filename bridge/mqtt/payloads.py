@@ -2,16 +2,22 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from is31fl.entities import Platform
 from is31fl.errors import CommandError
+from is31fl.light.colors import read_color_name
+from is31fl.light.command import read_switch
 from is31fl.light.effects import NO_EFFECT
 from is31fl.light.state import LightState
 from is31fl.pairing import MAX_BYTES
 from is31fl.spec import COLORS, LightSpec
+from is31fl.values import quote
 
 MAX_DEPTH = 8
+
+_THREE_NUMBERS = re.compile(r"\s*,\s*".join([r"([0-9]{1,3}(?:\.[0-9]+)?)"] * 3))
 
 
 def _refuse_constant(name: str) -> NoReturn:
@@ -57,10 +63,29 @@ def read_mapping(payload: bytes) -> dict[str, Any]:
 
 
 def read_light_command(text: str) -> object:
-    """Read JSON, or a bare word such as `ON`, or a bare brightness."""
+    """Read JSON, or a bare state, brightness or colour. Raises `CommandError`."""
+    if numbers := _THREE_NUMBERS.fullmatch(text):
+        first, second, third = (f"{float(number):g}" for number in numbers.groups())
+        raise CommandError(
+            f'{quote(text)} could be RGB or HSB; send {{"color":[{first},{second},{third}]}} for '
+            f'RGB, or {{"color":{{"h":{first},"s":{second},"b":{third}}}}} for HSB'
+        )
     if text[:1].isdigit():
         return {"brightness_pct" if text.endswith("%") else "brightness": text}
-    return {"state": text} if text.isalpha() else read_json(text)
+    if text.startswith("#"):
+        return {"color": text}
+    return _read_word(text) if text[:1].isalpha() else read_json(text)
+
+
+def _read_word(word: str) -> dict[str, str]:
+    for key, read in (("state", read_switch), ("color", read_color_name)):
+        with suppress(ValueError):
+            read(word)
+            return {key: word}
+    raise CommandError(
+        f"{quote(word)} is not on or off, nor a colour; send ON, OFF, TOGGLE, a CSS name such as "
+        "orange, or JSON"
+    )
 
 
 def light_state(light: LightSpec, state: LightState) -> str:

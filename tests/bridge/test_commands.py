@@ -1,6 +1,8 @@
 """Commands and states on a real broker."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -77,12 +79,67 @@ def test_what_people_send_by_hand(served):
     assert watcher.on(f"{ROOT}/error") == []
 
 
+def shows(watcher, chip, rgb, brightness):
+    watcher.wait_json(
+        LEFT, state="ON", color=dict(zip("rgb", rgb, strict=True)), brightness=brightness
+    )
+    levels = (level * brightness / 255 for level in rgb)
+    assert chip.currents()[:3] == approx(milliamps(CHIP, *levels), abs=FULL[CHIP] / 255)
+
+
+def test_colours_that_are_bare_or_bring_a_brightness(served):
+    watcher, chip = served
+    for payload, rgb, brightness in [
+        ("#ff5000", (255, 80, 0), 255),
+        ("blue", (0, 0, 255), 255),
+        ('"Deep pink"', (255, 20, 147), 255),
+        ({"color": {"h": 120, "s": 100, "v": 50}}, (0, 255, 0), 128),
+        ("red", (255, 0, 0), 128),
+        ({"color": {"h": 120, "s": 100, "b": 50}}, (0, 255, 0), 128),
+        ({"color": {"hue": 240, "saturation": 100, "brightness": 80}}, (0, 0, 255), 204),
+        ({"Colour": {"Hue": 0, "Saturation": 0, "Value": "100%"}}, (255, 255, 255), 255),
+    ]:
+        watcher.send(f"{LEFT}/set", payload)
+        shows(watcher, chip, rgb, brightness)
+    assert watcher.on(f"{ROOT}/error") == []
+
+
+def test_three_bare_numbers_are_refused_with_a_working_command_for_each_meaning(served):
+    watcher, chip = served
+    watcher.send(f"{LEFT}/set", "120,100,50")
+    [refusal] = eventually(lambda: watcher.on(f"{ROOT}/error"))
+    advice = json.loads(refusal)["error"]
+    as_rgb, as_hsb = re.search(r"send (\S+) for RGB, or (\S+) for HSB", advice).groups()
+    assert not any(chip.currents())
+    watcher.send(f"{LEFT}/set", as_rgb)
+    shows(watcher, chip, (120, 100, 50), 255)
+    watcher.send(f"{LEFT}/set", as_hsb)
+    shows(watcher, chip, (0, 255, 0), 128)
+
+
+def test_what_the_manuals_openhab_channel_sends(served):
+    watcher, chip = served
+    page = (Path(__file__).parents[2] / "docs/mqtt.md").read_text()
+    topic = re.search(r'commandTopic="(.*)"', page)[1]
+    pattern = json.loads(re.search(r'formatBeforePublish=(".*")', page)[1])
+    pattern = re.sub(r"%\d\$d", "%d", pattern)  # From Java's notation to Python's.
+    watcher.send(topic, pattern % (120, 100, 50))
+    shows(watcher, chip, (0, 255, 0), 128)
+    watcher.send(topic, pattern % (120, 100, 0))  # openHAB's way to say off.
+    watcher.wait_json(LEFT, state="OFF")
+    assert not any(chip.currents())
+
+
 BAD = [
     ("light/left/set", b'{"state": "ON"', "not valid JSON"),
     ("light/left/set", b"[1]", "expected keys with values"),
     ("light/left/set", b"{}", "empty"),
     ("light/left/set", b'{"state": "OFF", "State": "ON"}', "state: is given twice"),
-    ("light/left/set", b"maybe", "not on or off"),
+    ("light/left/set", b"maybe", "not on or off, nor a colour"),
+    ("light/left/set", b"#ff500", "'#ff500' is not a colour"),
+    ("light/shelf/set", b"red", "a light of type mono has no colour"),
+    ("light/left/set", b"120.5, 100, 050", '{"color":{"h":120.5,"s":100,"b":50}} for HSB'),
+    ("light/left/set", b"12,5", "write decimals with a point"),
     ("light/left/set", b'{"state": "ON", "brightness": NaN}', "NaN is not a number"),
     ("light/left/set", b'{"state": "ON", "transition": 1e999}', "transition: inf"),
     ("light/left/set", b'{"state": "ON", "transition": -1}', "from 0 to 86400"),

@@ -113,6 +113,11 @@ def test_a_flash_blinks_twice_a_second_for_as_long_as_it_says(desk, flash, secon
         ("dot", {"color": "red"}, "color: a light of type mono has no colour"),
         ("dot", {"color_temp": 300}, "a light of type mono has no colour temperature"),
         ("ring", {"color": 200}, "color: 200 is not a colour such as"),
+        (
+            "ring",
+            {"color": {"h": 0, "s": 9, "v": 9}, "brightness_step": 1},
+            "give brightness_step or",
+        ),
         ("ring", {"color_temp": "warm"}, "'warm' is not a temperature such as 2700"),
     ],
 )

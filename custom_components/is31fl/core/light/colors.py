@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import values
 from ..spec import COLORS, LightSpec
@@ -11,6 +11,15 @@ from .color_spaces import from_hs, from_kelvin, from_xy
 from .state import Color
 
 KELVIN_LIMITS = (1000, 40000)
+
+_HSV_LETTERS = {"hue": "h", "saturation": "s", "value": "v", "brightness": "v", "b": "v"}
+
+
+class Shade(NamedTuple):
+    """A colour at full strength, and the brightness that came with it."""
+
+    color: Color
+    brightness: int
 
 
 def read_level(value: object) -> int:
@@ -69,8 +78,8 @@ def read_color_of(kind: str, value: object) -> Color:
         return _read_mapping(kind, value)
     if isinstance(value, str) and re.fullmatch(r"#([0-9a-fA-F]{2})+", value):
         value = list(bytes.fromhex(value[1:]))
-    elif is_color_name(value):
-        value = _named(str(value))
+    elif is_color_name(value) or (isinstance(value, str) and value.startswith("#")):
+        value = read_color_name(str(value))
     levels = values.items(value)
     if len(levels) == 3 and "r" not in letters:
         if len(greys := set(map(read_level, levels))) > 1:
@@ -86,12 +95,24 @@ def read_color_of(kind: str, value: object) -> Color:
     return (*map(read_level, levels), *(0,) * (len(letters) - len(levels)))
 
 
+def read_shade(kind: str, value: object) -> Shade | None:
+    """Read hue, saturation and a brightness in percent. Give None for any other form of colour."""
+    if not isinstance(value, dict) or "r" in value:
+        return None
+    given = _with_hsv_letters(value)
+    if len(value) != 3 or set(given) != set("hsv"):
+        return None
+    percent = values.number(given.pop("v"), 0, 100, {"%": 1})
+    return Shade(_read_mapping(kind, given), read_level(percent * 255 / 100))
+
+
 def is_color_name(value: object) -> bool:
     """Tell whether a value is written as a name would be."""
     return isinstance(value, str) and value.strip()[:1].isalpha()
 
 
-def _named(name: str) -> list[int]:
+def read_color_name(name: str) -> list[int]:
+    """Read a CSS name, as red, green and blue."""
     import webcolors  # Most lights are never given a name.
 
     try:
@@ -118,7 +139,9 @@ def _read_mapping(kind: str, value: Mapping[Any, object]) -> Color:
         return tuple(read_level(given.get(letter, 0)) for letter in letters)
     if "r" not in letters:
         raise ValueError(f"a light of type {kind} takes {', '.join(letters)}")
-    given = {{"hue": "h", "saturation": "s"}.get(key, key): part for key, part in given.items()}
+    if shade := read_shade(kind, given):
+        return tuple(read_level(level * shade.brightness / 255) for level in shade.color)
+    given = _with_hsv_letters(given)
     if set(given) in (set("hs"), set("hsxy")):  # Zigbee2MQTT reports both at once.
         hue, saturation = values.number(given["h"], 0, 360), values.number(given["s"], 0, 100)
         return _from_rgb(kind, from_hs(hue, saturation))
@@ -126,7 +149,14 @@ def _read_mapping(kind: str, value: Mapping[Any, object]) -> Color:
         return _from_rgb(kind, from_xy(*(values.number(given[axis], 0, 1) for axis in "xy")))
     if set(given) in ({"hex"}, {"rgb"}) and isinstance(text := next(iter(given.values())), str):
         return read_color_of(kind, text)
-    raise ValueError(f"a light of type {kind} takes {', '.join(letters)}; or h, s; or x, y")
+    raise ValueError(
+        f"a light of type {kind} takes {', '.join(letters)}; or h, s; or h, s, v; or x, y"
+    )
+
+
+def _with_hsv_letters(value: Mapping[Any, object]) -> dict[str, object]:
+    lower = {str(key).lower(): part for key, part in value.items()}
+    return {_HSV_LETTERS.get(key, key): part for key, part in lower.items()}
 
 
 def _from_rgb(kind: str, rgb: Sequence[float]) -> Color:

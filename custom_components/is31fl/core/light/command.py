@@ -8,7 +8,15 @@ from .. import values
 from ..errors import CommandError
 from ..fields import normal_key
 from ..spec import LightSpec
-from .colors import color_of_kelvin, read_color, read_level, read_temperature, within_range
+from .colors import (
+    Shade,
+    color_of_kelvin,
+    read_color,
+    read_level,
+    read_shade,
+    read_temperature,
+    within_range,
+)
 from .effects import NO_EFFECT, effect_of
 from .state import Color, LightState
 
@@ -103,6 +111,7 @@ def read_command(
             if on_foreign_effect is None or not isinstance(error, _ForeignEffectError):
                 raise CommandError(f"{key}: {error}") from None
             on_foreign_effect(str(error))
+    _split_shade(found, keys)
     get = found.get
     brightness, color, kelvin, step = get("brightness"), get("color"), None, None
     if "step" in keys.get("brightness", ""):
@@ -135,15 +144,24 @@ def read_effect(spec: LightSpec, value: object) -> str:
         raise (_ForeignEffectError(error) if isinstance(value, str) else error) from None
 
 
-def _read_light_color(spec: LightSpec, value: object) -> Color:
+def _split_shade(found: dict[str, Any], keys: dict[str, str]) -> None:
+    """Make the brightness that came with a colour the command's brightness."""
+    if isinstance(shade := found.get("color"), Shade):
+        if "brightness" in keys:
+            raise CommandError(f"give {keys['brightness']} or a color with a brightness, not both")
+        found["color"], found["brightness"] = shade
+
+
+def _read_light_color(spec: LightSpec, value: object) -> Color | Shade:
     if not spec.has_color:
         raise ValueError(f"a light of type {spec.type} has no colour")
     if isinstance(value, (int, float)):
         raise ValueError(f'{values.quote(value)} is not a colour such as {{"r":255,"g":0,"b":0}}')
-    return read_color(spec, value)
+    return read_shade(spec.type, value) or read_color(spec, value)
 
 
-def _read_switch(value: object) -> bool | None:
+def read_switch(value: object) -> bool | None:
+    """Read on or off. Toggle gives None."""
     if value in ("ON", "OFF"):
         return value == "ON"
     if isinstance(value, str) and values.fold(value) == "toggle":
@@ -172,7 +190,7 @@ def _read_white(spec: LightSpec, value: object, *, mireds: bool) -> Color | int:
 
 # Each key's part of the command, and its reader.
 _READERS: dict[str, tuple[str, Callable[[LightSpec, object], object]]] = {
-    "state": ("state", lambda _, value: _read_switch(value)),
+    "state": ("state", lambda _, value: read_switch(value)),
     "brightness": ("brightness", lambda _, value: read_level(value)),
     "brightness_pct": ("brightness", lambda _, value: _read_percent(value)),
     "brightness_percent": ("brightness", lambda _, value: _read_percent(value)),
