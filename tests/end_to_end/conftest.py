@@ -25,13 +25,19 @@ def mqtt_topics():
 
 
 @pytest.fixture
-async def mqtt_entry(broker, hass, tmp_path, mqtt_topics):
+def mqtt_login():
+    """Home Assistant's username and password, for a test whose broker wants them."""
+    return {}
+
+
+@pytest.fixture
+async def mqtt_entry(broker, hass, tmp_path, mqtt_topics, mqtt_login):
     """Home Assistant's own MQTT integration, with its real client, on the test's Mosquitto."""
     hass.config.config_dir = str(tmp_path)
     (tmp_path / "configuration.yaml").touch()
     entry = MockConfigEntry(
         domain="mqtt",
-        data={"broker": "127.0.0.1", "port": broker.port, "protocol": "5"},
+        data={"broker": "127.0.0.1", "port": broker.port, "protocol": "5", **mqtt_login},
         options={"discovery_prefix": mqtt_topics.get("discovery_prefix", "homeassistant")},
         version=FlowHandler.VERSION,
         minor_version=FlowHandler.MINOR_VERSION,
