@@ -10,6 +10,7 @@ from is31fl.engine.controller import Controller
 from is31fl.errors import BusError, BusMissingError, ChipTakenError, NoAnswerError
 from tests.support.mosquitto import eventually
 from tests.support.usb import CP2112, Usb
+from tests.support.waits import record_waits
 
 CHIP = "IS31FL3236A"
 CURE = ": if this chip is there, correct its address."
@@ -64,12 +65,14 @@ def test_a_simulated_chip_whose_address_is_held_is_tried_until_it_is_free(watche
     eventually(lambda: held.available)
 
 
-def test_a_usb_adapter_that_joins_a_built_in_one_is_watched_closely(usb, kernel, watched):
+def test_a_usb_adapter_that_joins_a_built_in_one_is_watched_closely(
+    usb, kernel, watched, monkeypatch
+):
     controller, looks = watched
+    waits = record_waits(monkeypatch, monitor)
     kernel.bus.attach(CHIP, 0x3C)
     first = controller.add(spec("Built in", kernel.path))
-    eventually(lambda: looks)
-    threading.Event().wait(0.02)
+    eventually(lambda: monitor.SLOW_INTERVAL in waits)
     assert len(looks) == 1
     adapter = board(usb).plug(5)
     device = controller.add(spec("Plugged", adapter.path, poll_interval=3600))

@@ -12,6 +12,7 @@ from is31fl.engine import stream
 from tests.support.ddp import free_udp_port, packet, udp_socket
 from tests.support.mosquitto import eventually
 from tests.support.streamed import CHIP, LIGHTS, STEP, streamed_fixture  # noqa: F401 - a fixture.
+from tests.support.waits import record_waits
 
 NO_PUSH = 0x40
 
@@ -126,12 +127,15 @@ def test_a_frame_that_waited_in_vain_for_no_light_is_put_down_to_its_sender(stre
 def test_a_flood_is_read_in_batches(ring, monkeypatch):
     monkeypatch.setattr(stream, "BATCH", 3)
     monkeypatch.setattr(stream, "BATCH_TIME", 100)
+    pauses = record_waits(monkeypatch, stream)
     chip = ring()
     chip.send(red(10))
     chip.rig.run(100)
-    chip.send(*map(red, (20, 30, 40, 50, 60)))
-    chip.sender.sendto(red(70), ("127.0.0.1", chip.port))
-    threading.Event().wait(0.03)  # Time to read it, which a right port never does.
+    for level in range(20, 80, 10):
+        chip.sender.sendto(red(level), ("127.0.0.1", chip.port))
+    eventually(lambda: len(pauses) >= 2)
+    # The first batch took its time by itself. The second came at once, so the last packet waits.
+    assert [max(pause, 0) for pause in pauses] == approx([0, 100])
     assert chip.diagnostics()["frames"] == 6
 
 

@@ -1,7 +1,5 @@
 """What an owner sees of a light, through the bridge and through the integration."""
 
-import asyncio
-
 import pytest
 from homeassistant.helpers import entity_registry as er
 from pytest import approx
@@ -101,7 +99,9 @@ async def test_a_scene_and_a_group_with_effects_that_our_lights_lack(
     await state_is(hass, "light.desk_spot", "on", effect="off", rgb_color=(0, 0, 255))
     steady = approx((0, 0, FULL[CHIP], 0, 0, 0.6 * FULL[CHIP]))
     await until(lambda: chip.currents()[:6] == steady)
-    await asyncio.sleep(0.1)  # A loop that still ran would have moved on.
+    # A loop that still ran would move on while another light fades.
+    await turn_on(hass, "four", {}, rgbw_color=(0, 0, 0, 255), transition=0.2)
+    await until(lambda: chip.currents()[9] == approx(FULL[CHIP]))
     assert chip.currents()[:6] == steady
 
 
