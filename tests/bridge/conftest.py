@@ -15,3 +15,11 @@ def proxy(socket_enabled):
     yield start
     for each in made:
         each.close()
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    """Shorten the waits that are there for Home Assistant and for slow brokers, in this process."""
+    for module in ("mqtt.session", "commands.forget"):
+        monkeypatch.setattr(f"is31fl2mqtt.{module}.ANSWER_TIME", 0.7)
+        monkeypatch.setattr(f"is31fl2mqtt.{module}.STEP", 0.05)

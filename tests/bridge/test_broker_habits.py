@@ -3,12 +3,14 @@
 import json
 import random
 import time
-from itertools import combinations
+from itertools import combinations, count
 
 import pytest
 
 from is31fl2mqtt.commands.forget import forget
 from is31fl2mqtt.config import load_config
+from is31fl2mqtt.mqtt.session import Session
+from tests.bridge.test_calls import ANSWER, ask
 from tests.bridge.test_connections import CONFIG, PANEL, ROOT, SHELF, STATUS, obeys
 from tests.support.bridges import DESK, cli, write_config
 from tests.support.habits import BARE_WILDCARDS, HABITS, KEEPS_RETAIN
@@ -18,14 +20,37 @@ MIXES = [mix for size in range(len(HABITS) + 1) for mix in combinations(HABITS, 
 PANEL_CONFIG = CONFIG.replace("desk", "panel")
 ONE_LIGHT = DESK | {"lights": DESK["lights"][:1]}
 BIRTH = "homeassistant/status"
-QUIET = 1.5  # Longer than any of the bridge's waits, once `quick` has shortened them.
+
+pytestmark = pytest.mark.usefixtures("quick")
 
 
-@pytest.fixture(autouse=True)
-def quick(monkeypatch):
-    for module in ("mqtt.session", "commands.forget"):
-        monkeypatch.setattr(f"is31fl2mqtt.{module}.ANSWER_TIME", 0.7)
-        monkeypatch.setattr(f"is31fl2mqtt.{module}.STEP", 0.05)
+@pytest.fixture
+def assert_falls_silent(broker, monkeypatch):
+    """Wait until the newest bridge has nothing planned, and its own echoes bring nothing more."""
+    sessions, start, calls = [], Session.start, count()
+    monkeypatch.setattr(Session, "start", lambda self: sessions.append(self) or start(self))
+    # On a machine that stalls, an echo can come too late. The bridge then plans to try again.
+    monkeypatch.setattr("is31fl2mqtt.mqtt.session.TRY_AGAIN", 0.1)
+    watcher = broker.watch(f"{ROOT}/+")
+
+    def has_plans():
+        with sessions[-1]._lock:
+            return bool(sessions[-1]._timers)
+
+    def is_silent(front):
+        before = len(front.published)
+        # The first answer follows all that was sent, the second its echoes, the third any reply.
+        for _ in range(3):
+            if has_plans():
+                return False
+            ask(watcher, str(next(calls)))
+        return set(front.published[before:]) == {ANSWER}
+
+    def wait(front):
+        watcher.wait(STATUS, "online")
+        eventually(lambda: is_silent(front), lambda: f"silence, but {front.published[-5:]}")
+
+    return wait
 
 
 def name(mix):
@@ -34,15 +59,6 @@ def name(mix):
 
 def complaints(caplog):
     return [record.getMessage() for record in caplog.records if record.levelname != "INFO"]
-
-
-def assert_falls_silent(front):
-    def is_silent():
-        before = len(front.published)
-        time.sleep(QUIET)
-        return len(front.published) == before
-
-    eventually(is_silent, lambda: f"silence, but {front.published[-5:]}")
 
 
 def run_once(broker, bridge, port, *chips, **keys):
@@ -54,7 +70,7 @@ def run_once(broker, bridge, port, *chips, **keys):
 
 @pytest.mark.parametrize("habits", MIXES, ids=name)
 def test_what_left_the_file_goes_and_then_the_bridge_is_silent(
-    broker, proxy, bridge, tmp_path, caplog, habits
+    broker, proxy, bridge, tmp_path, caplog, assert_falls_silent, habits
 ):
     front = proxy(broker.port, habits=habits)
     run_once(broker, bridge, front.port, DESK, PANEL)
@@ -67,7 +83,9 @@ def test_what_left_the_file_goes_and_then_the_bridge_is_silent(
     assert (broker.retained(), complaints(caplog)) == ({}, [])
 
 
-def test_a_first_start_falls_silent_and_check_passes(broker, proxy, bridge, tmp_path, caplog):
+def test_a_first_start_falls_silent_and_check_passes(
+    broker, proxy, bridge, tmp_path, caplog, assert_falls_silent
+):
     front = proxy(broker.port, habits=HABITS)
     bridge(front.port)
     obeys(broker.watch())
@@ -98,7 +116,9 @@ def test_forget_clears_a_chip_that_only_the_saved_state_names(broker, proxy, bri
     assert broker.retained() == {}
 
 
-def test_a_birth_or_a_will_that_is_marked_as_retained_is_still_heard(broker, proxy, bridge):
+def test_a_birth_or_a_will_that_is_marked_as_retained_is_still_heard(
+    broker, proxy, bridge, assert_falls_silent
+):
     front, watcher = proxy(broker.port, habits=[KEEPS_RETAIN]), broker.watch()
     bridge(front.port)
     assert_falls_silent(front)
@@ -112,7 +132,7 @@ def test_a_birth_or_a_will_that_is_marked_as_retained_is_still_heard(broker, pro
 
 @pytest.mark.parametrize("habits", MIXES, ids=name)
 def test_whatever_it_hears_it_announces_at_a_bounded_rate(
-    broker, proxy, bridge, monkeypatch, habits
+    broker, proxy, bridge, monkeypatch, assert_falls_silent, habits
 ):
     monkeypatch.setattr("is31fl2mqtt.mqtt.session.BURST_TIME", 1.0)
     dice, front = random.Random(name(habits)), proxy(broker.port, habits=habits)
@@ -120,7 +140,7 @@ def test_whatever_it_hears_it_announces_at_a_bounded_rate(
     bridge(front.port)
     config = watcher.wait_json(CONFIG, availability_mode="all")
     other = Watcher(front.port, STATUS)
-    for count in range(150):
+    for number in range(150):
         stranger = config | {
             "components": config["components"] | {"light-x": {"platform": "light"}}
         }
@@ -128,15 +148,16 @@ def test_whatever_it_hears_it_announces_at_a_bounded_rate(
             [
                 *[(BIRTH, "online")] * 3,
                 (CONFIG, dice.choice(["", "{", config, stranger])),
-                (f"{ROOT}/removed", {PANEL_CONFIG: {f"light-{count}": {"platform": "light"}}}),
+                (f"{ROOT}/removed", {PANEL_CONFIG: {f"light-{number}": {"platform": "light"}}}),
                 (STATUS, "offline"),
             ]
         )
         other.send(topic, payload, retain=dice.random() < 0.5)
         time.sleep(0.005)
+    other.sync()
     other.close()
     assert_falls_silent(front)
     # Each announcement has every state once, and five may come in any second.
-    seconds = time.monotonic() - started - QUIET
+    seconds = time.monotonic() - started
     assert 1 < front.published.count(SHELF) <= 5 * (seconds + 1)
     obeys(watcher)

@@ -23,6 +23,7 @@ from tests.bridge.test_connections import CONFIG, PANEL, ROOT, SHELF, STATUS, lo
 from tests.support.bridges import DESK, cli, write_config
 from tests.support.mosquitto import PATIENCE, eventually, free_port
 from tests.support.proxy import WebSocketProxy
+from tests.support.terminal import call
 
 PANEL_CONFIG = CONFIG.replace("desk", "panel")
 ONE_LIGHT = DESK | {"lights": DESK["lights"][:1]}
@@ -45,7 +46,7 @@ def restricted(mosquitto, tmp_path):
     return start
 
 
-def test_a_discovery_topic_that_the_acl_lacks_is_named(restricted, bridge, tmp_path, caplog):
+def test_a_discovery_topic_that_the_acl_lacks_is_named(restricted, bridge, tmp_path, caplog, quick):
     broker, port = restricted(f"readwrite {ROOT}/#", f"readwrite {CONFIG}")
     bridge(port, DESK, PANEL)
     obeys(broker.watch())
@@ -56,7 +57,9 @@ def test_a_discovery_topic_that_the_acl_lacks_is_named(restricted, bridge, tmp_p
 
 
 @pytest.mark.parametrize("limit", ["message_size_limit", "max_packet_size"])
-def test_a_size_limit_is_named_with_a_size_that_does(mosquitto, bridge, tmp_path, caplog, limit):
+def test_a_size_limit_is_named_with_a_size_that_does(
+    mosquitto, bridge, tmp_path, caplog, quick, limit
+):
     broker = mosquitto().start(f"{limit} 10000")
     bridge(broker.port, {"name": "Panel", "model": "3236A", "address": "vcc"}, DESK)
     [line] = eventually(lambda: logged(caplog, "too large"))
@@ -71,7 +74,7 @@ def test_a_size_limit_is_named_with_a_size_that_does(mosquitto, bridge, tmp_path
     assert check(tmp_path).returncode == 0
 
 
-def test_a_removal_that_was_too_large_is_named_and_stays_listed(mosquitto, bridge, caplog):
+def test_a_removal_that_was_too_large_is_named_and_stays_listed(mosquitto, bridge, caplog, quick):
     def lights(prefix):
         return DESK | {"lights": [{"name": f"{prefix}{n}", "channels": n} for n in range(1, 13)]}
 
@@ -88,7 +91,7 @@ def test_a_removal_that_was_too_large_is_named_and_stays_listed(mosquitto, bridg
 
 
 def test_an_acl_that_is_mended_by_a_reload_brings_the_entities(
-    mosquitto, bridge, caplog, monkeypatch
+    mosquitto, bridge, caplog, monkeypatch, quick
 ):
     monkeypatch.setattr("is31fl2mqtt.mqtt.session.TRY_AGAIN", 0.5)
     broker = mosquitto()
@@ -126,19 +129,27 @@ def test_check_leaves_the_broker_as_it_was(broker, tmp_path):
         (["read #"], f"{ROOT}/#"),
     ],
 )
-def test_forget_fails_without_access(restricted, bridge, tmp_path, lines, named):
+def test_forget_fails_without_access(
+    restricted, bridge, tmp_path, capsys, monkeypatch, quick, lines, named
+):
+    if lines == ["read #"]:  # No echo can come.
+        monkeypatch.setattr("is31fl2mqtt.commands.forget.ECHO_TIMEOUT", 0.1)
     broker, port = restricted(*lines)
     running = bridge(broker.port)
     broker.watch().wait(STATUS, "online")
     running.stop()
-    done = cli("forget", "-c", write_config(tmp_path, port))
-    assert (done.returncode, done.stdout) == (1, "")
-    assert ("ACL" in done.stderr, named in done.stderr) == (True, True)
+    capsys.readouterr()
+    assert call("forget", "-c", write_config(tmp_path, port)) == 1
+    printed = capsys.readouterr()
+    assert (printed.out, "ACL" in printed.err, named in printed.err) == ("", True, True)
     assert SHELF in broker.retained()
 
 
-@pytest.mark.parametrize("delay", [0.05, 1, 3])
-def test_what_was_removed_goes_however_late_the_retained_messages(broker, proxy, bridge, delay):
+# Within the slack between topics, within the bridge's wait for them, and after that wait.
+@pytest.mark.parametrize("delay", [0.05, 0.45, 1.1])
+def test_what_was_removed_goes_however_late_the_retained_messages(
+    broker, proxy, bridge, quick, delay
+):
     watcher = broker.watch()
     first = bridge(broker.port, DESK, PANEL)
     watcher.wait(STATUS, "online")
@@ -170,7 +181,7 @@ def test_an_emptied_discovery_topic_is_filled_again(broker, bridge):
 
 
 def test_a_broker_that_takes_six_seconds_to_accept(broker, proxy, bridge, tmp_path, caplog):
-    bridge(proxy(broker.port, accept_after=6).port)
+    bridge(proxy(broker.port, accept_after=[6, 6]).port)  # The bridge's, and check's first.
     assert check(tmp_path).returncode == 0
     obeys(broker.watch())
     assert logged(caplog, "Trying again") == []

@@ -168,7 +168,7 @@ def test_scan_with_no_bus(kernel, capsys):
 
 @pytest.mark.parametrize("command", ["check", "forget", "identify --seconds 0.01"])
 def test_without_c_the_local_file_comes_before_the_services(
-    command, broker, tmp_path, monkeypatch, capsys
+    command, broker, tmp_path, monkeypatch, capsys, quick
 ):
     (tmp_path / "etc").mkdir()
     service = write_config(tmp_path / "etc", broker.port, [DESK | {"name": "attic"}], "attic")
@@ -201,12 +201,6 @@ def test_a_service_file_that_cannot_be_read_calls_for_sudo(tmp_path, monkeypatch
     assert (call("check"), "Use sudo" in capsys.readouterr().err) == (2, True)
 
 
-def test_the_demo_prints_plain_lines_without_a_terminal():
-    done = cli("demo", "--duration", 0)
-    assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)
-    assert done.stdout.endswith("followed every step.\n")
-
-
 def test_the_demo_stops_quietly_whatever_the_clients_of_its_broker_do(socket_enabled):
     environment = os.environ | {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "200"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -225,7 +219,7 @@ def test_the_demo_stops_quietly_whatever_the_clients_of_its_broker_do(socket_ena
     assert (process.returncode, complaints) == (130, "")
 
 
-def test_the_demo_needs_no_package_that_32_bit_arm_would_have_to_compile():
+def test_the_demo_prints_plain_lines_and_needs_no_package_that_32_bit_arm_would_compile():
     script = (
         "import sys; from is31fl2mqtt import cli\n"
         "sys.modules |= dict.fromkeys(['argon2', 'cffi', 'psutil', 'pwdlib', 'pydantic_core'])\n"
@@ -234,7 +228,8 @@ def test_the_demo_needs_no_package_that_32_bit_arm_would_have_to_compile():
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)
+    assert done.stdout.endswith("followed every step.\n")
 
 
 def test_the_demo_fails_if_the_outputs_do_not_follow():

@@ -16,6 +16,7 @@ from is31fl2mqtt import service
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.datasheets import FULL
 from tests.support.mosquitto import eventually
+from tests.support.terminal import call
 
 ROOT = "is31fl/hall"
 STATUS = f"{ROOT}/status"
@@ -135,7 +136,7 @@ def test_a_shared_client_id_is_named(broker, bridge, caplog):
     assert eventually(lambda: logged(caplog, "another client use the client_id 'pi'"))
 
 
-def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(broker, bridge, tmp_path):
+def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(broker, bridge, tmp_path, quick):
     watcher = broker.watch()
     foreign = {"homeassistant/device/is31fl-hall-lookalike/config": "{}", "is31fl/other/a/b": "1"}
     for topic, payload in foreign.items():
@@ -158,7 +159,7 @@ def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(broker, bridg
     assert broker.retained().keys() == before.keys() - gone | {f"{ROOT}/desk/light/top"}
 
 
-def test_forget_clears_this_bridge_alone(broker, bridge, tmp_path):
+def test_forget_clears_this_bridge_alone(broker, bridge, tmp_path, capsys, quick):
     watcher = broker.watch()
     bridge(broker.port, name="other")
     watcher.wait("is31fl/other/status", "online")
@@ -166,8 +167,8 @@ def test_forget_clears_this_bridge_alone(broker, bridge, tmp_path):
     running = bridge(broker.port, DESK, PANEL)
     watcher.wait(STATUS, "online")
     running.stop()
-    done = cli("forget", "-c", tmp_path / "hall.yaml")
-    assert (done.returncode, "Removed 2 device" in done.stdout) == (0, True)
+    assert call("forget", "-c", tmp_path / "hall.yaml") == 0
+    assert "Removed 2 device" in capsys.readouterr().out
     assert broker.retained() == before
 
 

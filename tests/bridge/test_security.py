@@ -11,6 +11,7 @@ import pytest
 from tests.support.bridges import DESK, cli, write_config
 from tests.support.mosquitto import eventually, free_port, program
 from tests.support.proxy import WebSocketProxy
+from tests.support.terminal import call
 
 SECRET = "hunter2: #1"
 LOGIN = {"username": "hall", "password": SECRET}
@@ -122,7 +123,7 @@ def test_insecure_skips_the_name_but_keeps_a_given_ca(guarded, pki, tmp_path, ca
     assert cli("check", "--connect", "-c", path).returncode == status
 
 
-def test_the_documented_acl_is_enough(guarded, bridge, tmp_path, caplog):
+def test_the_documented_acl_is_enough(guarded, bridge, tmp_path, caplog, quick):
     page = (Path(__file__).parents[2] / "docs/mqtt.md").read_text()
     (tmp_path / "acl").write_text(re.search(r"```\n(user hall\n.*?)```", page, re.DOTALL)[1])
     broker, port = guarded(None, f"acl_file {tmp_path}/acl")
@@ -132,8 +133,8 @@ def test_the_documented_acl_is_enough(guarded, bridge, tmp_path, caplog):
     watcher.send("is31fl/hall/desk/light/shelf/set", "ON")
     watcher.wait_json("is31fl/hall/desk/light/shelf", state="ON")
     watcher.wait_json("is31fl/hall/is31fl2mqtt", name="hall")
-    call = {"id": "1", "action": "dismiss", "data": {"light": "shelf"}}
-    watcher.send("is31fl/hall/desk/action/call", call)
+    dismiss = {"id": "1", "action": "dismiss", "data": {"light": "shelf"}}
+    watcher.send("is31fl/hall/desk/action/call", dismiss)
     watcher.wait_json("is31fl/hall/answer", result={"dismissed": []})
     watcher.send("homeassistant/status", "online")
     config = "homeassistant/device/is31fl-hall-desk/config"
@@ -142,12 +143,13 @@ def test_the_documented_acl_is_enough(guarded, bridge, tmp_path, caplog):
     second = bridge(port, DESK | {"name": "Table"}, mqtt=LOGIN)
     watcher.wait(config, "")
     second.stop()
-    assert cli("forget", "-c", tmp_path / "hall.yaml").returncode == 0
+    assert call("forget", "-c", tmp_path / "hall.yaml") == 0
     assert broker.retained() == {}
     assert "ACL" not in caplog.text
 
 
-def test_an_acl_that_is_too_tight_is_named(guarded, bridge, tmp_path, caplog):
+def test_an_acl_that_is_too_tight_is_named(guarded, bridge, tmp_path, caplog, monkeypatch, quick):
+    monkeypatch.setattr("is31fl2mqtt.mqtt.probe.ECHO_TIMEOUT", 0.1)  # No echo can come.
     (tmp_path / "acl").write_text("user hall\ntopic write #\n")
     bridge(guarded(None, f"acl_file {tmp_path}/acl")[1], mqtt=LOGIN)
     assert eventually(lambda: "Its ACL must allow" in caplog.text)

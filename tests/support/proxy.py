@@ -34,17 +34,18 @@ def shut_down(*sockets):
 class Proxy:
     """Passes packets on. Clear `reading` and it takes nothing from its clients.
 
+    `accept_after` has a delay for each of the first connections.
     `habits` make Mosquitto behind it act as other brokers do: see `habits.HABITS`.
     """
 
-    def __init__(self, target, *, accept_after=0, retained_after=0, habits=()):
+    def __init__(self, target, *, accept_after=(), retained_after=0, habits=()):
         self._habits, self._retaining = habits, set()
         self.hangs_up_on = None  # A topic, as with a broker whose ACL denies it.
         self.published = []  # The topic of each message from a client.
         self.sent = []  # When each packet came from a client, and its first bytes.
         self.reading = threading.Event()
         self.reading.set()
-        self._target, self._accept_after = target, accept_after
+        self._target, self._accept_after = target, iter(accept_after)
         self._retained_after = retained_after
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
@@ -71,7 +72,7 @@ class Proxy:
             self._spawn(self._to_client, broker, client, habits)
 
     def _to_broker(self, client, broker, habits):
-        sleep(self._accept_after)
+        sleep(next(self._accept_after, 0))
         try:
             for packet in packets(client):
                 self.reading.wait()
