@@ -72,6 +72,7 @@ TEST_PACKAGES=(smbus2 gpiod paho-mqtt webcolors 'amqtt>=0.11.3,<0.13' rich hypot
 # home_assistant_venv FOLDER PYTHON: the newest tested Home Assistant that this Python can run.
 home_assistant_venv() {
   local plugin
+  unset PYTHONDONTWRITEBYTECODE # Or each of the tests' many processes compiles all that it imports.
   plugin=$("$2" -c 'import sys; v = sys.version_info
 print("0.13.375" if v >= (3, 14, 2) else "0.13.316" if v >= (3, 13, 2) else "0.13.236")')
   [ "$("$1/bin/python" -V 2>/dev/null)" = "$("$2" -V)" ] || uv venv -q --clear --python "$2" "$1"

@@ -98,7 +98,7 @@ def test_zigbee2mqtts_other_spellings(desk, color):
         ("dot", {"brightness_pct": 101}, "from 0 to 100"),
         ("dot", {"color_temp": 3000}, "has no colour temperature"),
         ("ring", {"color": "red", "color_temp": 3000}, "give color or color_temp, not both"),
-        ("ring", {"color": {"h": 10}}, "or h, s; or x, y"),
+        ("ring", {"color": {"h": 10}}, "or h, s; or h, s, v; or x, y"),
         ("white", {"color_temp": float("inf")}, "not a temperature such as 2700"),
     ],
 )
