@@ -1,4 +1,6 @@
+import gc
 import logging
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -18,6 +20,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# Home Assistant's plugin runs the event loop in debug mode, to catch calls from a wrong thread.
+# That mode also copies the stack for each future, and the whole of pytest's is slow to copy.
+sys.tracebacklimit = 10
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The plugin collects garbage after each file. This spares it all that is imported.
 
 
 @pytest.fixture(autouse=True)
