@@ -13,6 +13,7 @@ from is31fl.config import read_chip
 from is31fl.engine.hardware import Hardware
 from is31fl.engine.schedule import Schedule
 from is31fl2mqtt import service
+from is31fl2mqtt.mqtt.instance import ANSWER_TIME
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.datasheets import FULL
 from tests.support.mosquitto import eventually
@@ -136,7 +137,9 @@ def test_a_shared_client_id_is_named(broker, bridge, caplog):
     assert eventually(lambda: logged(caplog, "another client use the client_id 'pi'"))
 
 
-def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(broker, bridge, tmp_path, quick):
+def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(
+    broker, bridge, tmp_path, monkeypatch, quick
+):
     watcher = broker.watch()
     foreign = {"homeassistant/device/is31fl-hall-lookalike/config": "{}", "is31fl/other/a/b": "1"}
     for topic, payload in foreign.items():
@@ -154,6 +157,8 @@ def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(broker, bridg
     farewell, final = (json.loads(each)["components"] for each in watcher.on(CONFIG)[-2:])
     assert farewell == final | {"light-shelf": {"platform": "light"}}
     assert "light-shelf" not in final
+    # The list is emptied only if every echo is in time, so those get their usual patience.
+    monkeypatch.setattr("is31fl2mqtt.mqtt.session.ANSWER_TIME", ANSWER_TIME)
     watcher.send("homeassistant/status", "online")
     watcher.wait(f"{ROOT}/removed", "")
     assert broker.retained().keys() == before.keys() - gone | {f"{ROOT}/desk/light/top"}

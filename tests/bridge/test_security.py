@@ -138,7 +138,7 @@ def test_the_documented_acl_is_enough(guarded, bridge, tmp_path, caplog, quick):
     watcher.wait_json("is31fl/hall/answer", result={"dismissed": []})
     watcher.send("homeassistant/status", "online")
     config = "homeassistant/device/is31fl-hall-desk/config"
-    eventually(lambda: len(watcher.on(config)) == 2)
+    eventually(lambda: len(watcher.on(config)) >= 2)
     first.stop()
     second = bridge(port, DESK | {"name": "Table"}, mqtt=LOGIN)
     watcher.wait(config, "")

@@ -11,6 +11,7 @@ from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
+from is31fl2mqtt.mqtt.removal import STEP
 from tests.support.bridges import cli, write_config
 from tests.support.home_assistant import call, state_is, until
 
@@ -24,10 +25,11 @@ RELEASE = tuple(map(int, __version__.split(".")[:2]))
 class House:
     """Home Assistant and a bridge, each of which can be restarted."""
 
-    def __init__(self, hass, entry, broker, bridge):
+    def __init__(self, hass, entry, broker, bridge, monkeypatch):
         self.hass, self.entry, self.watcher = hass, entry, broker.watch()
         self.entities, self.devices = er.async_get(hass), dr.async_get(hass)
         self._start = lambda *chips, **keys: bridge(broker.port, *chips, **keys)
+        self._set_pace = lambda step: monkeypatch.setattr("is31fl2mqtt.mqtt.session.STEP", step)
         self.running = None
 
     async def run(self, *chips, **keys):
@@ -58,8 +60,10 @@ class House:
             drop_hook()
         for name in ("registry_hooks", "already_discovered", "discovered_and_disabled"):
             getattr(data, f"discovery_{name}", {}).clear()
+        self._set_pace(0.05)  # The pause between discovery messages is only for Home Assistant.
 
     async def start_home_assistant(self):
+        self._set_pace(STEP)
         assert await self.hass.config_entries.async_setup(self.entry.entry_id)
         await state_is(self.hass, "switch.panel_outputs", "on")
         self.watcher.send("homeassistant/status", "online")
@@ -83,13 +87,13 @@ class House:
 
 
 @pytest.fixture
-async def house(hass, mqtt_entry, broker, bridge, expected_complaints):
+async def house(hass, mqtt_entry, broker, bridge, expected_complaints, monkeypatch):
     expected_complaints.append("takes over its saved state")
     # The test sends the birth message, which Home Assistant would hold back for 5 s.
     hass.config_entries.async_update_entry(mqtt_entry, options={"birth_message": {}})
     await hass.async_block_till_done()
     await until(lambda: mqtt.is_connected(hass))
-    return House(hass, mqtt_entry, broker, bridge)
+    return House(hass, mqtt_entry, broker, bridge, monkeypatch)
 
 
 def without(slots, *lights):
