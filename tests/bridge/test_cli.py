@@ -15,6 +15,7 @@ from paho.mqtt import publish
 import is31fl
 from tests.support.bridges import COMMAND, DESK, cli, write_config
 from tests.support.datasheets import FIGURES, FULL
+from tests.support.ddp import udp_socket
 from tests.support.kernel import SMBUS_BYTES
 from tests.support.mosquitto import free_port
 from tests.support.terminal import call
@@ -111,6 +112,19 @@ def test_check_connect_tries_all_and_changes_no_register(kernel, broker, tmp_pat
     assert (chip.written, broker.retained()) == ({}, {})
 
 
+def test_check_connect_names_a_ddp_port_that_is_taken(broker, tmp_path, capsys):
+    with udp_socket() as holder:
+        port = holder.getsockname()[1]
+        desk = DESK | {"ddp_port": port, "ddp_listen": "127.0.0.1"}
+        path = write_config(tmp_path, broker.port, [desk, desk | {"name": "B", "address": "vcc"}])
+        assert call("check", "-c", path) == 0
+        assert call("check", "--connect", "-c", path) == 1
+    [failure] = [line for line in capsys.readouterr().out.splitlines() if "FAILED" in line]
+    assert (f"UDP port {port} of" in failure, "Another program uses" in failure) == (True, True)
+    assert call("check", "--connect", "-c", path) == 0
+    assert capsys.readouterr().out.endswith(f"ok      DDP port {port} is free\n")
+
+
 def candidates(first, wiring):
     return " or ".join(f"{m} (AD to {wiring})" for m in FIGURES if FIGURES[m].address == first)
 
@@ -154,7 +168,7 @@ def test_scan_with_no_bus(kernel, capsys):
 
 @pytest.mark.parametrize("command", ["check", "forget", "identify --seconds 0.01"])
 def test_without_c_the_local_file_comes_before_the_services(
-    command, broker, tmp_path, monkeypatch, capsys
+    command, broker, tmp_path, monkeypatch, capsys, quick
 ):
     (tmp_path / "etc").mkdir()
     service = write_config(tmp_path / "etc", broker.port, [DESK | {"name": "attic"}], "attic")
@@ -187,12 +201,6 @@ def test_a_service_file_that_cannot_be_read_calls_for_sudo(tmp_path, monkeypatch
     assert (call("check"), "Use sudo" in capsys.readouterr().err) == (2, True)
 
 
-def test_the_demo_prints_plain_lines_without_a_terminal():
-    done = cli("demo", "--duration", 0)
-    assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)
-    assert done.stdout.endswith("followed every step.\n")
-
-
 def test_the_demo_stops_quietly_whatever_the_clients_of_its_broker_do(socket_enabled):
     environment = os.environ | {"FORCE_COLOR": "1", "TERM": "xterm", "COLUMNS": "200"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
@@ -211,7 +219,7 @@ def test_the_demo_stops_quietly_whatever_the_clients_of_its_broker_do(socket_ena
     assert (process.returncode, complaints) == (130, "")
 
 
-def test_the_demo_needs_no_package_that_32_bit_arm_would_have_to_compile():
+def test_the_demo_prints_plain_lines_and_needs_no_package_that_32_bit_arm_would_compile():
     script = (
         "import sys; from is31fl2mqtt import cli\n"
         "sys.modules |= dict.fromkeys(['argon2', 'cffi', 'psutil', 'pwdlib', 'pydantic_core'])\n"
@@ -220,7 +228,8 @@ def test_the_demo_needs_no_package_that_32_bit_arm_would_have_to_compile():
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr, "\x1b" in done.stdout) == (0, "", False)
+    assert done.stdout.endswith("followed every step.\n")
 
 
 def test_the_demo_fails_if_the_outputs_do_not_follow():
