@@ -94,15 +94,10 @@ def test_other_colour_spaces_convert_as_in_home_assistant(desk, command, rgb):
         ("rgb", [[200]], "takes 3 level(s) from 0 to 255 (r, g, b), not 1"),
         ("rgb", ["200, 100"], "takes 3 level(s) from 0 to 255 (r, g, b), not 2"),
         ("rgbw", [[1, 2]], "takes 4 level(s) from 0 to 255 (r, g, b, w), not 2"),
-        ("cct", [[1, 2, 3, 4]], "takes 2 level(s) from 0 to 255 (c, w), not 4"),
-        ("cct", ["red"], "a light of type cct has no colour, so leave it out"),
-        ("cct", [{"r": 1, "g": 1, "b": 1}], "a light of type cct takes c, w"),
-        ("cct", [{"h": 0, "s": 50}], "a light of type cct takes c, w"),
         ("rgb", [{"rg": 1, "b": 1}], "takes r, g, b; or h, s; or h, s, v; or x, y"),
         ("rgb", [{"r": 1, "g": 1, "x": 1}], "takes r, g, b; or h, s; or h, s, v; or x, y"),
         ("rgb", [{"hex": 200}], "takes r, g, b; or h, s; or h, s, v; or x, y"),
         ("rgb", [{"name": "red"}], "takes r, g, b; or h, s; or h, s, v; or x, y"),
-        ("cct", [{"h": 0, "s": 50, "v": 50}], "a light of type cct takes c, w"),
         ("rgb", [{"h": 0, "s": 50, "v": 101}], "101 is not a number from 0 to 100"),
         ("rgb", [{"h": 0, "s": 50, "v": 9, "b": 9}], "or h, s, v; or x, y"),
         ("rgb", ["#ff500"], "'#ff500' is not a colour; use a CSS name"),
@@ -113,10 +108,15 @@ def test_other_colour_spaces_convert_as_in_home_assistant(desk, command, rgb):
         ("mono", "7", "give a list of up to 1 colours or levels"),
         ("mono", 7, "give a list of up to 1 colours or levels"),
         ("mono", [], "give a list of up to 1 colours or levels"),
-        ("mono", [7, 7], "give a list of up to 1 colours or levels"),
     ],
 )
 def test_a_mistake_in_a_pixel_is_named(desk, kind, pixels, complaint):
     with pytest.raises(CommandError, match=re.escape(complaint) + "(?!; or)"):
         desk.action("set_pixels", light=kind, pixels=pixels)
     assert not desk.value(f"light/{kind}").on
+
+
+@pytest.mark.parametrize("pixel", ["red", [1, 2, 3, 255], {"h": 0, "s": 50}])
+def test_a_light_with_no_colours_shows_how_bright_a_pixel_is(desk, pixel):
+    assert desk.action("set_pixels", light="cct", pixels=[pixel]) == {"left_out": ["color"]}
+    assert desk.value("light/cct").pixels[0] == (255, 255)

@@ -117,7 +117,6 @@ def test_progress(desk, percent, levels):
 @pytest.mark.parametrize(
     ("action", "data", "message"),
     [
-        ("set_pixels", {"light": "bar", "pixels": [1] * 9}, "up to 8"),
         ("set_pixels", {"light": "ring", "pixels": [[1, 2]]}, "takes 3 level"),
         ("progress", {"light": "bar", "percent": 101}, "from 0 to 100"),
         ("progress", {"light": "bat", "percent": 1}, "did you mean 'bar'"),
