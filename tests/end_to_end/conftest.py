@@ -31,8 +31,9 @@ def mqtt_login():
 
 
 @pytest.fixture
-async def mqtt_entry(broker, hass, tmp_path, mqtt_topics, mqtt_login):
+async def mqtt_entry(broker, hass, tmp_path, mqtt_topics, mqtt_login, monkeypatch):
     """Home Assistant's own MQTT integration, with its real client, on the test's Mosquitto."""
+    monkeypatch.setattr(mqtt.client, "INITIAL_SUBSCRIBE_COOLDOWN", 0.1)
     hass.config.config_dir = str(tmp_path)
     (tmp_path / "configuration.yaml").touch()
     entry = MockConfigEntry(

@@ -236,7 +236,11 @@ async def test_the_alert(hass, house, sections, expected_complaints):
     expected_complaints.append("(OUT5) is open")
     assert await async_setup_component(hass, "persistent_notification", {})
     alerts = {}
-    persistent_notification.async_register_callback(hass, lambda _, new: alerts.update(new))
+
+    def note(_change, new):  # Older releases also tell of a bridge that they have discovered.
+        alerts.update({key: each for key, each in new.items() if key != "config_entry_discovery"})
+
+    persistent_notification.async_register_callback(hass, note)
     chip = await house.start(PANEL)
     await paste_automation(hass, *sections)
     await call(hass, "button.press", "button.panel_test_leds")
