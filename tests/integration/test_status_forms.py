@@ -129,7 +129,7 @@ async def test_a_wrong_effect_says_which_step(hass):
         ([], "List at least one step"),
         (
             [{"duration": 1}, {"duration": "0"}],
-            "Step 2, Duration: '0' is not a number from 0.02 to 3600",
+            "Step 2, Duration: '0' is not a number from 0.02 to 86400",
         ),
         ([{"color": "red"}], "Step 1, Duration: is missing; fill it in, as in 0.5"),
     ):

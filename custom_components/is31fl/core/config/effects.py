@@ -11,7 +11,7 @@ from ..spec import COLORS, LightSpec, OwnEffect, Step
 
 EFFECT_KEYS = ("name", "id", "steps", "repeat")
 STEP_KEYS = ("duration", "color", "brightness", "transition")
-STEP_LIMITS = (0.02, 3600)  # Effects are drawn 50 times a second.
+STEP_LIMITS = (0.02, 86400)  # Effects are drawn 50 times a second.
 REPEAT_LIMITS = (1, 10000)
 # These built-in effects came later than own effects, so a user's effect may have such a name
 # already. It then takes the place of the built-in one.
