@@ -51,7 +51,7 @@ class Store:
         """Save from now on. A slow card then holds up neither the bus nor the broker."""
         self._devices = devices
         for device in devices:
-            device.subscribe(self._note_change)
+            device.on_unsaved = self._note_change
         self._changed.set()
         self._thread.start()
 
@@ -62,7 +62,7 @@ class Store:
             self._changed.set()
             self._thread.join()
 
-    def _note_change(self, _reports: object) -> None:
+    def _note_change(self) -> None:
         if not self._changed.is_set():  # This check costs far less than setting it again.
             self._changed.set()
 

@@ -1,7 +1,6 @@
 """One running chip: carries the worker's reports to the event loop, and saves its state."""
 
 import asyncio
-import time
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
@@ -14,7 +13,6 @@ from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.storage import Store
 
 from .const import DOMAIN
-from .core.chips.fault_entities import RESULT_KEYS
 from .core.device.device import Device
 from .core.device.saved import OLDER_VERSIONS, VERSION
 from .core.entities import STATUS, Report
@@ -55,13 +53,14 @@ async def async_dismiss_stored[T](
         spec, stored = entry_spec(entry), await store.async_load()
     except (ConfigError, HomeAssistantError, NotImplementedError):
         return None
-    device = Device(spec, stored, time.monotonic, lambda: None, resume=True)
+    hardware = async_get_controller(hass).hardware
+    device = Device(spec, stored, hardware.clock, hardware.utc, lambda: None, resume=True)
     try:
         result = dismiss(device)
     except CommandError as error:
         raise translated(ServiceValidationError, error, spec) from error
     if stored:
-        await store.async_save({**stored, "notifications": device.snapshot()["notifications"]})
+        await store.async_save(device.snapshot())
     return result
 
 
@@ -109,6 +108,7 @@ class Runtime:
         entry.async_on_unload(
             async_track_time_interval(hass, check, CHECK_INTERVAL, cancel_on_shutdown=True)
         )
+        self.device.on_unsaved = lambda: hass.loop.call_soon_threadsafe(self._save_soon)
         self._save_soon()
 
     async def async_report_port(self, entry: Is31flEntry) -> None:
@@ -168,9 +168,6 @@ class Runtime:
         for key in self.watchers if STATUS in reports else reports:
             if watcher := self.watchers.get(key):
                 watcher(reports.get(key))
-        entities = self.device.spec.entities
-        if any(k in RESULT_KEYS or (k != STATUS and entities[k].is_stored) for k in reports):
-            self._save_soon()
 
     @callback
     def _save_soon(self) -> None:

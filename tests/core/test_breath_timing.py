@@ -106,16 +106,15 @@ def test_a_light_that_cannot_dim_still_fades_out_of_a_breath(badge):
     assert rig.out(1) == 0
 
 
-@pytest.mark.parametrize(("mode", "share"), [("repeat", 1), ("once", 0)])
-def test_after_a_power_cut_a_breath_in_software_starts_lit_unless_it_is_single(badge, mode, share):
+@pytest.mark.parametrize("mode", ["repeat", "once"])
+def test_after_a_power_cut_a_breath_in_software_is_where_the_clock_says(badge, mode):
     rig = badge(IN_SOFTWARE)
     rig.action("breathe", light="eye", mode=mode, delay=1.04, rise=4.16, hold=1.04)
     rig.run(0.5)
-    saved = rig.device.snapshot()
-    rig.stop()
-    rig.stored["chip_0"] = saved
+    rig.kill()
+    rig.now += 5
     rig.start()
-    assert rig.out(2) / TOP == approx(share, abs=0.02)
+    assert rig.out(2) / TOP == approx(1, abs=0.02)
 
 
 def test_a_stop_in_the_dark_of_a_breath_in_software_leaves_the_led_lit(badge):

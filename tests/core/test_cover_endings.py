@@ -138,23 +138,21 @@ def test_a_cover_ends_even_if_the_host_was_busy_at_that_moment(lamp, cover):
 
 
 @pytest.mark.parametrize(
-    ("steps", "after_exit", "after_unload"),
+    ("steps", "left"),
     [
-        ([BLUE_NOTE, 0.1, dismiss()], [255, 0, 0], [255, 0, 0]),
-        ([GREEN_NOTE, BLUE_NOTE, 0.1, dismiss(id="blue")], [0, 255, 0], [0, 255, 0]),
-        ([{"flash": 9}], [255, 0, 0], [255, 0, 0]),
-        ([notify(color="blue", duration=9)], [255, 0, 0], [0, 0, 255]),
-        ([notify(effect="Late")], [0, 0, 255], [0, 0, 255]),
-        ([notify(effect="Dawn")], [0, 0, 255], [0, 0, 255]),
+        ([BLUE_NOTE, 0.1, dismiss()], [255, 0, 0]),
+        ([GREEN_NOTE, BLUE_NOTE, 0.1, dismiss(id="blue")], [0, 255, 0]),
+        ([{"flash": 9}], [255, 0, 0]),
+        ([notify(color="blue", duration=9)], [0, 0, 255]),
+        ([notify(effect="Late")], [0, 0, 255]),
+        ([notify(effect="Dawn")], [0, 0, 255]),
     ],
 )
 @pytest.mark.parametrize("exiting", [True, False])
-def test_a_stop_leaves_only_the_covers_that_will_be_back(
-    lamp, steps, after_exit, after_unload, exiting
-):
+def test_a_stop_leaves_only_the_covers_that_will_be_back(lamp, steps, left, exiting):
     play(lamp, *steps, 0.1)
     lamp.stop() if exiting else lamp.unload()
-    assert levels(lamp, 3) == approx(after_exit if exiting else after_unload, abs=0.1)
+    assert levels(lamp, 3) == approx(left, abs=0.1)
 
 
 @pytest.fixture

@@ -54,7 +54,7 @@ def test_only_naming_a_wipe_again_starts_it_again(hall):
     assert stairs(hall, 0.2, 0.2) == ["#...", "##.."]
 
 
-@pytest.mark.parametrize(("again", "seconds"), [("restart", 0), ("restart", 9), ("reload", 9)])
+@pytest.mark.parametrize(("again", "seconds"), [("restart", 9), ("reload", 9)])
 def test_a_restart_shows_the_end_and_does_not_run_it_again(hall, seconds, again):
     hall.send("stairs", effect="Wipe")
     hall.send("spot", effect="Twice")
@@ -72,7 +72,8 @@ def test_a_reload_lets_it_go_on(hall, as_notification, shown):
         hall.send("spot", effect="Twice")
     hall.run(1)
     hall.unload()
-    assert spot(hall, 3) == "bbb"
+    assert spot(hall, 1) == "b"
+    hall.now -= 1  # Looking took that second.
     hall.load()
     assert spot(hall, 5) == shown
 
@@ -103,7 +104,7 @@ def test_a_notification_ends_after_the_last_pass(hall, speed, shown):
 def test_a_notification_that_would_have_ended_does_not_come_back_after_a_restart(hall):
     hall.set("notification_alert", "on")
     hall.stop()
-    assert not any(hall.chip.currents())
+    hall.now += 100
     hall.start()
     assert (spot(hall, 2), hall.value("notification_alert")) == ("..", False)
 

@@ -203,15 +203,15 @@ def test_a_second_new_speed_goes_on_from_there_too(lamp):
 @pytest.mark.parametrize(
     ("steps", "expected"),
     [
-        ([over(60, DIM)], reds(51)),
-        ([over(60, BLUE)], [0, 0, 255] * 2),
-        ([bar(50, 60)], reds(255, 0)),
-        ([over(60, OFF)], reds(0)),
+        ([over(5, DIM)], reds(51)),
+        ([over(5, BLUE)], [0, 0, 255] * 2),
+        ([bar(50, 5)], reds(255, 0)),
+        ([over(5, OFF)], reds(0)),
         ([BLINK, 0.6], reds(255)),
         ([{"effect": "Dawn"}], [0, 0, 255] * 2),
     ],
 )
-def test_a_stop_takes_a_fade_to_its_end_and_an_effect_to_a_lit_frame(lamp, steps, expected):
+def test_a_stop_takes_a_short_fade_to_its_end_and_an_effect_to_a_lit_frame(lamp, steps, expected):
     stopped = lamp(*steps, 0.1)
     stopped.stop()
     assert levels(stopped) == approx(expected, abs=0.1)

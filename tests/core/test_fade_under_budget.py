@@ -73,7 +73,7 @@ def test_the_neighbour_gets_what_the_light_leaves(lamp, steps, outputs):
 
 
 def test_a_stop_gives_the_neighbour_what_it_would_have_had_in_the_end(lamp):
-    play(lamp, bar(50, 60), 0.1).stop()
+    play(lamp, bar(50, 5), 0.1).stop()
     assert taken(lamp) == approx(1, abs=0.01)
 
 

@@ -127,7 +127,7 @@ def test_dismissing_in_mid_blink_goes_straight_back(desk, moment, level):
     assert seen in (sorted(seen), sorted(seen, reverse=True))
 
 
-def test_one_with_no_duration_survives_a_restart_unseen_and_a_timed_one_does_not(desk):
+def test_one_with_no_duration_survives_a_restart_unseen_and_a_timed_one_runs_out(desk):
     desk.set("notification_mail", "ON")
     desk.action("notify", light="dot", id="binary_sensor.door", brightness=200)
     desk.watch()
@@ -135,8 +135,10 @@ def test_one_with_no_duration_survives_a_restart_unseen_and_a_timed_one_does_not
     assert (len(desk.chip.history), desk.value("notification_mail")) == (1, True)
     desk.set("notification_bell", "ON")
     desk.stop()
-    assert desk.out(1, 2, 3, 4) == approx((0, 0, TOP, *milliamps(CHIP, 200)))
+    desk.now += 100
     desk.start()
+    desk.run(0.4)
+    assert desk.out(1, 2, 3, 4) == approx((0, 0, TOP, *milliamps(CHIP, 200)))
     assert desk.value("notification_bell") is False
     desk.action("dismiss", light="dot", id="binary_sensor.door")
     desk.run(0.4)
@@ -147,8 +149,10 @@ def test_a_saved_one_follows_the_file(desk):
     desk.set("notification_mail", "ON")
     desk.action("notify", light="ring", color="lime", effect="Police", priority=-1)
     desk.restart(lights=LIGHTS, notifications=[MAIL | {"color": "red"}])
+    desk.run(0.4)
     assert ring(desk) == RED
     desk.restart(lights=LIGHTS)
+    desk.run(0.4)
     assert desk.sample(1, 1, 2, 3) == [GREEN] * 50
 
 

@@ -78,8 +78,10 @@ def test_a_colour_ends_one_that_has_colours(desk):
 def test_it_survives_a_restart_and_becomes_steady_once_it_has_left_the_file(desk):
     desk.send("ring", effect="Police", color="lime")
     desk.restart()
+    desk.run(0.4)
     assert len(set(desk.sample(1, 1, 3))) == 2
     desk.restart(lights=LIGHTS)
+    desk.run(0.4)
     assert desk.sample(1, 1, 2, 3) == [approx((0, TOP, 0))] * 50
     assert desk.value("light/ring").effect is None
 

@@ -70,9 +70,9 @@ def test_neither_the_rewrite_nor_a_restart_shows(rig, model, settings):
 
 
 @pytest.mark.parametrize(("on_exit", "left"), [("keep", 255), ("off", 0)])
-def test_exit_in_mid_fade_leaves_the_target_or_darkness(rig, on_exit, left):
+def test_exit_in_a_short_fade_leaves_the_target_or_darkness(rig, on_exit, left):
     rig = rig("IS31FL3236A", on_exit=on_exit)
-    rig.send("channel_1", state="ON", transition=60)
+    rig.send("channel_1", state="ON", transition=5)
     rig.send("channel_2", effect="Blink")
     rig.run(0.7)
     rig.stop()

@@ -170,9 +170,82 @@ def test_5_no_fade_is_brighter_than_both_of_its_ends(rig, model):
             assert flares == [], f"from {seen[0]} to {seen[-1]}\n{told(story)}"
 
 
+def slow_story(teller):
+    """Give a story that ends in the middle of something slow."""
+    dice, slow = teller.dice, teller.dice.choice([30, 600, 7200])
+    story = [e for e in teller.story(covers=False) if e.kind not in ("reload", "restart", "stream")]
+    drawing = [name for name in teller.effects if name not in ("Pixels", "Progress", "Stream")]
+    look = {"effect": dice.choice(["off", *drawing]), "duration": dice.choice([9, 500, None])}
+    week = action("fade", duration=604800, brightness=dice.choice([0, 200]), **teller.color_part())
+    endings = [
+        teller.fade().with_transition(slow),
+        teller.light_event().with_transition(slow),
+        command(slow, state="OFF"),
+        command(None, effect=dice.choice(["Day", "Twice", *drawing])),
+        action("notify", is_cover=True, **look),
+        week,
+    ]
+    for ending in dice.sample(endings, dice.randint(1, 3)):
+        story += [ending, wait(dice.choice([0.1, 2]))]
+    return [*story, wait(3.5)]
+
+
+def go_on(rig, seconds):
+    """Let time pass without drawing each frame."""
+    rig.now += seconds
+    return rig
+
+
+@pytest.mark.parametrize("how", ["stop", "reload", "kill", "power cut", "old clock"])
+def test_6_after_a_restart_a_light_equals_one_that_never_stopped(rig, model, how):
+    for teller in tellers(model, f"twin {how}", chip_breaths=False, slow_effects=True):
+        story, gap = slow_story(teller), teller.dice.choice([1, 7, 100, 4000, 3 * 86400])
+        chip, twin = teller.chip(rig, story), teller.chip(rig, story)
+        shown = chip.chip.currents()
+        {"stop": chip.stop, "reload": chip.unload}.get(how, chip.kill)()
+        if chip.chip.currents() != shown or how == "old clock":
+            gap = max(gap, 5)  # A short fade may have jumped to its end, and does not go back.
+        if how in ("power cut", "old clock"):
+            chip.chip.power_cycle()
+            chip.reboot()
+        if how == "old clock":
+            chip.clock_error = teller.dice.choice([-gap, -gap / 2, -1e9]) - 2
+        go_on(chip, gap)
+        chip.load() if how == "reload" else chip.start()
+        if how == "old clock":
+            chip.restart()  # Even a save on the wrong clock loses nothing.
+            chip.clock_error = 0
+            chip.controller.check()
+        play(chip, [wait(OWN + FRAME)])
+        play(go_on(twin, chip.now - twin.now), [wait(FRAME)])
+        play(chip, [wait(FRAME)])
+        story.append(Event(how, data=gap))
+        assert_alike(teller, story, chip, twin)
+        for each in (chip, twin):
+            go_on(each, 20)
+        assert_alike(teller, story, chip, twin, seconds=0.5)
+        keys = ("light/lamp", "active_notifications")
+        assert [*map(chip.value, keys)] == [*map(twin.value, keys)], told(story)
+
+
+@pytest.mark.parametrize(("stop", "start"), [("stop", "start"), ("unload", "load")])
+def test_6_a_stop_holds_a_slow_fade_and_a_start_goes_on_from_there(rig, model, stop, start):
+    for teller in tellers(model, f"holds {stop}"):
+        teller.effects, teller.transitions = ["off"], (0, 60, 600, 7200)
+        story = teller.story(covers=False)
+        chip = teller.chip(rig, story, record=True)
+        shown = chip.chip.currents()
+        chip.watch()
+        getattr(chip, stop)()
+        getattr(chip, start)()
+        for _, currents in chip.chip.history:
+            assert currents == approx(shown, abs=2.5 * teller.step), told(story)
+
+
 @pytest.mark.parametrize(("stop", "start"), [("stop", "start"), ("unload", "load")])
 def test_6_a_stop_leaves_a_lit_frame_of_what_was_running(rig, model, stop, start):
     for teller in tellers(model, stop, chip_breaths=False):
+        teller.transitions = (0, 0.05, None, 1, 3)
         story = teller.story(covers=False)
         story += teller.dice.choice(
             [

@@ -91,7 +91,7 @@ def test_a_restart_changes_no_state(rig, kind):
 )
 def test_a_pattern_is_saved_once_and_not_under_its_effects_name(rig, effect, action, data):
     rig = rig(CHIP, lights=[lamp("mono", 2)])
-    rig.action(action, light="lamp", **data)
+    rig.action(action, light="lamp", transition=0, **data)
     saved = rig.device.snapshot()["lights"]["lamp"]
     assert set(saved) == {"on", "brightness", "color", effect.lower()}
 
@@ -163,11 +163,11 @@ def test_a_running_effect_or_stream_gives_nothing_new_to_save(socket_enabled, ri
     rig.send("channel_1", effect="Stream")
     rig.send("channel_2", effect="Blink")
     rig.action("notify", light="channel_3", effect="Blink")
-    before = rig.device.snapshot()
     rig.action("notify", light="channel_4", duration=60)
+    rig.saves.clear()
     rig.device.stream(StreamFrame(bytes([9] * 108), 3))
     rig.run(0.7)
-    assert rig.device.snapshot() == before
+    assert rig.saves == []
 
 
 @pytest.mark.parametrize("was", [True, False])

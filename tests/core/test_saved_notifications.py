@@ -64,14 +64,16 @@ def test_a_timed_one_that_ran_out_during_a_reload_is_never_reported(rig):
 
 @pytest.mark.parametrize("how", ["start", "load"])
 @pytest.mark.parametrize(("old", "new"), [(None, 60), (60, None)])
-def test_a_restart_ends_one_that_has_or_had_a_duration(rig, old, new, how):
+def test_one_that_was_given_a_duration_meanwhile_ends_and_one_that_had_one_goes_on(
+    rig, old, new, how
+):
     bell = {"name": "Bell", "light": "A"}
     rig = make(rig, bell | {"duration": old})
     rig.set("notification_bell", "ON")
     rig.unload()
     rig.configure([{"model": CHIP, "lights": LIGHTS, "notifications": [bell | {"duration": new}]}])
     getattr(rig, how)()
-    assert rig.value("notification_bell") is (how == "load" and old is not None)
+    assert rig.value("notification_bell") is (old is not None)
 
 
 def test_one_for_a_lost_broker_goes_dark_at_a_stop_and_is_not_saved(rig):
@@ -89,14 +91,14 @@ def test_a_colour_is_kept_through_a_change_of_the_lights_type(rig):
     assert rig.out(1, 2, 3) == approx((TOP, 0, 0))
 
 
-def test_one_with_no_duration_outlasts_a_power_cut(rig):
+def test_one_that_is_not_over_outlasts_a_power_cut(rig):
     running = make(rig)
     running.action("notify", light="a", color="blue", effect="Blink")
     running.action("notify", light="b", color="blue", duration=60)
     after = rig(CHIP, lights=LIGHTS, start=False)
     after.stored = {"chip_0": running.device.snapshot()}
     after.start()
-    assert after.out(3, 6) == approx((TOP, 0))
+    assert after.out(3, 6) == approx((TOP, TOP))
 
 
 @pytest.mark.parametrize("junk", [None, 7, "mail", ["id"], {}, {"id": "x"}])

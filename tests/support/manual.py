@@ -67,8 +67,18 @@ class Clock:
 
     skipped = 0
 
+    _stopped_at = None
+
     def __call__(self):
-        return time.monotonic() + self.skipped
+        if self._stopped_at is not None:
+            self._stopped_at += 2e-5  # The worker's short rests must still come to an end.
+        return (self._stopped_at or time.monotonic()) + self.skipped
+
+    def stop(self):
+        self._stopped_at = time.monotonic()
+
+    def utc(self):
+        return time.time() + self.skipped
 
 
 async def paste_automation(hass, section):

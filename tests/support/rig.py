@@ -6,6 +6,8 @@ from is31fl.config import read_chips
 from is31fl.engine.controller import Controller
 from is31fl.engine.hardware import Hardware
 
+EPOCH = 1_800_000_000
+
 
 class Rig:
     """One chip from a model and its keys, or several from `chips`."""
@@ -16,11 +18,20 @@ class Rig:
         self.now = 1000.003
         self._prepare = prepare or (lambda _chip: None)  # Called once with each new chip.
         self.chips = []
-        self.hardware = Hardware(lambda: self.now, self._sleep, speed=speed, record=record)
+        self.booted = 0.0  # The time at which the machine's monotonic clock read 0.
+        self.clock_error = 0.0  # How far the machine's wall clock is ahead of the truth.
+        self.hardware = Hardware(
+            lambda: self.now - self.booted,
+            self._sleep,
+            speed=speed,
+            record=record,
+            utc=lambda: EPOCH + self.now + self.clock_error,
+        )
         self.controller = Controller(self.hardware, threaded=False)
         self.stored = {}
         self.devices = []
         self.reports = []
+        self.saves = []  # Each state that a front end would have written while running.
         self.configure(chips or [{"model": model, **keys}])
         if start:
             self.start()
@@ -39,18 +50,35 @@ class Rig:
         self.bus = self.hardware.sim_buses[self.specs[0].bus]
 
     def start(self):
+        self.saves.clear()
         self.devices = self.controller.add_all(self.specs, self.stored)
         self._follow_first_device()
 
     def _follow_first_device(self):
         self.device = self.devices[0]
         self.device.subscribe(self.reports.append)
+        self.device.on_unsaved = self._save
         self.run(0.1)
 
     def stop(self):
         self.controller.close()
         for device in self.devices:
             self.stored[device.spec.id] = json.loads(json.dumps(device.snapshot()))
+
+    def _save(self):
+        self.saves.append(json.loads(json.dumps(self.device.snapshot())))
+
+    def kill(self):
+        """Stop with no last picture and no last save, as after kill -9."""
+        self.bus.write = lambda *_: None
+        self.controller.close()
+        del self.bus.write
+        if self.saves:
+            self.stored[self.device.spec.id] = self.saves[-1]
+
+    def reboot(self):
+        """Begin the monotonic clock anew, between a stop and a start."""
+        self.booted = 2 * (self.now // 2) - 20
 
     def restart(self, **keys):
         """Stop and start again, with other keys for the only chip if any are given."""
@@ -77,11 +105,12 @@ class Rig:
     def run(self, seconds):
         end = self.now + seconds
         while True:
-            due = min((w.step() for w in list(self.controller.workers.values())), default=end + 1)
+            workers = list(self.controller.workers.values())
+            due = min((worker.step() + self.booted for worker in workers), default=end + 1)
             if due > end or self.now > end:
                 self.now = max(self.now, end)
                 return
-            self.now = max(self.now, due)
+            self.now = max(self.now, due + 1e-7 * bool(self.booted))  # The sum was rounded.
 
     def send(self, light, **command):
         """Send a command, with no fade unless one is asked for, and let it reach the chip."""

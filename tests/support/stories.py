@@ -29,6 +29,20 @@ EFFECTS = [
         "steps": [{"brightness": b, "duration": 0.3, "transition": 0.3} for b in (40, 200)],
     },
 ]
+SLOW_EFFECTS = [
+    {
+        "name": "Day",
+        "steps": [
+            {"brightness": 255, "duration": 50000, "transition": 5000},
+            {"brightness": 0, "duration": 36400, "transition": 30000},
+        ],
+    },
+    {
+        "name": "Twice",
+        "repeat": 2,
+        "steps": [{"brightness": b, "duration": 40, "transition": 20} for b in (200, 30)],
+    },
+]
 
 
 class Event(NamedTuple):
@@ -61,7 +75,7 @@ def wait(seconds):
 class Teller:
     """Draws a chip with a lamp and a shelf, and what happens to the lamp."""
 
-    def __init__(self, model, seed, *, budget=None):
+    def __init__(self, model, seed, *, budget=None, slow_effects=False):
         self.model = model
         self.dice = dice = random.Random(f"{model} {seed}")
         room = CHANNELS[model] - 1
@@ -76,7 +90,7 @@ class Teller:
                 {"name": "Lamp", "type": self.kind, "channels": list(self.outputs)},
                 {"name": "Shelf", "channels": self.shelf},
             ],
-            "effects": EFFECTS,
+            "effects": EFFECTS + SLOW_EFFECTS * slow_effects,
             "poll_interval": 86400,
             "ddp_port": 4048,
         }

@@ -71,6 +71,27 @@ class Light:
         """Turn the light off."""
         self._send(state="OFF", transition=transition)
 
+    def fade(
+        self,
+        duration: float,
+        *,
+        brightness: float | None = None,
+        color: Sequence[int] | str | None = None,
+        kelvin: int | None = None,
+    ) -> None:
+        """Begin a fade of up to a week. At brightness 0 the light ends off."""
+        self._act(
+            "fade", duration=duration, brightness=brightness, color=color, color_temp_kelvin=kelvin
+        )
+
+    def stop_fade(self) -> None:
+        """Keep the light at what it shows."""
+        self._act("stop_fade")
+
+    def _act(self, name: str, **data: object) -> None:
+        self._device.action(name, {"light": self._entity.light, **data})
+        wait_until_shown(self._device)
+
     def _send(self, **command: object) -> None:
         given = {key: value for key, value in command.items() if value is not None}
         self._device.command(str(self._entity.light), given, strict=True)
@@ -126,7 +147,7 @@ class Chip:
     def close(self) -> None:
         """End fades at their targets, apply `on_exit`, and let go of the bus."""
         atexit.unregister(self.close)
-        self._controller.close()
+        self._controller.remove(self._device, for_good=True)
 
 
 def open_chip(model: str | None = None, bus: int | str = 1, **options: object) -> Chip:

@@ -64,6 +64,7 @@ class LightSpec(NamedTuple):
     white_kelvin: int | None  # Of an rgbw light's white LED.
     current: tuple[float, ...]
     effect_speed: float
+    report_fades: bool
     effects: tuple[str, ...]
     own_effects: Mapping[str, OwnEffect] = MappingProxyType({})  # Also among `effects`.
     stream: StreamSpec | None = None  # The chip's stream, which the effect Stream shows.

@@ -17,7 +17,7 @@ SHORTED_LED = _problem("shorted_led", "Shorted LED")
 FAULTY_LEDS = Entity(
     Platform.SENSOR, "faulty_leds", "Faulty LEDs", "diagnostic", icon="mdi:led-variant-off"
 )
-RESULT_KEYS = (OPEN_LED.key, SHORTED_LED.key)  # A change of the saved results changes one.
+
 OVER_TEMPERATURE = Entity(
     Platform.BINARY_SENSOR,
     "over_temperature",

@@ -32,6 +32,7 @@ DEFAULTS: dict[str, Any] = {
     "white_kelvin": None,
     "current": (1.0,),
     "effect_speed": 1.0,
+    "report_fades": False,
 }
 """The keys that a light can set, and that its chip can set for all its lights."""
 LIGHT_KEYS = ("name", "id", "type", "channels", "order", "reverse", *DEFAULTS)
@@ -133,6 +134,7 @@ def _read_options(fields: Fields, model: type[Driver], inherited: dict[str, Any]
         "white_kelvin": read_any_kelvin,
         "current": lambda value: tuple(_read_current(model, v) for v in values.items(value)),
         "effect_speed": lambda value: values.number(value, *SPEED_LIMITS, {"%": 0.01}),
+        "report_fades": values.flag,
     }
     options = {key: fields.get(key, read, inherited[key]) for key, read in readers.items()}
     named = [key for key in ("cold_kelvin", "warm_kelvin") if key in fields]

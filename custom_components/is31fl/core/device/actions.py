@@ -21,6 +21,7 @@ from ..light.pipeline import NamedParts
 from ..light.state import Color, LightState
 from ..model import Model
 from ..spec import LightSpec
+from .fade_actions import fade, stop_fade
 from .fitting import fit_color_field, fit_pixels_field
 from .intent import Intent
 from .notifications import dismiss, notify
@@ -99,10 +100,12 @@ def _play_frames(intent: Intent, data: object, now: float) -> Result:
 ACTIONS: dict[str, Callable[[Intent, object, float], Result]] = {
     "breathe": _breathe,
     DISMISS: dismiss,
+    "fade": fade,
     "notify": notify,
     "play_frames": _play_frames,
     "progress": _progress,
     "set_pixels": _set_pixels,
+    "stop_fade": stop_fade,
 }
 CHIP_ACTIONS = ("play_frames",)  # The others take a light.
 

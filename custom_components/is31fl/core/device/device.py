@@ -27,8 +27,8 @@ from .calls import Call, Waiter
 from .faults import FaultLog
 from .intent import Intent
 from .reporter import Reporter
+from .wall_clock import Clock, WallClock
 
-Clock = Callable[[], float]
 T = TypeVar("T")
 
 MOST_WARNINGS = 200  # Each is remembered, so that it is given once.
@@ -51,6 +51,7 @@ class Device:
         spec: ChipSpec,
         stored: object,
         clock: Clock,
+        utc: Clock,
         wake: Callable[[], None],
         *,
         resume: bool,
@@ -61,24 +62,29 @@ class Device:
         self.waiting_since = clock()
         self.command_waiting = True  # False if the only changes that wait are a stream's frames.
         self._clock = clock
+        self._wall_clock = WallClock(clock, utc)
         self._wake = wake
+        # Called from any thread when `snapshot` has something new. It must not wait for anything.
+        self.on_unsaved: Callable[[], object] = lambda: None
         self._lock = threading.RLock()
         self._intent = Intent(spec)
         self._calls = self._intent.calls
         self._stored = stored
         self._faults = FaultLog(spec, stored)
+        self._last_state: saved.Saved = {}
         self._final_state: saved.Saved | None = None
         self._closed: BusError | None = None  # What a call is told once the chip is stopped.
         self._taken: dict[str, Report] = {}  # To publish once their picture is on the chip.
         self._warned: set[tuple[str, str]] = set()
-        saved.restore(self._intent, stored, clock(), resume=resume)
+        now = clock()
+        saved.restore(self._intent, stored, self._wall_clock, now, resume=resume)
         self._intent.changed.clear()
         for warning in spec.warnings:
             _LOGGER.warning("%r: %s", spec.name, warning)
         reports = {key: Report(None) for key in spec.entities} | self._faults.readings()
         for key, entity in spec.entities.items():
             if entity.is_stored:
-                reports[key] = self._intent.report(key)
+                reports[key] = self._intent.report(key, now)
         self.reporter = Reporter(spec.name, reports)
         self.subscribe = self.reporter.subscribe
 
@@ -215,10 +221,17 @@ class Device:
     def snapshot(self) -> saved.Saved:
         """Give the state to store, as JSON data."""
         with self._lock:
-            return self._final_state or self._save()
+            if self._final_state:
+                return self._final_state
+            # A command that changed nothing must not cost a write for the sake of a new time.
+            state = self._save(self._clock())
+            if state | {"saved_at": None} != self._last_state | {"saved_at": None}:
+                self._last_state = state
+            return self._last_state
 
-    def _save(self, stopped_at: float | None = None) -> saved.Saved:
-        return saved.save(self._intent, self._stored, stopped_at) | self._faults.saved()
+    def _save(self, now: float, *, stopping: bool = False) -> saved.Saved:
+        state = saved.save(self._intent, self._stored, self._wall_clock, now, stopping=stopping)
+        return state | self._faults.saved()
 
     def stream(self, frame: StreamFrame) -> bool:
         """Show a live frame on the lights whose effect is Stream, and tell if there are any."""
@@ -250,12 +263,19 @@ class Device:
         with self._lock:
             intent = self._intent
             self.waiting_since, self.command_waiting = math.inf, False
-            picture = intent.picture(self._clock(), lag)
+            now = self._clock()
+            picture, due = intent.picture(now, lag), intent.painter.due
             self._calls.take()
+            if intent.fade_reports.lights:
+                for key in intent.fade_reports.take_due(now, intent.changed):
+                    if (report := intent.report(key, now)) != self.report(key):
+                        self._taken[key] = report
+                due = min(due, intent.fade_reports.due)
             if intent.changed:
-                self._taken |= {key: intent.report(key) for key in intent.changed}
+                self._taken |= {key: intent.report(key, now) for key in intent.changed}
                 intent.changed.clear()
-            return picture, intent.painter.due
+                self.on_unsaved()
+            return picture, due
 
     def answer(self, error: BusError | None) -> None:
         """Report the changes that were taken, and tell the waiting calls how it went."""
@@ -269,8 +289,8 @@ class Device:
                 calls = self._calls.succeed() if error is None else self._calls.fail(now)
                 reports, self._taken = self._taken, {}
                 if error is not None:  # Some of them may have been taken back.
-                    reports = {key: intent.report(key) for key in (*reports, *intent.changed)}
-                    intent.changed.clear()
+                    keys = (*reports, *(key for key in intent.changed if calls))
+                    reports = {key: intent.report(key, now) for key in keys}
             self.reporter.publish(reports)
             for call in calls:
                 call.waiter(None if call.cannot_fail and self._final_state is None else error)
@@ -283,6 +303,17 @@ class Device:
             return {}
         with self._lock:
             return {ESTIMATED_CURRENT.key: Report(round(self._intent.painter.estimate(picture), 1))}
+
+    def follow_wall_clock(self) -> None:
+        """See whether the machine's clock has been set, and then catch up with it."""
+        with self._lock:
+            if self._closed or (late := self._wall_clock.follow()) is None:
+                return
+            for light in self._intent.lights.values() if late else ():
+                light.catch_up(late, self._clock())
+            self._intent.fade_reports.plan_anew()
+        self._ask_for_paint()
+        self.on_unsaved()
 
     def chip_restarted(self) -> None:
         """Note that on-chip breathing began anew."""
@@ -305,18 +336,32 @@ class Device:
 
     def _change_faults(self, change: Callable[[], None]) -> None:
         with self.reporter.turn:
+            before = self._faults.saved()
             change()
+            if self._faults.saved() != before:
+                self.on_unsaved()
             self.reporter.publish_changes(self._faults.readings())
 
-    def settle(self, *, exiting: bool) -> None:
-        """Freeze the stored state, then stop all movement for the last picture."""
+    def settle(self, *, dark: bool, for_good: bool) -> None:
+        """Freeze the stored state, then stop all movement for the last picture.
+
+        `for_good` says that nothing will take up that state, so all that has an end jumps there.
+        """
+        self.follow_wall_clock()
         with self.reporter.turn, self._lock:
             self._closed = BusError(f"{self.spec.name!r} is closed; open it again to use it")
             if any(call.undos for call in self._calls.waiting):
                 self.answer(self._closed)  # If the last picture failed, they would stay saved.
-            now = self._clock()
-            self._final_state = self._save(stopped_at=now)
-            self._intent.settle(now, exiting=exiting)
+            intent, now = self._intent, self._clock()
+            intent.end_fades(now, for_good=for_good)
+            self._final_state = self._save(now, stopping=True)
+            for light in intent.lights.values():
+                light.hold_still(now, for_good=for_good)
+            if dark:
+                intent.darken()
+            else:
+                self._final_state |= saved.save_held(intent, self._final_state, now)
+            self.on_unsaved = lambda: None
             self.reporter.close()
 
     def set_error(self, error: BusError | None) -> None:

@@ -9,7 +9,7 @@ from functools import partial
 
 from .. import values
 from ..fields import Fields
-from ..light.colors import read_color_of
+from ..light.colors import read_color_of, read_temperature
 from ..light.effects import DRAWN_EFFECTS
 from ..light.state import Color
 from ..spec import ChipSpec, LightSpec
@@ -25,6 +25,15 @@ def fit_color_field(fields: Fields, light: LightSpec) -> list[str]:
         return []
     fields.leave_out("color")
     return ["color"]
+
+
+def fit_kelvin_field(fields: Fields, light: LightSpec) -> list[str]:
+    """Adapt `color_temp_kelvin`."""
+    key = "color_temp_kelvin"
+    if light.has_kelvin or light.has_color or fields.get(key, read_temperature, None) is None:
+        return []
+    fields.leave_out(key)
+    return [key]
 
 
 def fit_effect_field(fields: Fields, chip: ChipSpec, light: LightSpec) -> list[str]:

@@ -8,11 +8,13 @@ from ..entities import ACTIVE_NOTIFICATIONS, EFFECT_SPEED, OUTPUTS, Report, Sett
 from ..errors import CommandError
 from ..light.command import Command
 from ..light.effects import STREAM
-from ..light.pipeline import NamedParts, Paused
+from ..light.pipeline import NamedParts
 from ..light.state import LightState
 from ..light.stream import StreamFrame, bytes_for
+from ..light.timing import tick_at, ticks_in
 from ..spec import ChipSpec, LightSpec, Notification, find_light
 from .calls import Calls, Undo
+from .fade_reports import FadeReports
 from .painter import Frame, Painter
 
 MOST_NOTIFICATIONS = 16  # On one light at a time, not counting those that have a switch.
@@ -31,6 +33,7 @@ class Intent:
         self.calls = Calls()
         self.painter = Painter(spec, self.settings, self.changed.add)
         self.lights = self.painter.lights
+        self.fade_reports = FadeReports(self.lights.values())
         self._apply_effect_speed(0)
 
     def light(self, name: object) -> LightSpec:
@@ -42,7 +45,7 @@ class Intent:
         except ValueError as error:
             raise CommandError(str(error)) from None
 
-    def report(self, key: str) -> Report:
+    def report(self, key: str, now: float) -> Report:
         """Give the value of a light, a setting, or an entity that follows notifications."""
         if key == ACTIVE_NOTIFICATIONS.key:
             return self._active_notifications()
@@ -51,7 +54,9 @@ class Intent:
                 any(n.id == declared.id for n in self.lights[declared.light].notifications)
             )
         light = self.spec.entities[key].light
-        return Report(self.lights[light].state if light else self.settings[key])
+        return Report(
+            self.fade_reports.state(self.lights[light], now) if light else self.settings[key]
+        )
 
     def _active_notifications(self) -> Report:
         """Count them, and list them in the order in which they would show on one light."""
@@ -63,12 +68,21 @@ class Intent:
     def command(self, light: LightSpec, command: Command, now: float) -> None:
         """Carry out a light command."""
         pipeline = self.lights[light.id]
+        if command.on is None:
+            command = command._replace(on=not self.fade_reports.state(pipeline, now).on)
+        if command.step is not None:
+            command = self._counted_from_what_is_shown(light, command, now)
         state = command.applied_to(light, pipeline.state)
         if command.flash is None:
             names_brightness = (
                 command.brightness is not None or command.step is not None or not state.on
             )
-            named = NamedParts(names_brightness, command.names_color, command.effect is not None)
+            named = NamedParts(
+                names_brightness,
+                command.names_color,
+                command.effect is not None,
+                command.names_color and command.tints_fade_out,
+            )
             self.show(light, state, named, command.transition, now)
             return
         # A flash blinks in the command's brightness and colour, but the light does not keep them.
@@ -76,6 +90,27 @@ class Intent:
         beneath = pipeline.state if state.on else pipeline.state.plain()._replace(on=False)
         self.show(light, beneath, NamedParts(brightness=not state.on), 0, now)
         pipeline.flash(state, command.flash, now)
+
+    def _counted_from_what_is_shown(self, light: LightSpec, step: Command, now: float) -> Command:
+        """Apply a step to what a slow fade shows. Quick presses add up, so they are left alone."""
+        fades = self.lights[light.id].under_way(tick_at(now)).fades
+        slow = [each for each in fades.spans if each.end - each.start > ticks_in(light.transition)]
+        if slow and step.step == 0:
+            self.stop_fade(light, now)
+        elif fades.level in slow and step.step:
+            shown = self.lights[light.id].shown_state(now)
+            brightness = min(255, max(0, shown.brightness * shown.on + step.step))
+            return step._replace(on=step.on and brightness > 0, brightness=brightness, step=None)
+        return step
+
+    def stop_fade(self, light: LightSpec, now: float) -> None:
+        """Keep a light at what its fades have come to."""
+        pipeline = self.lights[light.id]
+        if (fades := pipeline.under_way(tick_at(now)).fades).spans:
+            shown = pipeline.shown_state(now)
+            new_picture = shown.source != pipeline.state.source or shown.effect is None
+            named = NamedParts(True, fades.color is not None or new_picture, new_picture)
+            self.show(light, shown, named, 0, now)
 
     def show(
         self,
@@ -94,8 +129,18 @@ class Intent:
         if self._playing():
             self.choose({FRAME_MODE.key: str(FRAME_MODE.default)}, now)
 
-    def notify(self, notification: Notification, now: float, paused: Paused | None = None) -> None:
+    def notify(self, notification: Notification, now: float) -> None:
         """Show a notification, or raise `CommandError` if its light has too many."""
+        light = self.lights[notification.light]
+        self.check_room_for(notification)
+        self.painter.end_hold()
+        part = notification.light, notification.id
+        self.calls.will_change(part, partial(light.remember_notification, notification.id))
+        light.notify(notification, now)
+        self.changed.update(notification.entity_keys)
+
+    def check_room_for(self, notification: Notification) -> None:
+        """Raise `CommandError` if a notification would be one too many for its light."""
         light = self.lights[notification.light]
         others = [n for n in light.notifications if n.name is None and n.id != notification.id]
         if notification.name is None and len(others) >= MOST_NOTIFICATIONS:
@@ -103,11 +148,6 @@ class Intent:
                 f"{light.spec.name!r} has {MOST_NOTIFICATIONS} notifications, which is the limit; "
                 "dismiss some, use an id again, or give them a duration"
             )
-        self.painter.end_hold()
-        part = notification.light, notification.id
-        self.calls.will_change(part, partial(light.remember_notification, notification.id))
-        light.notify(notification, now, paused)
-        self.changed.update(notification.entity_keys)
 
     def dismiss(self, light: str, identifier: str | None, now: float) -> list[str]:
         """End one notification of a light, or all. Give the ids of those that ended.
@@ -145,16 +185,18 @@ class Intent:
         self.painter.load_frames(frames)
         self._hide_lights(now)
 
-    def settle(self, now: float, *, exiting: bool) -> None:
-        """Stop all movement, as nothing drives the chip after this. A reload is not `exiting`."""
+    def end_fades(self, now: float, *, for_good: bool) -> None:
+        """Prepare for a stop: end all that the next start does not take up."""
         self.painter.testing, self.painter.beacon = False, None
         for unsaved in self.spec.when_disconnected:
             self.dismiss(unsaved.light, unsaved.id, now)
         for light in self.lights.values():
-            light.come_to_rest(now, reloading=not exiting)
-        if exiting and self.spec.on_exit == "off":
-            switches = (OUTPUTS.key, *(pin.key for pin in self.spec.outputs))
-            self.settings = {**self.settings, **dict.fromkeys(switches, False)}
+            light.end_fades(now, for_good=for_good)
+
+    def darken(self) -> None:
+        """Switch all outputs off for the last picture. The saved state does not hear of it."""
+        switches = (OUTPUTS.key, *(pin.key for pin in self.spec.outputs))
+        self.settings = {**self.settings, **dict.fromkeys(switches, False)}
 
     @property
     def follows_stream(self) -> bool:

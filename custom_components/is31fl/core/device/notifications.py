@@ -1,6 +1,5 @@
 """The actions `notify` and `dismiss`, and how notifications are saved and restored."""
 
-import math
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -11,10 +10,12 @@ from ..errors import CommandError
 from ..fields import Fields
 from ..light.effects import NO_EFFECT
 from ..light.notification import LOOK_KEYS, read_look
+from ..light.timing import NEVER
 from ..spec import LightSpec, Notification
 from .fitting import fit_color_field, fit_effect_field
 from .intent import Intent
-from .saved_light import fit_color, read_paused
+from .saved_light import fit_color
+from .saved_times import TimeReader, TimeWriter
 
 
 def notify(intent: Intent, data: object, now: float) -> dict[str, object]:
@@ -36,40 +37,31 @@ def dismiss(intent: Intent, data: object, now: float) -> dict[str, object]:
     return {"dismissed": intent.dismiss(light.id, identifier or None, now)}
 
 
-def save(intent: Intent, stopped_at: float | None) -> Iterator[dict[str, object]]:
-    """Give the notifications to save, oldest first, each with only what differs from its defaults.
-
-    One with a duration is saved only at a stop, with its end as a time on this process's clock.
-    """
+def save(intent: Intent, times: TimeWriter) -> Iterator[dict[str, object]]:
+    """Give the notifications to save, oldest first, each with what differs from its defaults."""
     unsaved = {(each.light, each.id) for each in intent.spec.when_disconnected}
     for light_id, light in intent.lights.items():
-        for notification, end in light.notifications.items():
-            is_saved = notification.duration is None or stopped_at is not None
-            if is_saved and (light_id, notification.id) not in unsaved:
+        for notification, until in light.notifications.items():
+            if (light_id, notification.id) not in unsaved:
                 base = _defaults_for(intent, light_id, notification.id)._asdict()
                 differences = {k: v for k, v in notification._asdict().items() if v != base[k]}
                 if "effect" in differences:
                     differences["effect"] = differences["effect"] or NO_EFFECT
-                if notification.duration is not None:
-                    differences["end"] = end
-                if stopped_at is not None and notification.effect is not None:
-                    differences["effect_time"] = light.pause_time(stopped_at, notification)
-                declared = notification.name is not None
+                if until < NEVER:
+                    differences["until"] = times.utc_of(until)
                 yield {
                     "light": light_id,
                     "id": notification.id,
-                    "declared": declared,
+                    "declared": notification.name is not None,
                     **differences,
+                    **times.effect(light.effect_clock(notification)),
                 }
 
 
-def restore(intent: Intent, saved: Iterable[object], now: float, *, resume: bool) -> None:
-    """Show saved notifications again. A part that no longer fits the light is left out.
-
-    One with a duration comes back after a reload (`resume`), but not after a restart.
-    """
+def restore(intent: Intent, saved: Iterable[object], times: TimeReader, now: float) -> None:
+    """Show saved notifications again. A part that no longer fits the light is left out."""
     for entry in saved:
-        fields = Fields(entry, ("light", "id", "declared", "end", "effect_time", *LOOK_KEYS))
+        fields = Fields(entry, ("light", "id", "declared", *LOOK_KEYS))
         identifier = fields.get("id", _read_id, None)
         if identifier is None or not isinstance(entry, Mapping):
             continue
@@ -85,13 +77,12 @@ def restore(intent: Intent, saved: Iterable[object], now: float, *, resume: bool
             )
             color = fields.get("color", partial(fit_color, light.spec), notification.color)
             notification = notification._replace(color=color)
-            if "end" in fields or notification.duration is not None:
-                end = fields.get("end", lambda value: values.number(value, now, math.inf), now)
-                if not resume or end <= now:
-                    continue
-                notification = notification._replace(duration=end - now)
+            until = NEVER
+            if notification.duration is not None or entry.keys() & {"until", "end"}:
+                until = times.until(entry)  # Release 0.3.0's `end` does not outlast its process.
             with suppress(CommandError):
-                intent.notify(notification, now, read_paused(entry, reloaded=resume))
+                intent.check_room_for(notification)
+                light.restore_notification(notification, times.effect(entry), until, now)
 
 
 def _read_light_and_id(

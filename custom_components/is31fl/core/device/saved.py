@@ -8,12 +8,16 @@ Since version 1:
 Since version 2:
     faults          `chip`, the model and place, and `outputs`, each `good`, `open` or `shorted`.
                     It is absent if no output has a result.
-    notifications   Those with no duration, oldest first.
+    notifications   Oldest first.
 Optional in version 2:
     effect_names    Each own effect's name by its id, to follow a change of name.
     light_outputs   Each light's outputs, so that a light with a new id can take over its state.
     last_pixels, last_progress   In a light: what the effects Pixels and Progress bring back.
-    effect_time, stream   In a light or a notification: where a stop left an effect or a stream.
+    stream          In a light: the frame that a stop left.
+    fades, effect_clock, until   In a light or a notification: what is under way. See `saved_times`.
+    saved_at        When the state was saved, if anything was under way. All times are UTC.
+    held            By light: the pixels that a stop left in the middle of something.
+    effect_time     Only read. Release 0.3.0 wrote it in place of `effect_clock`.
 """
 
 import logging
@@ -24,28 +28,35 @@ from typing import Any
 from ..chips.features import frame_slots
 from ..chips.shared import FRAME_MODE
 from ..errors import CommandError
+from ..light.pipeline import UnderWay
+from ..light.timing import tick_at
 from . import notifications
 from .intent import Intent
 from .painter import Frame
-from .saved_light import fit_pixels, read_light, read_paused, read_stream_frame, save_light
+from .saved_light import fit_pixels, read_light, read_stream_frame, save_light
+from .saved_times import KEYS, TimeReader, TimeWriter, read_pixels, save_pixels
 from .takeover import after_takeovers, save_outputs
+from .wall_clock import WallClock
 
 Saved = dict[str, Any]
 
 VERSION = 2
 OLDER_VERSIONS = (1,)  # Version 2 only added keys, and a state that lacks them has none to restore.
+SHORT_GAP = 60  # Seconds. After a longer stop, the chip may well have been without power.
 
 _LOGGER = logging.getLogger(__name__)
 
 
-def save(intent: Intent, previous: object, stopped_at: float | None) -> Saved:
-    """Give the state to store. What `previous` holds for lights and pins now absent is kept.
-
-    At a stop, `stopped_at` is its time. The state then also says where each effect and stream was
-    left, so that it can go on from there.
-    """
-    lights = _part(previous, "lights")
-    lights |= {name: save_light(light, stopped_at) for name, light in intent.lights.items()}
+def save(
+    intent: Intent, previous: object, clock: WallClock, now: float, *, stopping: bool = False
+) -> Saved:
+    """Give the state to store. What `previous` holds for lights and pins now absent is kept."""
+    times, lights = TimeWriter(clock, now), _part(previous, "lights")
+    for light_id, light in intent.lights.items():
+        lights[light_id] = save_light(light, stopping=stopping) | times.light(light)
+    listed = list(notifications.save(intent, times))
+    # With nothing under way, the same state gives the same file, which need not be written again.
+    has_times = any(map(_has_times, (*lights.values(), *listed)))
     settings = {k: v for k, v in _part(previous, "settings").items() if k not in intent.settings}
     for key in sorted(intent.chosen):
         settings[key] = {"value": intent.settings[key], "configured": intent.spec.settings.get(key)}
@@ -53,13 +64,29 @@ def save(intent: Intent, previous: object, stopped_at: float | None) -> Saved:
         "lights": lights,
         "settings": settings,
         "frames": list(intent.frames),
-        "notifications": list(notifications.save(intent, stopped_at)),
+        "notifications": listed,
         "effect_names": _effect_names(intent),
         **save_outputs(intent.spec),
+        **({"saved_at": clock.utc_of(times.tick)} if has_times else {}),
     }
 
 
-def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
+def save_held(intent: Intent, saved: Saved, now: float) -> Saved:
+    """Give the part of a saved state that says which pictures its stop has left."""
+    timed = {each["light"] for each in saved["notifications"] if _has_times(each)}
+    held = {
+        light_id: save_pixels(light.pixels_at(tick_at(now)))
+        for light_id, light in intent.lights.items()
+        if (light_id in timed or _has_times(saved["lights"][light_id])) and not light.chip_breath
+    }
+    return {"held": held} if held else {}
+
+
+def _has_times(entry: object) -> bool:
+    return isinstance(entry, Mapping) and any(key in entry for key in KEYS)
+
+
+def restore(intent: Intent, saved: object, clock: WallClock, now: float, *, resume: bool) -> None:
     """Bring a new intent to the stored state. Each `power_on` applies, unless this is a reload."""
     saved = after_takeovers(intent.spec, saved)
     not_restored = {
@@ -67,24 +94,41 @@ def restore(intent: Intent, saved: object, now: float, *, resume: bool) -> None:
     }
     renamed = _renamer(_part(saved, "effect_names"), _effect_names(intent))
     lights = {light_id: renamed(light) for light_id, light in _part(saved, "lights").items()}
-    frames = _read_frames(intent, saved.get("frames") if isinstance(saved, Mapping) else None)
+    top = saved if isinstance(saved, Mapping) else {}
+    times, held = TimeReader(clock, top.get("saved_at"), now), _part(saved, "held")
+    frames = _read_frames(intent, top.get("frames"))
     intent.load_frames(frames, now)
-    start_states = {}
+    starts = {}
     for light_id, pipeline in intent.lights.items():
-        state = read_light(pipeline.spec, intent.spec.model, lights.get(light_id, {}))
-        if pipeline.spec.power_on != "restore" and not (resume and light_id in lights):
-            state = state.plain()._replace(on=pipeline.spec.power_on == "on")
-            if not state.on and any(light_id in frame for frame in frames):
-                not_restored.add(FRAME_MODE.key)
-        start_states[pipeline] = state
+        entry = lights.get(light_id, {})
+        state = read_light(pipeline.spec, intent.spec.model, entry)
+        if pipeline.spec.power_on == "restore" or (resume and light_id in lights):
+            starts[pipeline] = state, times.light(pipeline.spec, entry)
+            continue
+        state = state.plain()._replace(on=pipeline.spec.power_on == "on")
+        starts[pipeline] = state, UnderWay()
+        held.pop(light_id, None)
+        if not state.on and any(light_id in frame for frame in frames):
+            not_restored.add(FRAME_MODE.key)
     _restore_settings(intent, _part(saved, "settings"), not_restored, now)
-    for pipeline, state in start_states.items():
-        entry = lights.get(pipeline.spec.id, {})
-        pipeline.restore(state, read_paused(entry, reloaded=resume), now)
-        if frame := read_stream_frame(pipeline.spec, entry):
+    if isinstance(listed := top.get("notifications"), list):
+        notifications.restore(intent, map(renamed, listed), times, now)
+    for pipeline, (state, under_way) in starts.items():
+        pipeline.restore(state, under_way, now)
+        if frame := read_stream_frame(pipeline.spec, lights.get(pipeline.spec.id, {})):
             pipeline.feed(frame, now)
-    if isinstance(saved, Mapping) and isinstance(listed := saved.get("notifications"), list):
-        notifications.restore(intent, map(renamed, listed), now, resume=resume)
+    if times.damaged:
+        _LOGGER.warning(
+            "%r: a time in the saved state is damaged. Its fade or notification has ended, or its "
+            "effect starts anew; the rest is restored",
+            intent.spec.name,
+        )
+        return
+    for light_id in held.keys() & intent.lights:
+        with suppress(ValueError):
+            if pixels := read_pixels(intent.lights[light_id].spec, held[light_id]):
+                long_ago = times.seconds_since_save() > SHORT_GAP
+                intent.lights[light_id].come_from(pixels, now, no_brighter=long_ago)
 
 
 def _effect_names(intent: Intent) -> dict[str, str]:

@@ -17,17 +17,17 @@ from ..light.colors import (
 )
 from ..light.command import read_effect
 from ..light.effects import BREATHE, NO_EFFECT
-from ..light.pipeline import Paused, Pipeline
+from ..light.pipeline import Pipeline
 from ..light.state import Color, LightState, first_state
 from ..light.stream import RAW, StreamFrame, bytes_for
 from ..model import Model
 from ..spec import COLORS, LightSpec
 
-_KEYS = (*LightState._fields, "stream", "effect_time")
+_KEYS = (*LightState._fields, "stream")
 
 
-def save_light(light: Pipeline, stopped_at: float | None) -> dict[str, Any]:
-    """Give a light's state. At a stop, add its effect's time, or its stream's last frame."""
+def save_light(light: Pipeline, *, stopping: bool) -> dict[str, Any]:
+    """Give a light's state. At a stop, add its stream's last frame."""
     state, frame = light.state, light.stream_frame
     saved = state._asdict() | {"breath": state.breath and state.breath.as_dict()}
     if state.pixels is not None or state.progress is not None:
@@ -38,8 +38,7 @@ def save_light(light: Pipeline, stopped_at: float | None) -> dict[str, Any]:
         saved["last_pixels"] = None
     if state.last_progress in (state.progress, first_state(light.spec).last_progress):
         saved["last_progress"] = None
-    if stopped_at is not None:
-        saved["effect_time"] = light.pause_time(stopped_at)
+    if stopping:
         saved["stream"] = frame and {"data": frame.data.hex(), "width": frame.width}
     return {key: value for key, value in saved.items() if value is not None}
 
@@ -70,12 +69,6 @@ def read_light(light: LightSpec, model: type[Model], saved: object) -> LightStat
     return state.with_effect(
         light, fields.get("effect", lambda v: read_effect(light.effects, v), NO_EFFECT)
     )
-
-
-def read_paused(saved: object, *, reloaded: bool) -> Paused:
-    """Give where the effect of a saved light or notification was left."""
-    time = Fields(saved, _KEYS).get("effect_time", lambda v: values.number(v, 0, 1e12), None)
-    return Paused(time, reloaded)
 
 
 def read_stream_frame(light: LightSpec, saved: object) -> StreamFrame | None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..bus import Bus, OutputLine, Watch
 from ..chips import driver_for
-from ..device.device import Clock, Device
+from ..device.device import Device
 from ..errors import BusError, BusStuckError, ChipTakenError
 from ..spec import ChipSpec
 from .addresses import add_address_hint
@@ -42,13 +42,18 @@ class _Chip:
     schedule: Schedule
 
     def __init__(
-        self, spec: ChipSpec, stored: object, others: Iterable[ChipSpec], clock: Clock, resume: bool
+        self,
+        spec: ChipSpec,
+        stored: object,
+        others: Iterable[ChipSpec],
+        hardware: Hardware,
+        resume: bool,
     ) -> None:
         self.spec = spec
         self.others = tuple(others)
-        self.device = Device(spec, stored, clock, self._wake, resume=resume)
+        self.device = Device(spec, stored, hardware.clock, hardware.utc, self._wake, resume=resume)
         self.logged: set[str] = set()  # The causes that were logged since it last had its bus.
-        self._clock = clock
+        self._clock = hardware.clock
         self._started = False
 
     def start(self, connection: _Connection) -> None:
@@ -114,7 +119,7 @@ class Controller:
         """
         with self._lock:
             self._drop_unplugged()
-            chip = _Chip(spec, stored, others, self.hardware.clock, resume)
+            chip = _Chip(spec, stored, others, self.hardware, resume)
             chip.start(self._connect(chip))
             return self._keep(chip)
 
@@ -124,7 +129,7 @@ class Controller:
         Raises the first `BusError` if that is so for every one of them.
         """
         with self._lock:
-            chips = [_Chip(s, stored.get(s.id), specs, self.hardware.clock, False) for s in specs]
+            chips = [_Chip(s, stored.get(s.id), specs, self.hardware, False) for s in specs]
             failures = self._start_all(chips)
             if chips and len(failures) == len(chips):
                 first = failures[chips[0]]
@@ -136,8 +141,11 @@ class Controller:
                 self._make_absent(chip, error)
             return [self._keep(chip) for chip in chips]
 
-    def remove(self, device: Device, *, exiting: bool = True) -> None:
-        """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are."""
+    def remove(self, device: Device, *, exiting: bool = True, for_good: bool = False) -> None:
+        """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are.
+
+        `for_good` is for an owner that saves no state. Slow fades then jump to their ends too.
+        """
         with self._lock:
             if (chip := self._chips.pop(device, None)) is None:
                 return
@@ -146,18 +154,18 @@ class Controller:
                 if not self.ports[stream.place].receivers:
                     self.ports.pop(stream.place).close()
             chip.stop()
-        monitor = None
+        monitor, dark = None, exiting and chip.spec.on_exit == "off"
         try:
             # The bus may hang, so this waits for it without the lock that other chips need.
             with chip.connection.worker.paused():
-                device.settle(exiting=exiting)
+                device.settle(dark=dark, for_good=for_good)
                 chip.schedule.finish()
         except BusStuckError as error:
-            device.settle(exiting=exiting)
+            device.settle(dark=dark, for_good=for_good)
             device.answer(error)
         finally:
             with self._lock:
-                self._sdb.note_end(chip.spec, dark=exiting and chip.spec.on_exit == "off")
+                self._sdb.note_end(chip.spec, dark=dark)
                 chip.connection.cleanup.close()
                 if not self._chips:
                     monitor, self._monitor = self._monitor, None
@@ -209,12 +217,14 @@ class Controller:
             return self.hardware.note_adapters() or bool(waiting)
 
     def check(self) -> bool:
-        """Do what the worker of a stuck bus cannot: mark its chips, and fail their late calls.
+        """Look after the chips now and then, and tell whether every worker is alive.
 
-        Tell whether every worker is alive.
+        This does what the worker of a stuck bus cannot: it marks its chips, and fails their late
+        calls. It also notices that the machine's clock has been set.
         """
         for device in list(self._chips):
             device.give_up_on_late_calls()
+            device.follow_wall_clock()
         workers = list(self.workers.values())
         for worker in workers:
             if worker.stuck:

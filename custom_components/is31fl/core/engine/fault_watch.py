@@ -5,7 +5,8 @@ from collections.abc import Generator
 
 from ..chips.driver import Picture
 from ..chips.features import FaultDetection, Measurement
-from ..device.device import Clock, Device
+from ..device.device import Device
+from ..device.wall_clock import Clock
 
 SOON = 0.025  # Lets a scene's commands go first.
 LEAST_GAP = 1.0  # Between rounds that a lit output asks for.

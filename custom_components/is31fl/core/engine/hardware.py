@@ -24,8 +24,10 @@ class Hardware:
         *,
         speed: int | None = None,
         record: bool = False,
+        utc: Callable[[], float] = time.time,
     ) -> None:
         self.clock = clock
+        self.utc = utc
         self.sleep = sleep
         self.sim_buses: dict[str, SimBus] = {}
         self._sim_pins: SimPins | None = None

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from ..bus import Bus
 from ..chips import driver_for
 from ..chips.features import Breathing, FaultDetection, Gpio
-from ..device.device import Clock, Device
+from ..device.device import Device
 from ..device.inputs import Debouncer
+from ..device.wall_clock import Clock
 from ..errors import BusError
 from ..light.timing import next_multiple
 from .fault_watch import FaultWatch

@@ -9,7 +9,8 @@ from contextlib import suppress
 
 from ..device.ddp import LONGEST_PACKET, PUSH_PATIENCE
 from ..device.ddp_receiver import Receiver, deliver
-from ..device.device import Clock, Device
+from ..device.device import Device
+from ..device.wall_clock import Clock
 from ..errors import PortError
 from ..spec import StreamSpec
 

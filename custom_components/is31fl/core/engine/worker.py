@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..bus import Bus
-from ..device.device import Clock
+from ..device.wall_clock import Clock
 from ..errors import BusError, BusStuckError
 from .schedule import MOST_DELAY, Schedule
 

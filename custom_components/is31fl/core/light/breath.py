@@ -103,5 +103,5 @@ def breath_motion(breath: Breath, gamma: float) -> Motion:
         return [(weight * top ** (1 / gamma), tint)]
 
     peaks = [delay + breath.rise for delay in breath.delays]
-    rest = peaks[0] if breath.mode == REPEAT else 0.0  # A single breath runs again after a restart.
+    rest = peaks[0] if breath.mode == REPEAT else 0.0
     return Motion(draw, rest=rest, peaks=lambda own: peaks, length=breath.length)

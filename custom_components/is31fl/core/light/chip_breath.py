@@ -5,7 +5,7 @@ from itertools import count
 
 from .breath import CLOCK_TOLERANCE, Breath
 from .pixels import Pixel, Pixels
-from .sources import Source
+from .sources import EffectClock, Source
 from .timing import NEVER, TICK, ticks_in
 
 _serials = count()
@@ -26,6 +26,7 @@ class ChipBreath(Source):
         self._color = color
         self._serial = next(_serials)
         self._started: int | None = None  # When the chip last began it.
+        self._began = tick
         self._restart_at = NEVER
         self._expect_end(tick)
 
@@ -37,6 +38,10 @@ class ChipBreath(Source):
 
     def peak(self, tick: int, own: Pixel) -> Pixels:
         return [self._color or own]
+
+    def clock(self) -> EffectClock | None:
+        """Give the clock of a single breath. One that repeats keeps the chip's time, not ours."""
+        return None if self.end == NEVER else EffectClock(0.0, self._began, 1.0)
 
     def order(self, tick: int) -> tuple[Breath, int]:
         """Give the breath for the chip, and a serial number. A new number restarts the breath."""

@@ -15,7 +15,7 @@ from .curve import Curve
 from .effects import BLINK, BLINK_LIT
 from .fade import Fade, progress
 from .pixels import Look, Pixel, Pixels, aligned, blend, flattened, is_lit, pixel_of
-from .sources import Animation, Source
+from .sources import Animation, EffectClock, Source
 from .stages import Stages
 from .timing import NEVER, ticks_in
 
@@ -29,7 +29,7 @@ class _Cover(NamedTuple):
     until: int = NEVER
 
 
-class _Leaving(NamedTuple):
+class Leaving(NamedTuple):
     """The picture that was shown when the top cover last changed, while it fades out."""
 
     pixels: Pixels
@@ -52,7 +52,7 @@ class Covers:
         on_end: Callable[[Notification], None],
     ) -> None:
         self.top: _Cover | None = None
-        self.leaving: _Leaving | None = None
+        self.leaving: Leaving | None = None
         self.next_end = NEVER  # The next tick at which a cover or a fade-out ends.
         self._notifications: dict[Notification, _Cover] = {}  # Oldest first.
         self._flash: _Cover | None = None
@@ -73,15 +73,13 @@ class Covers:
         """Whether a notification or a flash is on top, or any cover is still fading out."""
         return self.leaving is not None or (self.top is not None and self.top is not _BLACK)
 
-    def pause_time(self, notification: Notification, tick: int) -> float | None:
-        """Give `Source.pause_time` for a notification's effect."""
-        cover = self._notifications[notification]
-        return cover.source.pause_time(tick, self._color_of(cover))
+    def effect_clock(self, notification: Notification) -> EffectClock | None:
+        """Give the clock of a notification's effect."""
+        return self._notifications[notification].source.clock()
 
-    def notify(self, notification: Notification, source: Source, tick: int) -> None:
+    def notify(self, notification: Notification, source: Source, tick: int, until: int) -> None:
         """Add a notification, or start it again."""
         color = None if notification.color is None else pixel_of(notification.color)
-        until = NEVER if notification.duration is None else tick + ticks_in(notification.duration)
         cover = _Cover(notification.brightness / 255, color, source, until)
         self._remove([notification.id])
         if self._end_of(notification, cover) > tick:
@@ -178,17 +176,41 @@ class Covers:
             for notification in over:
                 self._on_end(notification)
 
-    def come_to_rest(self, tick: int, *, reloading: bool) -> None:
-        """Hold still the notifications that the next start brings back, and drop the rest."""
-        if not reloading:
+    def set_leaving(self, leaving: Leaving | None, tick: int) -> None:
+        """Replace the picture that is fading out."""
+        self.leaving = leaving
+        self._choose_top(tick, 0)
+
+    def skip(self, ticks: int, began_before: int, tick: int) -> None:
+        """Have the notifications and the fade-out that began before a tick jump ahead."""
+        for notification, cover in self._notifications.items():
+            if cover.source.resumed:
+                cover.source.skip(ticks)
+                if cover.until < NEVER:
+                    self._notifications[notification] = cover._replace(until=cover.until - ticks)
+        leaving = self.leaving if self.leaving and self.leaving.done.start < began_before else None
+        if leaving:
+            leaving.done.skip(ticks)
+        self._choose_top(tick, 0)
+        self.set_leaving(leaving, tick)
+
+    def end_fades(self, until: int, tick: int) -> None:
+        """End a flash, and a fade-out that would be over by the tick `until`."""
+        self._flash = None
+        self._choose_top(tick, 0)
+        if self.leaving and self.leaving.done.end <= until:
+            self.set_leaving(None, tick)
+
+    def hold_still(self, tick: int, *, for_good: bool) -> None:
+        """Stay on one frame. If `for_good`, the notifications that have an end are dropped."""
+        if for_good:
             self._remove(
                 n.id for n, cover in self._notifications.items() if self._end_of(n, cover) < NEVER
             )
-        for notification, cover in self._notifications.items():
-            cover.source.resume(self.pause_time(notification, tick), NEVER, reloaded=reloading)
-        self._flash = None
-        self._choose_top(tick, 0)
-        self.leaving = None
+            self._choose_top(tick, 0)
+            self.leaving = None
+        for cover in self._notifications.values():
+            cover.source.hold_still(tick, self._color_of(cover), for_good=for_good)
 
     def look(self, tick: int) -> Look:
         """Give the top cover, or else the light beneath."""
@@ -262,5 +284,5 @@ class Covers:
         leaving = None
         if end > tick:
             shown, reserve = flattened(self.look(tick)), self.reserve(tick)
-            leaving = _Leaving(shown, reserve, progress(tick, end), self._is_under_black())
+            leaving = Leaving(shown, reserve, progress(tick, end), self._is_under_black())
         self.top, self.leaving = top, leaving

@@ -22,6 +22,10 @@ class Fade:
         """Give the value at a tick."""
         return self.last if tick >= self.end else self.first + self._slope * (tick - self.start)
 
+    def skip(self, ticks: int) -> None:
+        """Jump ahead."""
+        self.start, self.end = self.start - ticks, self.end - ticks
+
     def pace(self, tick: int, resolution: int) -> int:
         """Give the ticks between frames for an output with `resolution` steps.
 

@@ -17,7 +17,7 @@ class Motion(NamedTuple):
     next_change: Callable[[float], float] | None = None
     """Gives the time until which a frame stays as it is. None if the effect moves all the time."""
     rest: float = 0.0
-    """The time of a typical frame. A restart begins there, unless it knows where it stopped."""
+    """The time of a typical frame. A restart begins there if it cannot tell where it should be."""
     peaks: Callable[[Pixel], Sequence[float]] = lambda own: ()
     """Gives the times at which the effect may draw most current.
 
@@ -27,6 +27,8 @@ class Motion(NamedTuple):
     """How long its first frame takes to come in from whatever was shown."""
     length: float = math.inf
     """When it stops moving."""
+    period: float = 0.0
+    """How long one pass takes, if that can be as long as a minute."""
     picks_colors: bool = False
     """Whether it shows other colours than the light's own."""
 

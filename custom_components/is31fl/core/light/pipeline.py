@@ -7,16 +7,20 @@ from ..spec import LightSpec, Notification
 from .breath import ONCE
 from .budget import Claim
 from .chip_breath import ChipBreath
-from .covers import Covers
+from .covers import Covers, Leaving
 from .curve import Curve
 from .effects import STREAM
-from .pixels import is_lit
+from .fade import Fade, progress
+from .pixels import Pixels, aligned, blend, flattened, is_lit
+from .shown import state_showing
 from .source_maker import Fit, SourceMaker
-from .sources import Source
-from .stages import Change, Stages
+from .sources import EffectClock, Source
+from .stages import Change, Fades, Stages
 from .state import LightState, first_state
 from .stream import Stream, StreamFrame
-from .timing import NEVER, TICK, tick_at, ticks_in
+from .timing import NEVER, tick_at, ticks_in
+
+SHORT_FADE = 5  # Seconds. At a stop, a fade with less than this left jumps to its end.
 
 
 class NamedParts(NamedTuple):
@@ -29,13 +33,15 @@ class NamedParts(NamedTuple):
     brightness: bool = False
     color: bool = False
     source: bool = False
+    color_on_the_way_out: bool = False  # Otherwise, a light fades out in the colour that it shows.
 
 
-class Paused(NamedTuple):
-    """Where an effect stood when the program stopped, so that it can go on from there."""
+class UnderWay(NamedTuple):
+    """All that moves in a light, apart from its notifications. A restart takes this up."""
 
-    time: float | None  # Seconds into the effect, at normal speed. None if it was not saved.
-    reloaded: bool  # True after a reload, and False after a restart.
+    fades: Fades = Fades()
+    effect: EffectClock | None = None
+    cover: Leaving | None = None
 
 
 class Pipeline:
@@ -57,15 +63,18 @@ class Pipeline:
         self._pace = 0
         self._even_until = 0
         self._on_change = on_change
+        self._restored_at = 0  # The tick of the start. What began before it is from the last run.
+        # After a jump in time: the picture that was shown before it, and how far that has faded.
+        self._catching_up: tuple[Pixels, Fade] | None = None
         self._curve = Curve(spec)
         self._sources = SourceMaker(spec, self._curve, fit)
         self._stages = Stages(spec, self._curve, self.state.pixel(spec), budgeted=budgeted)
         self._covers = Covers(spec, self._stages, self._curve, self._notification_ended)
 
     @property
-    def notifications(self) -> dict[Notification, float]:
-        """The light's notifications, oldest first, each with the time when its duration ends."""
-        return {each: end * TICK for each, end in self._covers.notifications.items()}
+    def notifications(self) -> dict[Notification, int]:
+        """The light's notifications, oldest first, each with the tick when its duration ends."""
+        return self._covers.notifications
 
     @property
     def covered(self) -> bool:
@@ -86,19 +95,63 @@ class Pipeline:
             return source
         return None
 
-    def pause_time(self, now: float, notification: Notification | None = None) -> float | None:
-        """Give the `Paused.time` to save at a stop, for the light's effect or a notification's."""
-        if notification is not None:
-            return self._covers.pause_time(notification, tick_at(now))
-        return self._stages.source.pause_time(tick_at(now), self._stages.color)
+    def under_way(self, tick: int) -> UnderWay:
+        """Give all that moves at a tick."""
+        leaving = self._covers.leaving
+        cover = leaving if leaving and leaving.done.end > tick and not leaving.from_black else None
+        return UnderWay(self._stages.fades(tick), self._stages.source.clock(), cover)
 
-    def restore(self, state: LightState, paused: Paused, now: float) -> None:
-        """Show a saved state at once."""
+    def effect_clock(self, notification: Notification) -> EffectClock | None:
+        """Give the clock of a notification's effect."""
+        return self._covers.effect_clock(notification)
+
+    def restore(self, state: LightState, under_way: UnderWay, now: float) -> None:
+        """Show a saved state at once, as far as it has come by now. Restore notifications first."""
         self.state, tick = state, tick_at(now)
-        source = self._sources.for_state(state, tick)
-        source.resume(paused.time, tick, reloaded=paused.reloaded)
-        level = state.brightness / 255 * state.on
+        self._restored_at, level = tick, state.brightness / 255 * state.on
+        source = self._sources.resumed(state, under_way.effect, tick)
         self._stages.move(Change(level, state.pixel(self.spec), source), tick, 0)
+        self._stages.resume(under_way.fades, tick)
+        self._covers.set_leaving(under_way.cover, tick)
+        self._advance(now)
+
+    def come_from(self, held: Pixels, now: float, *, no_brighter: bool) -> None:
+        """Fade in from the picture that a stop has left, within the light's own transition."""
+        tick = tick_at(now)
+        if no_brighter:
+            pairs = aligned(held, self.pixels_at(tick))
+            held = [(min(old[0], new[0]), old[1]) for old, new in pairs]
+        self._catching_up = held, progress(tick, tick + ticks_in(self.spec.transition))
+
+    def catch_up(self, ticks: int, now: float) -> None:
+        """Have all that was restored jump ahead, as the clock was behind, and fade there."""
+        tick = self._advance(now)
+        before = self.pixels_at(tick)
+        self._stages.skip(ticks, self._restored_at)
+        self._covers.skip(ticks, self._restored_at, tick)
+        self._catching_up = None
+        if self.pixels_at(self._advance(now)) != before:
+            self.come_from(before, now, no_brighter=False)
+
+    def pixels_at(self, tick: int) -> Pixels:
+        """Give what the light shows, with all that covers it, as pixels at full level."""
+        pixels = flattened(self._covers.look(tick))
+        if self._catching_up is None:
+            return pixels
+        old, done = self._catching_up
+        return blend(old, pixels, done.at(tick), self.spec.gamma)
+
+    def shown_state(self, now: float) -> LightState:
+        """Give the state that the light's fades have come to. Covers do not count."""
+        tick, stages = tick_at(now), self._stages
+        fades = stages.fades(tick)
+        if not fades.spans:
+            return self.state
+        if stages.level.at(tick) and (
+            fades.last_frame or (fades.crossfade and not stages.source.moves)
+        ):
+            return state_showing(self.spec, self.state.plain(), stages.look(tick))
+        return state_showing(self.spec, self.state, stages.still_look(tick))
 
     def change(self, state: LightState, named: NamedParts, seconds: float, now: float) -> None:
         """Follow a command, from whatever is displayed now."""
@@ -108,6 +161,7 @@ class Pipeline:
             # could be seen, or it would light up just to fade out.
             self._stages.move(Change(level=self._stages.level.at(tick) * visible_share), tick, 0)
         self._covers.give_way(tick, ticks)
+        self._catch_up_within(tick, ticks)
         self._head_for(state, named, tick, ticks)
 
     def remember(self) -> Callable[[float], None]:
@@ -135,18 +189,28 @@ class Pipeline:
         """
         tick, color = self._advance(now), look.pixel(self.spec)
         source = self._sources.for_state(look, tick)
-        source.resume(None, tick, reloaded=False)
+        source.resume(None, tick)
         pixels = source.draw(tick, color)
         shown = look.brightness / 255, pixels if is_lit((1.0, pixels)) else [color]
         self._covers.flash(shown, tick, ticks_in(seconds))
 
-    def notify(self, notification: Notification, now: float, paused: Paused | None) -> None:
+    def notify(self, notification: Notification, now: float) -> None:
         """Cover the light with a notification. Commands still change the light beneath it."""
+        tick, seconds = self._advance(now), notification.duration
+        source = self._sources.for_effect(notification.effect, tick)
+        self._catch_up_within(tick, 0)
+        self._covers.notify(
+            notification, source, tick, NEVER if seconds is None else tick + ticks_in(seconds)
+        )
+
+    def restore_notification(
+        self, notification: Notification, effect: EffectClock | None, until: int, now: float
+    ) -> None:
+        """Show a saved notification, as far as it has come by now. It may be over."""
         tick = self._advance(now)
         source = self._sources.for_effect(notification.effect, tick)
-        if paused:
-            source.resume(paused.time, tick, reloaded=paused.reloaded)
-        self._covers.notify(notification, source, tick)
+        source.resume(effect, tick)
+        self._covers.notify(notification, source, tick, until)
 
     def dismiss(self, ids: Iterable[str], now: float) -> None:
         """End notifications."""
@@ -188,13 +252,22 @@ class Pipeline:
         """Have the light painted at once, and its next frames planned anew."""
         self.due = self._even_until = 0
 
-    def come_to_rest(self, now: float, *, reloading: bool) -> None:
-        """Hold still for the last picture before a stop. A breath repeating on the chip goes on."""
+    def end_fades(self, now: float, *, for_good: bool) -> None:
+        """Prepare for a stop: short fades jump to their ends, and all of them if `for_good`."""
         tick = self._advance(now)
-        if self.state.breath and self._stages.source.end < NEVER:
+        until = NEVER - 1 if for_good else tick + ticks_in(SHORT_FADE) - 1
+        if self.state.breath and self._stages.source.end <= until:
             self.end_breath(tick)
-        self._stages.come_to_rest(tick, reloading=reloading)
-        self._covers.come_to_rest(tick, reloading=reloading)
+        self._stages.end_fades(until)
+        self._covers.end_fades(until, tick)
+        if self._catching_up and self._catching_up[1].end <= until:
+            self._catching_up = None
+
+    def hold_still(self, now: float, *, for_good: bool) -> None:
+        """Keep each effect on one frame, for the last picture. A breath on the chip goes on."""
+        tick = tick_at(now)
+        self._stages.source.hold_still(tick, self._stages.color, for_good=for_good)
+        self._covers.hold_still(tick, for_good=for_good)
 
     def paint(self, tick: int, lag: int, resolution: int, shares: list[float]) -> None:
         """Write the light's shares, and work out when they next change.
@@ -218,16 +291,23 @@ class Pipeline:
         top_stage = covers if covers.top or covers.leaving else stages
         on_chip = self.on_chip and self.chip_breath
         level, pixels = stages.peak(tick) if on_chip else top_stage.look(tick)
-        self._curve.write(level, pixels, shares)
         due = top_stage.next_frame(tick, resolution) if resolution else NEVER
+        if self._catching_up and self._catching_up[1].end <= tick + lag:
+            self._catching_up = None
+        if self._catching_up and resolution and not on_chip:
+            level, pixels = 1.0, self.pixels_at(tick)
+            due = min(due, self._catching_up[1].next_frame(tick, resolution))
+        self._curve.write(level, pixels, shares)
         self.due = min(due, covers.next_end, stages.source.end if self.state.breath else NEVER)
-        can_pace_evenly = resolution and top_stage is stages and not on_chip
+        can_pace_evenly = resolution and top_stage is stages and not (on_chip or self._catching_up)
         self._pace = stages.even_pace(tick, resolution) if can_pace_evenly else 0
         self._even_until = min(stages.next_end, stages.source.end) if self._pace else 0
 
     def claim(self, tick: int) -> Claim:
         """Give what the light asks of a current budget."""
         top, reserve = self._covers.top, self._covers.reserve(tick)
+        if self._catching_up:
+            reserve = max(reserve, self._curve.load((1.0, self._catching_up[0])))
         elastic = top is None and self._stages.is_elastic(tick)
         moves = elastic or (top or self._stages).source.moves
         return Claim(self.spec.channels, reserve, moves, elastic)
@@ -255,7 +335,10 @@ class Pipeline:
         """Take on a new state, and start the fades that lead to it."""
         old, self.state = self.state, state
         if not state.on:
-            if old.on or named.brightness:
+            is_plain = type(self._stages.source) is Source and not self._stages.crossfade
+            if named.color_on_the_way_out and is_plain:
+                self._stages.move(Change(0.0, state.pixel(self.spec)), tick, ticks)
+            elif old.on or named.brightness:
                 self._stages.turn_off(state.pixel(self.spec), tick, ticks)
             return
         level = state.brightness / 255 if named.brightness or not old.on else None
@@ -273,6 +356,13 @@ class Pipeline:
         if isinstance(source, ChipBreath):
             source.renew(tick)
         return source if named.source else None
+
+    def _catch_up_within(self, tick: int, ticks: int) -> None:
+        """Have no picture from before a jump in time outlast a change that takes `ticks`."""
+        if self._catching_up and self._catching_up[1].end > tick + ticks:
+            self._catching_up = (
+                (self.pixels_at(tick), progress(tick, tick + ticks)) if ticks else None
+            )
 
     def _start_source(self, tick: int) -> None:
         source = self._sources.for_state(self.state, tick)

@@ -8,10 +8,10 @@ from .chip_breath import ChipBreath
 from .curve import Curve
 from .effects import BREATHE, COLOR_BREATHE, STREAM, effect_of, primaries
 from .pixels import pixel_of
-from .sources import Animation, Pattern, Source, TimedAnimation, progress_bar
+from .sources import Animation, EffectClock, Pattern, Source, TimedAnimation, progress_bar
 from .state import LightState
 from .stream import Stream, StreamFrame
-from .timing import ticks_in
+from .timing import NEVER, ticks_in
 
 Fit = Callable[[Breath], Breath]
 """Gives the nearest breath that a chip can run."""
@@ -39,9 +39,16 @@ class SourceMaker:
             color = primaries(len(state.color)) if state.effect == COLOR_BREATHE else None
             return ChipBreath(breath, color, tick)
         if state.breath is not None:
-            motion = breath_motion(state.breath, self._spec.gamma)
-            return TimedAnimation(motion, self._curve, tick, 1)
+            return self._drawn_breath(state.breath, tick)
         return self.for_effect(state.effect, tick)
+
+    def resumed(self, state: LightState, clock: EffectClock | None, tick: int) -> Source:
+        """Give the source of a light after a restart. A chip cannot join a breath halfway."""
+        source = self.for_state(state, tick)
+        if isinstance(source, ChipBreath) and source.end < NEVER and clock is not None:
+            source = self._drawn_breath(source.breath, tick)
+        source.resume(clock, tick)
+        return source
 
     def for_frame(self, frame: StreamFrame, tick: int) -> Source:
         """Give the source for a stream's frame that has just come."""
@@ -65,3 +72,6 @@ class SourceMaker:
         return state.breath or self._fit(
             effect_breath(len(state.color), self.speed, staggered=staggered)
         )
+
+    def _drawn_breath(self, breath: Breath, tick: int) -> Source:
+        return TimedAnimation(breath_motion(breath, self._spec.gamma), self._curve, tick, 1)

@@ -6,13 +6,23 @@ a source is handed the colour of the moment, and what it draws is dimmed afterwa
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .curve import Curve
 from .motion import Motion
 from .pixels import Pixel, Pixels, is_lit
 from .timing import EFFECT_PACE, NEVER, TICK, ticks_in
 
-MOST_FRAMES_SEARCHED = 100  # By `pause_time`, for a frame that is lit.
+MOST_FRAMES_SEARCHED = 100  # By `hold_still`, for a frame that is lit.
+QUICK_PASS = 60  # Seconds. An effect with a shorter pass is not left dark by a stop.
+
+
+class EffectClock(NamedTuple):
+    """Where an effect is at any tick: its own clock read `time` at `tick`, and runs at `speed`."""
+
+    time: float
+    tick: int
+    speed: float | None  # None if the effect stood still until `tick`.
 
 
 class Source:
@@ -22,6 +32,7 @@ class Source:
     flows = False  # Whether it has a new frame every `EFFECT_PACE` ticks, and never ends.
     picks_colors = False  # Whether it shows other colours than the light's own.
     end = NEVER  # The tick at which it has run its course.
+    resumed = False  # Whether it began before the program did.
 
     def draw(self, tick: int, own: Pixel) -> Pixels:
         """Give the pixels at a tick, for the light's own colour."""
@@ -45,19 +56,19 @@ class Source:
     def set_speed(self, speed: float, tick: int) -> None:
         """Go on from where it is, at another speed."""
 
-    def pause_time(self, tick: int, own: Pixel) -> float | None:
-        """Choose the frame to leave lit if the program stops at a tick.
-
-        Give that frame's time within the effect, or None if there is no frame to choose.
-        """
+    def clock(self) -> EffectClock | None:
+        """Give what `resume` needs after a restart, if the source has a clock."""
         return None
 
-    def resume(self, time: float | None, tick: int, *, reloaded: bool) -> None:
-        """Stand still at `time`, which came from `pause_time`, and move on from `tick`.
+    def resume(self, clock: EffectClock | None, tick: int) -> None:
+        """Go on from where a clock says that it is at a tick, or else from its `Motion.rest`."""
+        self.resumed = True
 
-        An effect that has an end goes on from `time` only if it is `reloaded`. After a restart,
-        it takes its `Motion.rest` instead, as does any effect whose `time` is None.
-        """
+    def skip(self, ticks: int) -> None:
+        """Jump ahead."""
+
+    def hold_still(self, tick: int, own: Pixel, *, for_good: bool) -> None:
+        """Stay on one frame, as the program stops. If `for_good`, an effect with an end ends."""
 
 
 class Pattern(Source):
@@ -144,23 +155,42 @@ class Animation(Source):
         return max(0, ticks_in((self._motion.lead_in - self._time_at(tick)) / self._speed))
 
     def set_speed(self, speed: float, tick: int) -> None:
-        time, anchor_tick = self._anchor
-        time, self._speed = time + (tick - anchor_tick) * TICK * self._speed, speed
-        self.seek(time, tick)
+        if speed != self._speed:
+            time, anchor_tick = self._anchor
+            time, self._speed = time + (tick - anchor_tick) * TICK * self._speed, speed
+            self.seek(time, tick)
 
-    def pause_time(self, tick: int, own: Pixel) -> float | None:
-        """Take the frame of the moment, or the next that is lit."""
+    def clock(self) -> EffectClock:
+        return EffectClock(*self._anchor, self._speed)
+
+    def resume(self, clock: EffectClock | None, tick: int) -> None:
+        self.resumed, speed = True, self._speed
+        if clock is None or (clock.speed is None and self._motion.length < math.inf):
+            self.seek(self._motion.rest, tick)
+            return
+        self._speed = clock.speed or speed  # The speed may have been edited since.
+        self.seek(clock.time, clock.tick)
+        Animation.set_speed(self, speed, tick)
+
+    def skip(self, ticks: int) -> None:
+        self.seek(self._anchor[0], self._anchor[1] - ticks)
+
+    def hold_still(self, tick: int, own: Pixel, *, for_good: bool) -> None:
+        time = self._time_at(tick)
+        if for_good and self._motion.length < math.inf:
+            time = self._motion.length
+        elif for_good or self._motion.period / self._speed < QUICK_PASS:
+            time = self._next_lit(max(time, self._motion.lead_in), own)
+        self.seek(time, NEVER)
+
+    def _next_lit(self, time: float, own: Pixel) -> float:
+        """Give the first time from this one on at which the effect is lit, or is over."""
         motion = self._motion
-        time = max(self._time_at(tick), motion.lead_in)
         for _ in range(MOST_FRAMES_SEARCHED):
             if time >= motion.length or is_lit((1.0, motion.draw(time, own))):
                 return time
-            time = max(time + TICK, motion.next_change(time) + 1e-9 if motion.next_change else 0)
-        return None
-
-    def resume(self, time: float | None, tick: int, *, reloaded: bool) -> None:
-        is_over = self._motion.length < math.inf and not reloaded
-        self.seek(self._motion.rest if time is None or is_over else time, tick)
+            time = max(time + TICK, motion.next_change(time) + 1e-6 if motion.next_change else 0)
+        return motion.rest
 
     def _time_at(self, tick: int) -> float:
         """Give the motion's time at the last frame, which is what the LEDs show until the next."""

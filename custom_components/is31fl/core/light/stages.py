@@ -32,7 +32,7 @@ class Change(NamedTuple):
 NO_CHANGE = Change()
 
 
-class _Blend:
+class Blend:
     """A colour fade or a crossfade. It leads from `old` to the light's colour, or to its source."""
 
     ceiling: Ceiling  # `Stages.move` sets this at each change. It applies until `ceiling_end`.
@@ -42,6 +42,28 @@ class _Blend:
         self.done = progress(start, end)
         self.end = self.ceiling_end = end
 
+    def skip(self, ticks: int) -> None:
+        """Jump ahead."""
+        for fade in (self.done, self.ceiling.rise, self.ceiling.fall):
+            fade.skip(ticks)
+        self.end, self.ceiling_end = self.end - ticks, self.ceiling_end - ticks
+
+
+class Fades(NamedTuple):
+    """The fades that are under way. They lead to the targets of the light's state."""
+
+    level: Fade | None = None
+    color: Blend | None = None
+    crossfade: Blend | None = None
+    reserve: Fade | None = None
+    last_frame: Pixels | None = None  # What a light that is off is fading out.
+
+    @property
+    def spans(self) -> list[Fade]:
+        """The start and end of each fade that can be seen."""
+        blends = (blend.done for blend in (self.color, self.crossfade) if blend)
+        return [*blends, self.level] if self.level else [*blends]
+
 
 class Stages:
     """The three parts of one light, each on its way to where it was last sent."""
@@ -50,9 +72,9 @@ class Stages:
         self.level = Fade(0.0, 0.0)
         self.color = color
         self.source = Source()
-        self.crossfade: _Blend | None = None
+        self.crossfade: Blend | None = None
         self.next_end = NEVER  # No fade ends before this tick.
-        self._color_fade: _Blend | None = None
+        self._color_fade: Blend | None = None
         # The budget's reserve fades too, from what it was before the source changed. This fade
         # holds only the first value and the ticks: `reserve` works out the target each time.
         self._reserve_fade = Fade(0.0, 0.0)
@@ -71,6 +93,38 @@ class Stages:
     def put_back(self, parts: "Stages") -> None:
         """Go on as if nothing had changed since `parts` was called."""
         vars(self).update(vars(parts))
+
+    def fades(self, tick: int) -> Fades:
+        """Give the fades that are not over at a tick."""
+        level, reserve = (f if f.end > tick else None for f in (self.level, self._reserve_fade))
+        color, crossfade = (
+            b if b and b.end > tick else None for b in (self._color_fade, self.crossfade)
+        )
+        is_frozen = level and not level.last and self.source.picks_colors
+        last_frame = self.source.draw(tick, self.color) if is_frozen else None
+        return Fades(level, color, crossfade, reserve if self._budgeted else None, last_frame)
+
+    def resume(self, fades: Fades, tick: int) -> None:
+        """Take up the fades of before a restart. The light must be at its targets already."""
+        if level := fades.level:
+            self.level = Fade(level.first, self.level.last, level.start, level.end)
+        if fades.last_frame and not self.level.last:
+            self.source = Pattern(fades.last_frame)
+        self._color_fade, self.crossfade = fades.color, fades.crossfade
+        self._reserve_fade, self.next_end = fades.reserve or self._reserve_fade, tick
+        self.finish(tick)
+
+    def skip(self, ticks: int, began_before: int) -> None:
+        """Have all that began before a tick jump ahead."""
+        for fade in (self.level, self._reserve_fade):
+            if fade.start < began_before:
+                fade.skip(ticks)
+        for fading in (self._color_fade, self.crossfade):
+            if fading and fading.done.start < began_before:
+                fading.skip(ticks)
+        if self.source.resumed:
+            self.source.skip(ticks)
+        self.next_end = began_before
 
     def move(self, change: Change, tick: int, ticks: int) -> None:
         """Fade the parts that change, from what is shown now to their targets, within `ticks`."""
@@ -91,10 +145,10 @@ class Stages:
             was_hidden = change.source is not None and self._hides_color(old, change.source)
             fades = arrival > tick and change.color != color and not was_hidden
             self.color = change.color
-            self._color_fade = _Blend(Pattern([color]), tick, arrival) if fades else None
+            self._color_fade = Blend(Pattern([color]), tick, arrival) if fades else None
         if crossfade_end is not None:
             self._set_source(change.source or self.source, reserve, tick, crossfade_end)
-            self.crossfade = _Blend(old, tick, crossfade_end) if crossfade_end > tick else None
+            self.crossfade = Blend(old, tick, crossfade_end) if crossfade_end > tick else None
         if change.level is not None and (change.source is None or crossfade_end is None):
             # A new brightness must arrive on time even during an earlier, slower crossfade. So the
             # reserve's fade and the crossfade's ceiling end with the brightness fade at the latest.
@@ -137,6 +191,10 @@ class Stages:
             pixels = crossfade.ceiling.hold((level, pixels), goal, tick)
         return level, pixels
 
+    def still_look(self, tick: int) -> Look:
+        """Give the level and the colour of the moment, as if there were no effect or pattern."""
+        return self.level.at(tick), [self._color_at(tick)]
+
     def peak(self, tick: int) -> Look:
         """Give the source's frame that draws most current, at this tick's level and colour."""
         return self.level.at(tick), self.source.peak(tick, self._color_at(tick))
@@ -177,12 +235,11 @@ class Stages:
             self._came_from_stream and tick < self._reserve_fade.end
         )
 
-    def come_to_rest(self, tick: int, *, reloading: bool) -> None:
-        """End every fade at its target, and hold the source still unless the chip runs it."""
-        self.finish(NEVER)
-        self._reserve_fade = Fade(0.0, 0.0)
-        # A source that resumes at the tick NEVER stays on its paused frame.
-        self.source.resume(self.source.pause_time(tick, self.color), NEVER, reloaded=reloading)
+    def end_fades(self, until: int) -> None:
+        """Have the fades that would be over by a tick jump to their ends."""
+        self.finish(until)
+        if self._reserve_fade.end <= until:
+            self._reserve_fade = Fade(0.0, 0.0)
 
     def _can_jump(self, change: Change, tick: int) -> bool:
         """Tell whether a change with no transition can ignore the picture that is shown.
@@ -244,7 +301,7 @@ class Stages:
         goal = self.level.at(fade.end), new
         return fade.ceiling.hold((self.level.at(tick), pixels), goal, tick)[0]
 
-    def _crossfaded(self, crossfade: _Blend, tick: int, fade_tick: int) -> Pixels:
+    def _crossfaded(self, crossfade: Blend, tick: int, fade_tick: int) -> Pixels:
         """Blend the old picture with the source's frame of `tick`.
 
         The crossfade and the colour fade are taken as they stand at `fade_tick`. With a later

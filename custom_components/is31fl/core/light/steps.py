@@ -8,6 +8,8 @@ from ..spec import LightSpec, OwnEffect
 from .motion import Motion
 from .pixels import Pixel, Pixels, blend, pixel_of
 
+MOST_FRAMES = 16384  # In one transition. A very slow one still gets a frame each second.
+
 
 def prepare_steps(effect: OwnEffect, light: LightSpec) -> Motion:
     """Give the motion in which each step fades in from the one before it."""
@@ -38,7 +40,10 @@ def prepare_steps(effect: OwnEffect, light: LightSpec) -> Motion:
 
     def next_change(time: float) -> float:
         index, done = fading(time)
-        return time if done < 1 else time - time % period + starts[index] + steps[index].duration
+        step, pass_start = steps[index], time - time % period
+        if done < 1:
+            return min(time + min(1, step.transition / MOST_FRAMES), pass_start + arrivals[index])
+        return pass_start + starts[index] + step.duration
 
     # For each step, a time at which it is fully shown. If a step's transition takes its whole
     # duration, that is just before the step ends.
@@ -52,4 +57,4 @@ def prepare_steps(effect: OwnEffect, light: LightSpec) -> Motion:
         if step.brightness and (step.color is None or any(step.color))
     )
     rest = length if effect.repeat else next(lit, 0.0)
-    return Motion(draw, next_change, rest, lambda own: shown, steps[0].transition, length)
+    return Motion(draw, next_change, rest, lambda own: shown, steps[0].transition, length, period)
