@@ -33,6 +33,34 @@ breathe:
       selector:
         number: {min: 0, max: 86400, step: any, unit_of_measurement: s, mode: box}
 
+fade:
+  target: *lights
+  fields:
+    duration:
+      required: true
+      example: 1800
+      selector:
+        duration: {enable_day: true}
+    brightness_pct:
+      example: 100
+      selector:
+        number: {min: 0, max: 100, unit_of_measurement: "%"}
+    brightness_step_pct:
+      selector:
+        number: {min: -100, max: 100, unit_of_measurement: "%"}
+    brightness:
+      selector:
+        number: {min: 0, max: 255}
+    color:
+      selector:
+        color_rgb:
+    color_temp_kelvin:
+      selector:
+        color_temp: {unit: kelvin, min: 2000, max: 6500}
+
+stop_fade:
+  target: *lights
+
 set_pixels:
   target: *lights
   fields:

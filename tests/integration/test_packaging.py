@@ -59,8 +59,8 @@ def test_every_entity_has_its_declared_name_and_icon(model):
 def test_every_action_and_field_is_described():
     assert set(SERVICES) == set(TEXTS["services"]) == set(ICONS["services"]) == set(ACTIONS)
     for name, action in SERVICES.items():
-        assert set(action["fields"]) == set(TEXTS["services"][name]["fields"])
-        for field in action["fields"].values():
+        assert set(action.get("fields", ())) == set(TEXTS["services"][name].get("fields", ()))
+        for field in action.get("fields", {}).values():
             assert validate_selector(field["selector"])
             assert_selector_texts(field["selector"].get("select", {}))
 

@@ -107,6 +107,7 @@ def _light_options(model: type[Driver], stored: Values, *, one_color: bool) -> d
     selectors: dict[str, Any] = {
         "power_on": choose(POWER_ON, "power_on"),
         "transition": number(*TRANSITION_LIMITS, "s"),
+        "report_fades": choose(("on", "off"), "flag"),
         "gamma": number(*GAMMA_LIMITS),
         "min_power": TEXT,
         "max_power": TEXT,
