@@ -79,6 +79,10 @@ class House:
             await state_is(self._hass, f"light.{name}", "off")
         return chip
 
+    def stop_the_clock(self):
+        """From now on the chip's time moves only by `skip`, however slow the machine is."""
+        self._clock.stop()
+
     async def sense(self, entity_id, state):
         self._hass.states.async_set(entity_id, state)
         await self._hass.async_block_till_done()
@@ -182,6 +186,39 @@ async def test_the_sunrise(hass, house, sections, expected_complaints):
     await until(lambda: lit(chip) == [1])
     await call(hass, "light.turn_off", LAMP)
     await until(lambda: lit(chip) == [])
+
+
+@PAGE.followed("Give an aquarium a day and a night")
+async def test_the_aquarium(hass, house, sections, expected_complaints):
+    expected_complaints.append(TIME_JUMPED)
+    chip = await house.start(DESK | sections[0].take_yaml())
+    automation = await paste_automation(hass, *sections)
+    morning = dt_util.find_next_time_expression_time(dt_util.now(), [0], [0], [8])
+    async_fire_time_changed(hass, morning + timedelta(seconds=1))
+    await state_is(hass, LAMP, "on", effect="Day")
+    half = milliamps(MODEL, 255, brightness=127.5)[0]
+    for hours, current in ((0.5, half), (1, ON), (9, half), (1, 0), (13, half), (12, 0)):
+        await house.skip(hours * 3600)
+        await until(lambda wanted=current: chip.currents()[0] == approx(wanted, rel=0.03))
+    await call(hass, "automation.trigger", automation)
+    await call(hass, "is31fl.dismiss", LAMP)  # This returns once the command before it has arrived.
+    await house.skip(3600)
+    await until(lambda: chip.currents()[0] == approx(ON))
+
+
+@PAGE.followed("Hold a button to dim")
+async def test_holding_a_button(hass, house, sections):
+    chip = await house.start(DESK)
+    house.stop_the_clock()
+    await paste_automation(hass, *sections)
+    for button, seconds, brightness in (("down", 1, 0), ("up", 4, 204), ("down", 2.5, 104)):
+        for event in ("long_press", "long_release"):
+            hass.states.async_set(f"event.remote_{button}", event, {"event_type": event})
+            await hass.async_block_till_done()
+            await house.skip(seconds)
+        assert (hass.states.get(LAMP).attributes["brightness"] or 0) == approx(brightness, abs=3)
+        shown = milliamps(MODEL, 255, brightness=brightness)[0] if brightness else 0
+        assert chip.currents()[0] == approx(shown, rel=0.08)
 
 
 @PAGE.followed("Light the stairs from either end")
