@@ -56,6 +56,7 @@ class Desk:
 
     async def skip(self, seconds):
         """Move the clock on, and wake the chip's thread with a call that changes nothing."""
+        await call(self._hass, "is31fl.dismiss", LAMP)  # A bridge now has the commands before it.
         self.clock.skipped += seconds
         await call(self._hass, "is31fl.dismiss", LAMP)
 
