@@ -87,8 +87,14 @@ class Rig:
             self.configure([{"model": self.specs[0].model.name, **keys}])
         self.start()
 
+    def edit(self, **keys):
+        """Give the only chip other keys while it runs."""
+        self.configure([{"model": self.specs[0].model.name, **keys}])
+        self.controller.replace(self.device, self.specs[0])
+        self.run(0.011)
+
     def unload(self):
-        """Stop as the integration does before an edit. `load` goes on from there."""
+        """Stop as the integration does in a reload. `load` goes on from there."""
         for device in self.devices:
             self.controller.remove(device, exiting=False)
         self.stop()

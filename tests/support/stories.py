@@ -108,6 +108,19 @@ class Teller:
         made.run(0.005 - made.now % 0.01 + 0.01)  # To the middle between two frames.
         return play(made, story)
 
+    def edited_keys(self):
+        """Give the chip's keys after an edit that leaves the lamp alone."""
+        lamp, shelf = self._keys["lights"]
+        edits = [
+            {"lights": [lamp]},
+            {"lights": [lamp, shelf | {"gamma": 1, "name": "Ledge"}]},
+            {"lights": [lamp | {"name": "Lantern", "id": "lamp", "power_on": "off"}, shelf]},
+            {"effects": [*self._keys["effects"], {"name": "New", "steps": [{"duration": 1}]}]},
+            {"notifications": [{"name": "Post", "light": "lamp"}]},
+            {"poll_interval": 86000, "on_exit": "off"},
+        ]
+        return self._keys | self.dice.choice(edits)
+
     def level(self, least=0):
         return max(least, self.dice.choice([1, 12, 128, 255, 255, self.dice.randrange(256)]))
 

@@ -7,7 +7,6 @@ be tested. The limits here are cautious choices around the least current that it
 from collections.abc import Generator, Iterable
 from math import ceil
 
-from ..bus import Bus
 from ..spec import ChipSpec
 from .driver import Picture
 from .features import FaultDetection, Measurement
@@ -26,8 +25,8 @@ PULSE_AT_LEAST_CURRENT = 8e-6  # A small current needs longer to move the pin. H
 class Detecting(ScalingDriver, FaultDetection):
     """A result counts only for an output that was testable throughout its round."""
 
-    def __init__(self, spec: ChipSpec, bus: Bus) -> None:
-        super().__init__(spec, bus)
+    def adopt(self, spec: ChipSpec) -> None:
+        super().adopt(spec)
         self._wired = [channel - 1 for light in spec.lights for channel in light.channels]
         self._steady: set[int] = set()
 

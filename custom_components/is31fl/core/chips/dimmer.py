@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
-from ..bus import Bus
 from ..entities import OUTPUTS, Settings
 from ..spec import ChipSpec
 from .driver import Picture
@@ -31,8 +30,8 @@ class Dimmer(Latched):
     FREQUENCY_CODES: ClassVar[Mapping[str, int]] = {}
     CONTROL_CODES: ClassVar[tuple[int, ...]] = ()  # In the order of `current_steps`.
 
-    def __init__(self, spec: ChipSpec, bus: Bus) -> None:
-        super().__init__(spec, bus)
+    def adopt(self, spec: ChipSpec) -> None:
+        super().adopt(spec)
         self._ceilings = [ceiling.step for ceiling in self.ceilings(spec)]
         self._steps: list[int] = []
 

@@ -34,11 +34,15 @@ class Driver(Model, ABC):
     bursts: ClassVar[bool] = True
 
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
-        self.spec = spec
         self.image = RegisterImage(bus, spec.address, self.register_names(), bursts=self.bursts)
         self.trusted = False  # Whether the chip is taken to hold what was last written.
         self._last: Picture | None = None  # The last one that was written whole.
         self._lit = False
+        self.adopt(spec)
+
+    def adopt(self, spec: ChipSpec) -> None:
+        """Work out all that follows from a spec. A running chip may be given another."""
+        self.spec = spec
 
     @classmethod
     def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
-from ..bus import Bus
 from ..entities import Entity, Platform, Settings
 from ..spec import ChipSpec, GpioSpec
 from .driver import Picture, ad_addresses
@@ -59,8 +58,8 @@ class IS31FL3216(AudioDriver, Frames, Gpio):
     UPDATE = 0xB0
     ASLEEP = 0x80  # The datasheet has SSD backwards: drivers that run on boards shut down with 1.
 
-    def __init__(self, spec: ChipSpec, bus: Bus) -> None:
-        super().__init__(spec, bus)
+    def adopt(self, spec: ChipSpec) -> None:
+        super().adopt(spec)
         self._gpio = _mask(spec.inputs + spec.outputs)
         self._enables = [0xFF ^ self._gpio, 0xFF]
 

@@ -83,12 +83,15 @@ class ScalingDriver(Driver):
 
     def __init__(self, spec: ChipSpec, bus: Bus) -> None:
         super().__init__(spec, bus)
-        self._steps = _scalings(spec)
-        self._tops = [top for top, *_ in self._steps]
         self._pack = struct.Struct(f"<{self.channels}H").pack
         # What the outputs show while the chip is lit:
         self._mode, self._gcc = _mode(spec.initial_settings()), 0
         self._pwm, self._scaling = [0] * self.channels, self._tops
+
+    def adopt(self, spec: ChipSpec) -> None:
+        super().adopt(spec)
+        self._steps = _scalings(spec)
+        self._tops = [top for top, *_ in self._steps]
 
     @classmethod
     def rounding(cls, spec: ChipSpec, settings: Settings) -> Rounding:

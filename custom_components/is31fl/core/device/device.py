@@ -56,7 +56,6 @@ class Device:
         *,
         resume: bool,
     ) -> None:
-        self.spec = spec
         self._contact: _Contact | BusError = _Contact.UNTRIED
         # The time of the oldest change that the worker has not taken yet, or inf if there is none.
         self.waiting_since = clock()
@@ -67,26 +66,32 @@ class Device:
         # Called from any thread when `snapshot` has something new. It must not wait for anything.
         self.on_unsaved: Callable[[], object] = lambda: None
         self._lock = threading.RLock()
-        self._intent = Intent(spec)
+        self._intent = Intent()
         self._calls = self._intent.calls
-        self._stored = stored
         self._faults = FaultLog(spec, stored)
         self._last_state: saved.Saved = {}
         self._final_state: saved.Saved | None = None
         self._closed: BusError | None = None  # What a call is told once the chip is stopped.
         self._taken: dict[str, Report] = {}  # To publish once their picture is on the chip.
         self._warned: set[tuple[str, str]] = set()
-        now = clock()
-        saved.restore(self._intent, stored, self._wall_clock, now, resume=resume)
+        self.reporter = Reporter(spec.name, {})
+        self.subscribe = self.reporter.subscribe
+        self._load(spec, stored, clock(), resume=resume)
         self._intent.changed.clear()
+
+    def _load(self, spec: ChipSpec, stored: object, now: float, *, resume: bool) -> None:
+        """Take on a spec and a state. Each entity then has a report."""
+        intent, known = self._intent, self.reporter.last
+        saved.restore(intent, spec, stored, self._wall_clock, now, resume=resume)
+        self._stored = stored
+        self._faults.adopt(spec)
         for warning in spec.warnings:
             _LOGGER.warning("%r: %s", spec.name, warning)
-        reports = {key: Report(None) for key in spec.entities} | self._faults.readings()
-        for key, entity in spec.entities.items():
-            if entity.is_stored:
-                reports[key] = self._intent.report(key, now)
-        self.reporter = Reporter(spec.name, reports)
-        self.subscribe = self.reporter.subscribe
+        reports = {
+            key: intent.report(key, now) if entity.is_stored else known.get(key, Report(None))
+            for key, entity in spec.entities.items()
+        }
+        self.spec, self.reporter.last = spec, reports | self._faults.readings()
 
     @property
     def available(self) -> bool:
@@ -111,11 +116,11 @@ class Device:
 
         An effect that the light lacks is left out with a warning, unless `strict`.
         """
-        spec = self._intent.light(light)
-        command = read_command(
-            spec, payload, None if strict else partial(self._warn_of_lacking_effect, spec)
-        )
         with self._lock:
+            spec = self._intent.light(light)
+            command = read_command(
+                spec, payload, None if strict else partial(self._warn_of_lacking_effect, spec)
+            )
             now = self._clock()
             self._intent.command(spec, command, now)
             self.waiting_since, self.command_waiting = min(self.waiting_since, now), True
@@ -252,8 +257,8 @@ class Device:
 
     # The methods below are for the engine, not for front ends.
 
-    def take(self, lag: float) -> tuple[Picture, float]:
-        """Give what the chip should show now, and when the next picture may differ.
+    def take(self, lag: float) -> tuple[Picture, float, ChipSpec]:
+        """Give what the chip should show now, when the next picture may differ, and their spec.
 
         All waiting changes count as taken, and `answer` must follow. `lag` is how many seconds
         late the next frame is likely to be.
@@ -275,7 +280,7 @@ class Device:
                 self._taken |= {key: intent.report(key, now) for key in intent.changed}
                 intent.changed.clear()
                 self.on_unsaved()
-            return picture, due
+            return picture, due, self.spec
 
     def answer(self, error: BusError | None) -> None:
         """Report the changes that were taken, and tell the waiting calls how it went."""
@@ -303,6 +308,28 @@ class Device:
             return {}
         with self._lock:
             return {ESTIMATED_CURRENT.key: Report(round(self._intent.painter.estimate(picture), 1))}
+
+    def replace(self, spec: ChipSpec) -> None:
+        """Take on an edited spec. A light that it changes goes on from its saved state."""
+        with self.reporter.turn:
+            with self._lock:
+                intent, now, before = self._intent, self._clock(), self.reporter.last
+                unsaved = {
+                    n.key for n in self.spec.when_disconnected if intent.report(n.key, now).value
+                }
+                self._load(spec, self._save(now, stopping=True), now, resume=True)
+                for notification in spec.when_disconnected:
+                    if (
+                        notification.key in unsaved
+                        and notification.light not in intent.painter.kept
+                    ):
+                        intent.notify(notification, now)
+                intent.changed.intersection_update(spec.entities)
+                self._taken = {}
+                new = {k: v for k, v in self.reporter.last.items() if v != before.get(k, v)}
+            self.reporter.publish(new)
+        self._ask_for_paint()
+        self.on_unsaved()
 
     def follow_wall_clock(self) -> None:
         """See whether the machine's clock has been set, and then catch up with it."""

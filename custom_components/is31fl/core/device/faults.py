@@ -34,14 +34,19 @@ class FaultLog:
     def __init__(self, spec: ChipSpec, stored: object) -> None:
         self._spec = spec
         self._place = f"{spec.model.name} at {spec.place}"
-        self.rename({})
+        self._names: Mapping[str, str] = {}
         self._results = self._read(stored.get("faults") if isinstance(stored, Mapping) else None)
         self._hot: bool | None = None
+
+    def adopt(self, spec: ChipSpec) -> None:
+        """Report on the lights of a spec: before all else, and after each edit."""
+        self._spec = spec
+        self.rename(self._names)
 
     def rename(self, names: Mapping[str, str]) -> None:
         """Call some lights by other names than their spec's. `names` has those by light id."""
         lights = [each._replace(name=names.get(each.id, each.name)) for each in self._spec.lights]
-        self._lights = lights
+        self._names, self._lights = names, lights
         self._labels = dict(sorted(label for light in lights for label in _labels(light)))
 
     def saved(self) -> dict[str, Any]:

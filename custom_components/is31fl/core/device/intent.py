@@ -24,17 +24,29 @@ MOST_LISTED = 40  # In the sensor's attributes, as Home Assistant records no mor
 class Intent:
     """The lights, settings and frames of one chip."""
 
-    def __init__(self, spec: ChipSpec) -> None:
-        self.spec = spec
-        self.settings = spec.initial_settings()
-        self.chosen: set[str] = set()  # Settings that were changed at run time.
+    painter: Painter
+
+    def __init__(self) -> None:
         self.changed: set[str] = set()  # Keys that still have to be reported.
         self.frames: tuple[Frame, ...] = ()
         self.calls = Calls()
-        self.painter = Painter(spec, self.settings, self.changed.add)
+
+    def configure(
+        self, spec: ChipSpec, chosen: Settings, frames: tuple[Frame, ...], now: float
+    ) -> None:
+        """Take on a spec: before all else, and after each edit. A new or changed light is off."""
+        self.spec = spec
+        self.settings: Settings = {**spec.initial_settings(), **chosen}
+        self.chosen = set(chosen)  # Settings that were changed at run time.
+        if frames != self.frames:  # The very same frames go on playing.
+            self.frames = frames
+        before = getattr(self, "painter", None)
+        self.painter = Painter(spec, self.settings, self.frames, self.changed.add, before)
         self.lights = self.painter.lights
         self.fade_reports = FadeReports(self.lights.values())
-        self._apply_effect_speed(0)
+        self.calls.keep("settings")
+        self._apply_effect_speed(now)
+        self._hide_lights(now)
 
     def light(self, name: object) -> LightSpec:
         """Find a light by its id or its name, or raise `CommandError`."""
@@ -173,7 +185,7 @@ class Intent:
         self.settings = settings
         self.chosen.update(changes)
         self.changed.update(changes)
-        self.painter.adopt(settings)
+        self.painter.adopt(settings, self.frames)
         if EFFECT_SPEED.key in changes:
             self._apply_effect_speed(now)
         self._hide_lights(now)
@@ -182,7 +194,7 @@ class Intent:
         """Replace the stored frames."""
         self.calls.will_change("settings", self._remember_settings)
         self.frames = frames
-        self.painter.load_frames(frames)
+        self.painter.adopt(self.settings, frames)
         self._hide_lights(now)
 
     def end_fades(self, now: float, *, for_good: bool) -> None:

@@ -65,7 +65,8 @@ def restore(intent: Intent, saved: Iterable[object], times: TimeReader, now: flo
         identifier = fields.get("id", _read_id, None)
         if identifier is None or not isinstance(entry, Mapping):
             continue
-        light_id = str(entry.get("light"))
+        if (light_id := str(entry.get("light"))) in intent.painter.kept:
+            continue
         if entry.get("declared"):
             # It goes to the light that the configuration names now. If the configuration no
             # longer has this notification, it is dropped.

@@ -17,17 +17,25 @@ from ..light.pipeline import Pipeline
 from ..light.pixels import pixel_of
 from ..light.state import Color
 from ..light.timing import NEVER, TICK, tick_at
-from ..spec import ChipSpec
+from ..spec import ChipSpec, LightSpec
 
 Frame = dict[str, tuple[Color, ...]]
 """The pixels of each lit light in one stored frame, by light id."""
 
 
 class Painter:
-    """Holds each light's pipeline, and each output's share of full light."""
+    """Holds each light's pipeline, and each output's share of full light.
+
+    After an edit, it takes over from the painter `before` each light that the edit left alone.
+    """
 
     def __init__(
-        self, spec: ChipSpec, settings: Settings, on_change: Callable[[str], None]
+        self,
+        spec: ChipSpec,
+        settings: Settings,
+        frames: Sequence[Frame],
+        on_change: Callable[[str], None],
+        before: "Painter | None",
     ) -> None:
         self.spec = spec
         self.testing = False
@@ -36,8 +44,10 @@ class Painter:
         self._breath_group_of = _breath_groups(spec)
         self._budgeted = spec.max_total_current is not None
         fit = partial(fit_breath, spec.model)
+        self.kept: dict[str, Pipeline] = self._lights_to_keep(before) if before else {}
         self.lights = {
-            light.id: Pipeline(
+            light.id: self.kept.get(light.id)
+            or Pipeline(
                 light,
                 fit if light.id in self._breath_group_of else None,
                 on_change,
@@ -46,13 +56,27 @@ class Painter:
             for light in spec.lights
         }
         # The `ChipBreath.order` of each of the chip's groups in the last picture.
-        self._orders: dict[int, tuple[Breath, int]] = {}
+        self._orders: dict[int, tuple[Breath, int]] = before._orders if before else {}
         self._shares = [0.0] * spec.model.channels
         self._claims: dict[Pipeline, Claim] = {}
-        self._last_resolution = 0
-        self._frames: Sequence[Frame] = ()
-        self._frame_codes: tuple[list[int], ...] = ()
-        self.adopt(settings)
+        self._last_resolution = -1
+        self._frames: Sequence[Frame] = before._frames if before else ()
+        self._frame_codes: tuple[list[int], ...] = before._frame_codes if before else ()
+        self.adopt(settings, frames)
+
+    def _lights_to_keep(self, before: "Painter") -> dict[str, Pipeline]:
+        def is_alike(old: Pipeline, new: LightSpec) -> bool:
+            declared = (each.key for each in old.notifications if each.name)
+            then, now = before.spec.notifications, self.spec.notifications
+            return (
+                self._budgeted == before._budgeted
+                and old.on_chip == (new.id in self._breath_group_of)
+                and all(then[key] == now.get(key) for key in declared)
+                and old.adopt(new)
+            )
+
+        pairs = ((before.lights.get(light.id), light) for light in self.spec.lights)
+        return {new.id: old for old, new in pairs if old and is_alike(old, new)}
 
     @property
     def shows_lights(self) -> bool:
@@ -64,18 +88,14 @@ class Painter:
         if self.beacon and not self.beacon.blink:
             self.beacon = None
 
-    def adopt(self, settings: Settings) -> None:
-        """Follow the settings, which can change what an output can show."""
+    def adopt(self, settings: Settings, frames: Sequence[Frame]) -> None:
+        """Follow the settings, which can change what an output can show, and the stored frames."""
         spec, driver = self.spec, MODELS[self.spec.model.name]
         rounding = driver.rounding(spec, settings)
         currents = driver.full_currents(spec, settings) or [0.0] * driver.channels
         self._budget = Budget(spec.max_total_current, currents, rounding)
         self._resolution = max(255, *rounding.tops)
         self._blanked = driver.is_blanked(settings)
-        self.load_frames(self._frames)
-
-    def load_frames(self, frames: Sequence[Frame]) -> None:
-        """Work out the codes of stored frames."""
         codes = tuple(self._budget.codes(self._frame_shares(frame)) for frame in frames)
         # The driver plays a new tuple from its start, so keep the old one if nothing has changed.
         if frames is not self._frames or codes != self._frame_codes:

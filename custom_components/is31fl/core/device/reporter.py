@@ -53,4 +53,5 @@ class Reporter:
     def publish_changes(self, readings: Mapping[str, Report]) -> None:
         """Publish those readings that differ from their last report."""
         with self.turn:
-            self.publish({key: new for key, new in readings.items() if new != self.last[key]})
+            last = self.last  # A key that it lacks has gone with an edit.
+            self.publish({key: new for key, new in readings.items() if new != last.get(key, new)})

@@ -27,9 +27,10 @@ from typing import Any
 
 from ..chips.features import frame_slots
 from ..chips.shared import FRAME_MODE
-from ..errors import CommandError
+from ..entities import Settings, Value
 from ..light.pipeline import UnderWay
 from ..light.timing import tick_at
+from ..spec import ChipSpec
 from . import notifications
 from .intent import Intent
 from .painter import Frame
@@ -65,7 +66,7 @@ def save(
         "settings": settings,
         "frames": list(intent.frames),
         "notifications": listed,
-        "effect_names": _effect_names(intent),
+        "effect_names": _effect_names(intent.spec),
         **save_outputs(intent.spec),
         **({"saved_at": clock.utc_of(times.tick)} if has_times else {}),
     }
@@ -86,36 +87,41 @@ def _has_times(entry: object) -> bool:
     return isinstance(entry, Mapping) and any(key in entry for key in KEYS)
 
 
-def restore(intent: Intent, saved: object, clock: WallClock, now: float, *, resume: bool) -> None:
-    """Bring a new intent to the stored state. Each `power_on` applies, unless this is a reload."""
-    saved = after_takeovers(intent.spec, saved)
-    not_restored = {
-        pin.key for pin in intent.spec.outputs if pin.power_on != "restore" and not resume
-    }
-    renamed = _renamer(_part(saved, "effect_names"), _effect_names(intent))
-    lights = {light_id: renamed(light) for light_id, light in _part(saved, "lights").items()}
+def restore(
+    intent: Intent, spec: ChipSpec, saved: object, clock: WallClock, now: float, *, resume: bool
+) -> None:
+    """Bring an intent to a spec and a stored state. Each `power_on` applies, unless `resume`.
+
+    After an edit, the lights that it left alone go on as they are.
+    """
+    saved = after_takeovers(spec, saved)
     top = saved if isinstance(saved, Mapping) else {}
+    renamed = _renamer(_part(saved, "effect_names"), _effect_names(spec))
+    lights = {light_id: renamed(light) for light_id, light in _part(saved, "lights").items()}
     times, held = TimeReader(clock, top.get("saved_at"), now), _part(saved, "held")
-    frames = _read_frames(intent, top.get("frames"))
-    intent.load_frames(frames, now)
+    frames = _read_frames(spec, top.get("frames"))
+    not_restored = {pin.key for pin in spec.outputs if pin.power_on != "restore" and not resume}
     starts = {}
-    for light_id, pipeline in intent.lights.items():
-        entry = lights.get(light_id, {})
-        state = read_light(pipeline.spec, intent.spec.model, entry)
-        if pipeline.spec.power_on == "restore" or (resume and light_id in lights):
-            starts[pipeline] = state, times.light(pipeline.spec, entry)
+    for light in spec.lights:
+        entry = lights.get(light.id, {})
+        state = read_light(light, spec.model, entry)
+        if light.power_on == "restore" or (resume and light.id in lights):
+            starts[light.id] = state, times.light(light, entry)
             continue
-        state = state.plain()._replace(on=pipeline.spec.power_on == "on")
-        starts[pipeline] = state, UnderWay()
-        held.pop(light_id, None)
-        if not state.on and any(light_id in frame for frame in frames):
+        state = state.plain()._replace(on=light.power_on == "on")
+        starts[light.id] = state, UnderWay()
+        held.pop(light.id, None)
+        if not state.on and any(light.id in frame for frame in frames):
             not_restored.add(FRAME_MODE.key)
-    _restore_settings(intent, _part(saved, "settings"), not_restored, now)
+    intent.configure(
+        spec, _read_settings(spec, _part(saved, "settings"), not_restored), frames, now
+    )
     if isinstance(listed := top.get("notifications"), list):
         notifications.restore(intent, map(renamed, listed), times, now)
-    for pipeline, (state, under_way) in starts.items():
-        pipeline.restore(state, under_way, now)
-        if frame := read_stream_frame(pipeline.spec, lights.get(pipeline.spec.id, {})):
+    for light_id in starts.keys() - intent.painter.kept:
+        pipeline = intent.lights[light_id]
+        pipeline.restore(*starts[light_id], now)
+        if frame := read_stream_frame(pipeline.spec, lights.get(light_id, {})):
             pipeline.feed(frame, now)
     if times.damaged:
         _LOGGER.warning(
@@ -131,9 +137,9 @@ def restore(intent: Intent, saved: object, clock: WallClock, now: float, *, resu
                 intent.lights[light_id].come_from(pixels, now, no_brighter=long_ago)
 
 
-def _effect_names(intent: Intent) -> dict[str, str]:
+def _effect_names(spec: ChipSpec) -> dict[str, str]:
     """Give the names of the user's own effects by their ids, for those that have one."""
-    effects = (each for light in intent.spec.lights for each in light.own_effects.items())
+    effects = (each for light in spec.lights for each in light.own_effects.items())
     return {effect.id: name for name, effect in effects if effect.id}
 
 
@@ -151,15 +157,16 @@ def _renamer(
     return renamed
 
 
-def _read_frames(intent: Intent, saved: object) -> tuple[Frame, ...]:
+def _read_frames(spec: ChipSpec, saved: object) -> tuple[Frame, ...]:
     frames = []
-    for entry in saved[: frame_slots(intent.spec.model)] if isinstance(saved, list) else ():
+    for entry in saved[: frame_slots(spec.model)] if isinstance(saved, list) else ():
         frame = dict(entry) if isinstance(entry, Mapping) else {}
-        for light_id in frame.keys() & intent.lights:  # Absent lights keep their part unread.
-            try:
-                frame[light_id] = fit_pixels(intent.lights[light_id].spec, frame[light_id])
-            except ValueError:
-                del frame[light_id]
+        for light in spec.lights:  # Absent lights keep their part unread.
+            if light.id in frame:
+                try:
+                    frame[light.id] = fit_pixels(light, frame[light.id])
+                except ValueError:
+                    del frame[light.id]
         frames.append(frame)
     return tuple(frames)
 
@@ -169,23 +176,24 @@ def _part(saved: object, key: str) -> dict[str, Any]:
     return dict(part) if isinstance(part, Mapping) else {}
 
 
-def _restore_settings(
-    intent: Intent, saved: Mapping[str, Any], not_restored: set[str], now: float
-) -> None:
-    """Restore each setting, unless its value in the configuration was edited since it was saved."""
-    spec = intent.spec
-    changes = {}
-    for key in intent.settings.keys() - not_restored:
+def _read_settings(spec: ChipSpec, saved: Mapping[str, Any], not_restored: set[str]) -> Settings:
+    """Read each setting, unless its value in the configuration was edited since it was saved."""
+    initial = spec.initial_settings()
+    chosen: dict[str, Value] = {}
+    for key in sorted(initial.keys() - not_restored):
         entry = _part(saved, key)
         if entry.get("configured") == spec.settings.get(key):
             with suppress(ValueError):
-                changes[key] = spec.entities[key].read(entry.get("value"))
-    if overruled := spec.model.overrule({**intent.settings, **changes}):
-        changes |= overruled[0]
+                chosen[key] = spec.entities[key].read(entry.get("value"))
+    if overruled := spec.model.overrule({**initial, **chosen}):
+        chosen |= overruled[0]
         _LOGGER.warning("%r: %s", spec.name, overruled[1])
-    try:
-        intent.choose(changes, now)
-    except CommandError:  # One of them conflicts with an edit to the configuration.
-        for key, value in sorted(changes.items()):
-            with suppress(CommandError):
-                intent.choose({key: value}, now)
+    with suppress(ValueError):
+        spec.model.check_settings({**initial, **chosen})
+        return chosen
+    fitting: dict[str, Value] = {}  # One of them conflicts with an edit to the configuration.
+    for key, value in chosen.items():
+        with suppress(ValueError):
+            spec.model.check_settings({**initial, **fitting, key: value})
+            fitting[key] = value
+    return fitting

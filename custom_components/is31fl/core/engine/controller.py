@@ -4,14 +4,13 @@ import logging
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
-from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..bus import Bus, OutputLine, Watch
 from ..chips import driver_for
 from ..device.device import Device
 from ..errors import BusError, BusStuckError, ChipTakenError
-from ..spec import ChipSpec
+from ..spec import ChipSpec, StreamSpec
 from .addresses import add_address_hint
 from .buses import AbsentBus, Buses
 from .hardware import Hardware
@@ -49,18 +48,22 @@ class _Chip:
         hardware: Hardware,
         resume: bool,
     ) -> None:
-        self.spec = spec
         self.others = tuple(others)
         self.device = Device(spec, stored, hardware.clock, hardware.utc, self._wake, resume=resume)
         self.logged: set[str] = set()  # The causes that were logged since it last had its bus.
         self._clock = hardware.clock
         self._started = False
 
+    @property
+    def spec(self) -> ChipSpec:
+        return self.device.spec
+
     def start(self, connection: _Connection) -> None:
         self.connection = connection
-        hint = partial(
-            add_address_hint, spec=self.spec, bus=connection.bus.name, others=self.others
-        )
+
+        def hint(error: BusError) -> None:
+            add_address_hint(error, self.spec, connection.bus.name, self.others)
+
         self.schedule = Schedule(self.device, connection.bus, self._clock, hint)
         connection.worker.schedules += (self.schedule,)
         self._started = True
@@ -141,6 +144,50 @@ class Controller:
                 self._make_absent(chip, error)
             return [self._keep(chip) for chip in chips]
 
+    def replace(self, device: Device, spec: ChipSpec, others: Iterable[ChipSpec] = ()) -> None:
+        """Give a running chip an edited spec, with the same id, model, bus and address.
+
+        All that the edit leaves alone goes on. If a new pin cannot be had, the chip is unavailable,
+        and is retried.
+        """
+        with self._lock:
+            chip, old = self._chips[device], device.spec
+            chip.others = tuple(others)
+            if spec == old:
+                return
+            if spec.simulated:
+                self.hardware.simulate(spec)
+            device.replace(spec)
+            if (spec.stream and spec.stream.place) != (old.stream and old.stream.place):
+                self._leave_port(device, old.stream)
+            if (spec.sdb_pin, spec.interrupt_pin) != (old.sdb_pin, old.interrupt_pin):
+                with self._sdb.held(spec.sdb_pin):
+                    self._disconnect(chip)
+                    try:
+                        chip.start(self._connect(chip))
+                    except BusError as error:
+                        self._make_absent(chip, error)
+            self._keep(chip)
+
+    def update(self, specs: Sequence[ChipSpec], stored: Mapping[str, object]) -> list[Device]:
+        """Have just these chips run, and give their devices. One that cannot be had is retried."""
+        running = {device.spec.id: device for device in self._chips}
+        wanted, states = {(s.id, s.model, s.place) for s in specs}, dict(stored)
+        for chip_id, device in list(running.items()):
+            if (chip_id, device.spec.model, device.spec.place) not in wanted:
+                self.remove(running.pop(chip_id))
+                states[chip_id] = device.snapshot()
+        with self._lock:
+            for spec in specs:
+                if spec.id in running:
+                    self.replace(running[spec.id], spec, specs)
+            new = [s for s in specs if s.id not in running]
+            chips = [_Chip(s, states.get(s.id), specs, self.hardware, False) for s in new]
+            for chip, error in self._start_all(chips).items():
+                self._make_absent(chip, error)
+            running |= {chip.spec.id: self._keep(chip) for chip in chips}
+        return [running[spec.id] for spec in specs]
+
     def remove(self, device: Device, *, exiting: bool = True, for_good: bool = False) -> None:
         """Stop a chip. Its `on_exit` applies if `exiting`; if not, its LEDs stay as they are.
 
@@ -149,10 +196,7 @@ class Controller:
         with self._lock:
             if (chip := self._chips.pop(device, None)) is None:
                 return
-            if stream := chip.spec.stream:
-                self.ports[stream.place].remove(device)
-                if not self.ports[stream.place].receivers:
-                    self.ports.pop(stream.place).close()
+            self._leave_port(device, chip.spec.stream)
             chip.stop()
         monitor, dark = None, exiting and chip.spec.on_exit == "off"
         try:
@@ -275,6 +319,12 @@ class Controller:
             else:
                 self._monitor = Monitor(self.reconnect)
         return chip.device
+
+    def _leave_port(self, device: Device, stream: StreamSpec | None) -> None:
+        if stream is not None:
+            self.ports[stream.place].remove(device)
+            if not self.ports[stream.place].receivers:
+                self.ports.pop(stream.place).close()
 
     def _connect(self, chip: _Chip) -> _Connection:
         """Take a chip's address and pins. SDB comes last, so a failure changes no LED."""

@@ -12,6 +12,7 @@ from ..device.inputs import Debouncer
 from ..device.wall_clock import Clock
 from ..errors import BusError
 from ..light.timing import next_multiple
+from ..spec import ChipSpec
 from .fault_watch import FaultWatch
 
 COMMAND_SPACING = 0.01  # Commands closer together than this share a latch.
@@ -35,11 +36,9 @@ class Schedule:
         self.served_at = -math.inf
         self._clock = clock
         self._add_hint = add_hint
-        self._inputs = Debouncer(device.spec.inputs)
         self._breathes = self.driver if isinstance(self.driver, Breathing) else None
         self._faults: FaultWatch | None = None
-        if isinstance(self.driver, FaultDetection):
-            self._faults = FaultWatch(device, self.driver, clock)
+        self._watch(self.driver.spec)
         self._next_command = -math.inf
         self._painted_command = False  # Whether the last step did so.
         self._frame_due = self._inputs_due = math.inf
@@ -87,7 +86,7 @@ class Schedule:
         else:
             self._guarded(self._poll, now)
         due = self._poll_due
-        if faults:
+        if faults := self._faults:  # A new spec has brought a new one.
             due = faults.due if faults.measuring else min(due, faults.due)
         self._routine_due = min(due, self._frame_due, self._inputs_due)
 
@@ -130,7 +129,9 @@ class Schedule:
     def _paint(self, now: float) -> None:
         device = self.device
         # The next frame will be about as late as this one, so fades look that far ahead.
-        picture, self._frame_due = device.take(min(MAX_LAG, max(0, now - self._frame_due)))
+        picture, self._frame_due, spec = device.take(min(MAX_LAG, max(0, now - self._frame_due)))
+        if spec is not self.driver.spec:
+            self._adopt(spec)
         starts = self._breathes.breath_starts if self._breathes else 0
         self.driver.show(picture)
         if not device.available:
@@ -145,9 +146,22 @@ class Schedule:
         if self._faults:
             self._faults.shown(picture)
 
+    def _adopt(self, spec: ChipSpec) -> None:
+        """Follow a new spec. The picture that comes with it then writes every register."""
+        if isinstance(self.driver, Gpio) and spec.inputs != self.driver.spec.inputs:
+            self.driver.leave_inputs()
+        self.driver.adopt(spec)
+        self.driver.trusted, self._poll_due, self._inputs_due = False, -math.inf, math.inf
+        self._watch(spec)
+
+    def _watch(self, spec: ChipSpec) -> None:
+        self._inputs = Debouncer(spec.inputs)
+        if isinstance(self.driver, FaultDetection):
+            self._faults = FaultWatch(self.device, self.driver, self._clock)
+
     def _answer_while_absent(self, now: float) -> None:
         """Tell the calls for an absent chip that they failed. Other commands await its return."""
-        picture, _ = self.device.take(0)
+        picture, _, _ = self.device.take(0)
         if picture.testing:
             self.device.end_test()
         self.device.answer(self.device.error)

@@ -33,11 +33,20 @@ class SdbLines:
         if pin not in self._lines:
             self._lines[pin] = self._hardware.pins(spec).output(pin)
         line = self._lines[pin]
-        self._users[pin] += 1
-        try:
+        with self.held(pin):
             if not line.high:  # It is high after a restart, and the chips show what they should.
                 self._raise(line, spec, worker, [o for o in others if o.sdb_pin == pin])
             yield line
+
+    @contextmanager
+    def held(self, pin: str | None) -> Iterator[None]:
+        """Keep hold of a line that is taken already, whoever else lets go of it."""
+        if pin is None or (line := self._lines.get(pin)) is None:
+            yield
+            return
+        self._users[pin] += 1
+        try:
+            yield
         finally:
             self._users[pin] -= 1
             if not self._users[pin]:

@@ -57,7 +57,7 @@ class Covers:
         self._notifications: dict[Notification, _Cover] = {}  # Oldest first.
         self._flash: _Cover | None = None
         self._black: _Cover | None = None
-        self._spec = spec
+        self.spec = spec
         self._own_transition = ticks_in(spec.transition)
         self._beneath = beneath
         self._curve = curve
@@ -225,7 +225,7 @@ class Covers:
             # If the light beneath is dimming, aim for the level that it has when the cover is
             # gone. Otherwise it would get brighter just to dim again.
             look = min(look[0], self._beneath.level.at(leaving.done.end)), look[1]
-        return 1.0, blend(leaving.pixels, flattened(look), leaving.done.at(tick), self._spec.gamma)
+        return 1.0, blend(leaving.pixels, flattened(look), leaving.done.at(tick), self.spec.gamma)
 
     def reserve(self, tick: int) -> float:
         """Give the share of the light's full current that a budget should set aside for it."""
@@ -258,7 +258,7 @@ class Covers:
         That is when its duration is over, or when one of the user's own effects has run its last
         repeat. A built-in effect that has an end, such as Wipe, stays on its last frame instead.
         """
-        is_own_effect = notification.effect in self._spec.own_effects
+        is_own_effect = notification.effect in self.spec.own_effects
         return min(cover.until, cover.source.end if is_own_effect else NEVER)
 
     def _remove(self, ids: Iterable[str]) -> None:

@@ -95,6 +95,17 @@ class Pipeline:
             return source
         return None
 
+    def adopt(self, spec: LightSpec) -> bool:
+        """Take on a new spec, if it changes nothing that is being shown. Tell whether it did."""
+        old, in_use = self.spec, [self.state.effect, *(n.effect for n in self.notifications)]
+        unseen = ("name", "power_on", "report_fades", "effects", "own_effects")
+        if spec._replace(**{key: getattr(old, key) for key in unseen}) != old or any(
+            name and old.own_effects.get(name) != spec.own_effects.get(name) for name in in_use
+        ):
+            return False
+        self.spec = self._covers.spec = self._sources.spec = spec
+        return True
+
     def under_way(self, tick: int) -> UnderWay:
         """Give all that moves at a tick."""
         leaving = self._covers.leaving

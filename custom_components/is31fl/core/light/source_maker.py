@@ -22,7 +22,7 @@ class SourceMaker:
 
     def __init__(self, spec: LightSpec, curve: Curve, fit: Fit | None) -> None:
         self.speed = spec.effect_speed
-        self._spec = spec
+        self.spec = spec
         self._curve = curve
         self._fit = fit
         self._last_frame: StreamFrame | None = None
@@ -32,9 +32,9 @@ class SourceMaker:
         if state.pixels is not None:
             return Pattern([pixel_of(color) for color in state.pixels])
         if state.progress is not None:
-            return progress_bar(state.progress, len(self._spec.pixels))
+            return progress_bar(state.progress, len(self.spec.pixels))
         if state.effect == STREAM:
-            return Stream(self._spec, self._last_frame)
+            return Stream(self.spec, self._last_frame)
         if breath := self.chip_breath(state):
             color = primaries(len(state.color)) if state.effect == COLOR_BREATHE else None
             return ChipBreath(breath, color, tick)
@@ -52,16 +52,16 @@ class SourceMaker:
 
     def for_frame(self, frame: StreamFrame, tick: int) -> Source:
         """Give the source for a stream's frame that has just come."""
-        assert self._spec.stream is not None
+        assert self.spec.stream is not None
         self._last_frame = frame
-        return Stream(self._spec, frame, tick + ticks_in(self._spec.stream.timeout))
+        return Stream(self.spec, frame, tick + ticks_in(self.spec.stream.timeout))
 
     def for_effect(self, name: str | None, tick: int) -> Source:
         """Give an effect that the host draws, or with None the steady colour."""
-        effect = None if name is None else effect_of(self._spec, name)
+        effect = None if name is None else effect_of(self.spec, name)
         if effect is None or effect.prepare is None:
             return Source()
-        motion = effect.prepare(self._spec)._replace(picks_colors=effect.picks_colors)
+        motion = effect.prepare(self.spec)._replace(picks_colors=effect.picks_colors)
         return Animation(motion, self._curve, tick, self.speed)
 
     def chip_breath(self, state: LightState) -> Breath | None:
@@ -74,4 +74,4 @@ class SourceMaker:
         )
 
     def _drawn_breath(self, breath: Breath, tick: int) -> Source:
-        return TimedAnimation(breath_motion(breath, self._spec.gamma), self._curve, tick, 1)
+        return TimedAnimation(breath_motion(breath, self.spec.gamma), self._curve, tick, 1)
