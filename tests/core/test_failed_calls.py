@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from is31fl.errors import BusStuckError, NoAnswerError
+from tests.support.datasheets import milliamps
 
 LIGHTS = [{"name": "Ring", "type": "rgb", "channels": "1-9"}, {"name": "Dot", "channels": "10"}]
 ALARM = {"light": "Ring", "id": "alarm", "color": "red"}
@@ -72,10 +73,24 @@ def test_a_failed_flash_does_not_blink_when_the_chip_is_back(desk):
 def test_a_command_that_nobody_waits_for_is_kept_beside_a_call_that_fails(desk):
     desk.chip.connected = False
     call(desk, CHANGES[4])
-    desk.send("ring", color="lime")
+    call(desk, CHANGES[5])
+    desk.device.command("ring", {"brightness": 99})
+    desk.set("effect_speed", 150)
     desk.chip.connected = True
     desk.run(2)
-    assert [bool(current) for current in desk.out(1, 2, 3)] == [False, True, False]
+    assert desk.out(*range(1, 11)) == approx(milliamps("IS31FL3216", *[99] * 9, 0))
+    assert (desk.value("effect_speed"), desk.value("frame_mode")) == (150, "Normal")
+
+
+def test_a_dismissal_also_ends_the_alarm_that_a_failed_call_had_replaced(desk):
+    desk.action("notify", **ALARM)
+    call(desk, lambda device: device.action("notify", ALARM | {"duration": 1}), within=4)
+    desk.now += 2
+    desk.device.command("ring", {"state": "OFF"})
+    call(desk, dismiss)
+    desk.now += 3
+    desk.run(1)
+    assert not any(desk.chip.currents())
 
 
 @pytest.mark.parametrize("noticed", [False, True])

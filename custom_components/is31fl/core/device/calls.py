@@ -1,28 +1,32 @@
 """The calls that wait for the chip to show them, and how to take back those that fail.
 
-A caller that was told of an error must not see its change come on later. So while a call runs,
-each part of the intent that it changes leaves an undo here, until the chip has shown the change.
+A caller that was told of an error must not see its change come on later. So each part of the intent
+that a call changes leaves an undo here, until the chip has shown it. If the chip fails, all waiting
+calls are undone, newest first. Those that must last are then made again.
 """
 
 import math
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import TypeVar
 
-from ..errors import BusError
+from ..errors import BusError, CommandError
 
+T = TypeVar("T")
 Waiter = Callable[[BusError | None], None]
 Undo = Callable[[float], None]
 """Puts one part of the intent back as it was. Its argument is the time of now."""
 
 
 class Call:
-    """One caller's changes. They count as failed unless the chip shows them by `deadline`."""
+    """One caller's change. It counts as failed unless the chip shows it by `deadline`."""
 
-    def __init__(self, waiter: Waiter, deadline: float = math.inf) -> None:
+    def __init__(self, waiter: Waiter, deadline: float = math.inf, *, lasts: bool = False) -> None:
         self.waiter = waiter
         self.deadline = deadline
+        self.lasts = lasts  # It is kept until the chip is back, so its caller hears of no error.
+        self.change: Callable[[float], object] = lambda now: None
         self.undos: dict[Hashable, Undo] = {}  # By the part that each puts back.
-        self.cannot_fail = False  # It is kept until the chip is back, so its caller hears no error.
 
 
 class Calls:
@@ -35,7 +39,7 @@ class Calls:
 
     @contextmanager
     def running(self, call: Call) -> Iterator[None]:
-        """Count the changes within this block as the call's. It then waits, unless it raises."""
+        """Count the change within this block as the call's. It then waits, unless it raises."""
         self._running = call
         try:
             yield
@@ -43,22 +47,24 @@ class Calls:
             self._running = None
         self.waiting.append(call)
 
+    def make(self, change: Callable[[float], T], now: float) -> T:
+        """Make a change to the intent. One that is no call's lasts, whatever else fails."""
+        if self._running is not None:
+            self._running.change = change
+        elif self.waiting:
+            with self.running(Call(lambda error: None, lasts=True)):
+                return self.make(change, now)
+        return change(now)
+
     def will_change(self, part: Hashable, remember: Callable[[], Undo]) -> None:
-        """Note a change before it is made. One that is no call's is kept, whatever else fails."""
-        if self._running is None:
-            self.keep(part)
-        elif part not in self._running.undos:
+        """Note a part of the intent before it is changed."""
+        if self._running is not None and part not in self._running.undos:
             self._running.undos[part] = remember()
 
-    def keep(self, part: Hashable) -> None:
-        """Leave a part as it is now, even if a call that changed it before fails."""
-        for call in self.waiting:
-            call.undos.pop(part, None)
-
-    def cannot_fail(self) -> None:
-        """Note that the running call, if there is one, is never taken back."""
+    def let_this_one_last(self) -> None:
+        """Have the call that is running, if there is one, last even if the chip fails."""
         if self._running is not None:
-            self._running.cannot_fail = True
+            self._running.lasts = True
 
     def overdue(self, now: float) -> bool:
         """Tell whether any caller has stopped waiting."""
@@ -75,9 +81,13 @@ class Calls:
         return shown
 
     def fail(self, now: float) -> list[Call]:
-        """Take back every waiting call, as a later one may build on an earlier. Give them."""
+        """End every waiting call, as a later one may build on an earlier, and give them."""
         failed, self.waiting, self._taken = self.waiting, [], 0
         for call in reversed(failed):
             for undo in reversed(call.undos.values()):
                 undo(now)
+        for call in failed:
+            if call.lasts:
+                with suppress(CommandError):  # It made sense only after a call that has failed.
+                    call.change(now)
         return failed

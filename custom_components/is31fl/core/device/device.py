@@ -111,15 +111,13 @@ class Device:
 
         An effect that the light lacks is left out with a warning, unless `strict`.
         """
-        spec = self._intent.light(light)
-        command = read_command(
-            spec, payload, None if strict else partial(self._warn_of_lacking_effect, spec)
-        )
-        with self._lock:
-            now = self._clock()
-            self._intent.command(spec, command, now)
-            self.waiting_since, self.command_waiting = min(self.waiting_since, now), True
-        self._wake()
+
+        def change(now: float) -> None:
+            spec = self._intent.light(light)
+            lenient = None if strict else partial(self._warn_of_lacking_effect, spec)
+            self._intent.command(spec, read_command(spec, payload, lenient), now)
+
+        self._make(change)
 
     def _warn_of_lacking_effect(self, light: LightSpec, cause: str) -> None:
         if (light.id, cause) not in self._warned and len(self._warned) < MOST_WARNINGS:
@@ -146,31 +144,33 @@ class Device:
             chosen = entity.read(value)
         except ValueError as error:
             raise CommandError(f"{key}: {error}") from None
-        with self._lock:
-            if declared is None:
-                self._intent.choose({key: chosen}, self._clock())
-            elif chosen:
-                self._intent.notify(declared, self._clock())
-            else:
-                self._intent.dismiss(declared.light, declared.id, self._clock())
-        self._ask_for_paint()
+        if declared is None:
+            self._make(partial(self._intent.choose, {key: chosen}))
+        elif chosen:
+            self._make(partial(self._intent.notify, declared))
+        else:
+            self._make(partial(self._intent.dismiss, declared.light, declared.id))
 
     def _press(self, button: Entity, value: object) -> None:
         if not (isinstance(value, str) and values.fold(value) == "press"):
             raise CommandError(f"{values.quote(value)} does not press a button; send PRESS")
+        if button is DISMISS_NOTIFICATIONS:
+            self._make(self._intent.dismiss_all)
+            return
         with self._lock:
-            if button is DISMISS_NOTIFICATIONS:
-                for light in self._intent.lights:
-                    self._intent.dismiss(light, None, self._clock())
-            else:
-                self._intent.painter.testing = True
+            self._intent.painter.testing = True
         self._ask_for_paint()
 
     def action(self, name: str, data: object) -> Result:
         """Run an action, and give what it reports."""
+        return self._make(partial(run_action, self._intent, name, data))
+
+    def _make(self, change: Callable[[float], T]) -> T:
         with self._lock:
-            result = run_action(self._intent, name, data, self._clock())
-        self._ask_for_paint()
+            now = self._clock()
+            result = self._calls.make(change, now)
+            self.waiting_since, self.command_waiting = min(self.waiting_since, now), True
+        self._wake()
         return result
 
     def identify(self, outputs: int | Sequence[int], seconds: float, *, blink: bool) -> None:
@@ -292,10 +292,12 @@ class Device:
                     keys = (*reports, *(key for key in intent.changed if calls))
                     reports = {key: intent.report(key, now) for key in keys}
             self.reporter.publish(reports)
+            is_still_saved = self._final_state is None
             for call in calls:
-                call.waiter(None if call.cannot_fail and self._final_state is None else error)
+                call.waiter(None if call.lasts and is_still_saved else error)
         if error and any(call.undos for call in calls):
             self._ask_for_paint()
+            self.on_unsaved()
 
     def estimates(self, picture: Picture) -> dict[str, Report]:
         """Give the readings that follow from a picture that the chip shows."""
@@ -350,7 +352,7 @@ class Device:
         self.follow_wall_clock()
         with self.reporter.turn, self._lock:
             self._closed = BusError(f"{self.spec.name!r} is closed; open it again to use it")
-            if any(call.undos for call in self._calls.waiting):
+            if any(call.undos and not call.lasts for call in self._calls.waiting):
                 self.answer(self._closed)  # If the last picture failed, they would stay saved.
             intent, now = self._intent, self._clock()
             intent.end_fades(now, for_good=for_good)

@@ -51,14 +51,18 @@ def fit_pixels_field(fields: Fields, light: LightSpec) -> list[str]:
     given = fields.get("pixels", lambda value: value, None)
     if not isinstance(given, list | tuple):
         return []
-    pixels, left_out = list(given[: len(light.pixels)]), []
+    pixels, left_out = list(given[: len(light.pixels)]), set()
     for index, pixel in enumerate(pixels):
-        if (color := _color_of_another_type(light, pixel)) is None:
-            continue
-        pixels[index] = fit_color(light, color) if light.has_color else max(color)
-        left_out = [] if light.has_color else ["color"]
+        color = _color_of_another_type(light, pixel)
+        if color is not None and light.has_color:
+            pixels[index] = fit_color(light, color)
+        elif color is not None:
+            pixels[index] = max(color)
+            left_out.add("color")
+    if len(given) > len(pixels):
+        left_out.add("pixels")
     fields.fill({"pixels": pixels})
-    return [*left_out, "pixels"] if len(given) > len(pixels) else left_out
+    return sorted(left_out)
 
 
 def _color_of_another_type(light: LightSpec, value: object) -> Color | None:

@@ -154,13 +154,17 @@ class Intent:
 
         This is never taken back: an alarm that was dismissed must not return with its chip.
         """
-        self.calls.cannot_fail()
+        self.calls.let_this_one_last()
         ended = [n for n in self.lights[light].notifications if identifier in (None, n.id)]
         self.lights[light].dismiss((notification.id for notification in ended), now)
         for notification in ended:
-            self.calls.keep((light, notification.id))
             self.changed.update(notification.entity_keys)
         return [notification.id for notification in ended]
+
+    def dismiss_all(self, now: float) -> None:
+        """End every notification of every light."""
+        for light in self.lights:
+            self.dismiss(light, None, now)
 
     def choose(self, changes: Settings, now: float) -> None:
         """Change settings, or raise `CommandError` if they cannot go together."""
@@ -220,7 +224,7 @@ class Intent:
         settings, chosen, frames = self.settings, set(self.chosen), self.frames
 
         def undo(now: float) -> None:
-            self.choose({k: v for k, v in settings.items() if v != self.settings[k]}, now)
+            self.choose({k: v for k, v in settings.items() if v != self.settings.get(k, v)}, now)
             self.load_frames(frames, now)
             self.chosen = chosen
 

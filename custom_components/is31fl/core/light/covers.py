@@ -91,12 +91,15 @@ class Covers:
         before = dict(self._notifications)
 
         def put_back(tick: int) -> None:
-            touched = [n for n in (*before, *self._notifications) if n.id == identifier]
+            old, new = (
+                [n for n in each if n.id == identifier] for each in (before, self._notifications)
+            )
             self._remove([identifier])
-            kept = {n: c for n, c in before.items() if n in touched or n in self._notifications}
-            self._notifications = kept | self._notifications  # In their old order.
+            # Among equal priorities the newest shows, so the old one gets its old place.
+            earlier = {n: c for n, c in before.items() if n in old or n in self._notifications}
+            self._notifications = earlier | self._notifications
             self._choose_top(tick, 0)
-            for notification in touched:
+            for notification in (*old, *new):
                 self._on_end(notification)
 
         return put_back
