@@ -58,6 +58,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     await entry.runtime_data.async_report_port(entry)  # It clears the issue of an earlier start.
     _async_update_registry(hass, entry, spec)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    if hass.is_stopping:  # The event came before the runtime listened for it.
+        await entry.runtime_data.async_stop(exiting=True)
     return True
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.core import Context
+from homeassistant.core import Context, CoreState
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.script import Script
 from homeassistant.setup import async_setup_component
@@ -104,3 +104,10 @@ async def test_a_script_that_reloads_the_entry_can_be_restarted(hass, stage):
     await until(first.done)
     await hass.async_block_till_done()
     await assert_works(hass, entry)
+
+
+async def test_a_set_up_that_ends_while_home_assistant_stops_lets_go_of_its_chip(hass):
+    hass.set_state(CoreState.stopping)
+    _, chip = await set_up(hass, **DOT, power_on="on", on_exit="off")
+    assert (lit(chip), workers()) == ([], [])
+    hass.set_state(CoreState.running)
