@@ -9,7 +9,7 @@ from is31fl.device.actions import DISMISS
 from is31fl.device.device import Device
 from is31fl.errors import BusError, CommandError
 from is31fl.fields import normal_key
-from is31fl.pairing import CALL, Answer, Call, read_call
+from is31fl.pairing import CALL, TOO_LATE, Answer, Call, read_call
 from is31fl.values import quote, unknown
 
 from . import payloads
@@ -19,7 +19,6 @@ from .topics import Topics
 LOG_BURST = 5
 LOG_WINDOW = 60.0
 OWN_FAULT = "the bridge failed on this command; please report its log"
-TOO_LATE = "the call was held up on its way, so it was not carried out; check the network"
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -83,16 +82,18 @@ class Router:
             bus, address = device.spec.bus, f"0x{device.spec.address:02X}"
             return Answer.of_error(call, error)._replace(bus=bus, address=address)
 
-        if action != DISMISS:
-            if within <= 0:
-                raise CommandError(TOO_LATE)
-            if error := device.error:
-                self._answer(failure(error)._replace(skipped=True))
-                return
+        if action == DISMISS:
+            within = math.inf
+        elif within <= 0:
+            self._answer(Answer(call.id, error="the call was held up on its way", kind=TOO_LATE))
+            return
+        elif error := device.error:
+            self._answer(failure(error)._replace(skipped=True))
+            return
         device.call(
             lambda: result.update(device.action(action, call.data or {})),
             lambda error: self._answer(failure(error) if error else Answer(call.id, result)),
-            math.inf if action == DISMISS else within,
+            within,
         )
 
     def _answer(self, answer: Answer) -> None:

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import math
 import secrets
 import time
 from collections.abc import Mapping
@@ -15,15 +14,16 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
+from .core.device.actions import DISMISS
 from .core.entities import STATUS
 from .core.errors import CommandError
-from .core.pairing import ANSWER, CALL, Answer, Call, Route, read_answer, write_call
+from .core.pairing import ANSWER, CALL, TOO_LATE, Answer, Call, Route, read_answer, write_call
 from .entries import async_is_in_use
 
 TIMEOUT = 5
 RETRY_INTERVAL = 0.2
 WAY_BACK = 0.1  # The share of the time left that is kept for the answer's way back.
-GREETING_LASTS = 60  # Two clocks drift apart by milliseconds in this time.
+DRIFT = 2e-4  # Two machines' clocks drift apart more slowly than this.
 
 _LINKS: HassKey[dict[str, "_Link"]] = HassKey(f"{DOMAIN}_bridges")
 """The bridges that have been called, by their root topics."""
@@ -89,25 +89,39 @@ class _Link:
         self._subscriptions: list[CALLBACK_TYPE] = []
         self._waiting: dict[str, asyncio.Future[Answer | None]] = {}  # By the call's id.
         self._greeting = asyncio.Lock()
-        self._greeted_at = -math.inf  # When an empty call was last answered, on this connection.
-        self._clock_ahead = -math.inf  # The bridge's clock is at least this far ahead of ours.
+        self._has_answered = False  # Since the connection or the bridge's status last changed.
+        self._times: tuple[float, float] | None = None  # Of its last answer: ours, and its own.
         self._offline = False
         self._complaints: set[str] = set()
 
     async def async_ask(
         self, route: Route, action: str, data: Mapping[str, Any], deadline: float
     ) -> Answer | None:
-        """Send a call once, and give its answer, or None if the bridge is offline.
+        """Have a call run once, and give its answer, or None if the bridge is offline.
 
         The bridge does not show the call after `deadline`, a time on this machine's clock.
         """
-        async with self._greeting:
-            await self._async_greet(route)
-        call = Call(secrets.token_hex(8), action, data)
-        if self._clock_ahead > -math.inf:
-            deadline -= (deadline - time.monotonic()) * WAY_BACK
-            call = call._replace(deadline=round(deadline + self._clock_ahead, 3))
-        return await self._async_exchange(route, call)
+        try:
+            async with self._greeting:
+                await self._async_greet(route)
+        except asyncio.CancelledError:
+            if action == DISMISS:  # Nobody waits for it now, but it may still get through.
+                with suppress(ValueError, HomeAssistantError):
+                    await self._async_send(route, write_call(Call("unheard", action, data)))
+            raise
+        while True:
+            call = Call(secrets.token_hex(8), action, data, self._on_its_clock(deadline))
+            answer = await self._async_exchange(route, call)
+            if answer is None or answer.kind != TOO_LATE:
+                return answer
+            # There is time left, so its clock was misjudged. That answer has told its time anew.
+
+    def _on_its_clock(self, deadline: float) -> float | None:
+        """Give a deadline on the bridge's clock, too early rather than too late."""
+        if self._times is None:
+            return None
+        now, (ours, its) = time.monotonic(), self._times
+        return round(its + (now - ours) * (1 - DRIFT) + (deadline - now) * (1 - WAY_BACK), 3)
 
     @callback
     def async_close(self) -> None:
@@ -131,12 +145,13 @@ class _Link:
                 # decode a message once for all its subscribers, so this must ask for text too.
                 await mqtt.async_subscribe(hass, f"{root}/{STATUS}", self._on_status),
             ]
-        greeting = Call(secrets.token_hex(8))
-        while time.monotonic() - self._greeted_at > GREETING_LASTS and not self._offline:
-            self._clock_ahead = -math.inf
+        while not (self._has_answered or self._offline):
             with suppress(TimeoutError):
-                if await asyncio.wait_for(self._async_exchange(route, greeting), RETRY_INTERVAL):
-                    self._greeted_at = time.monotonic()
+                greeting = self._async_exchange(route, Call(secrets.token_hex(8)))
+                await asyncio.wait_for(greeting, RETRY_INTERVAL)
+
+    async def _async_send(self, route: Route, payload: str) -> None:
+        await mqtt.async_publish(self._hass, f"{self._root}/{route.chip}/action/{CALL}", payload)
 
     async def _async_exchange(self, route: Route, call: Call) -> Answer | None:
         if self._offline:
@@ -148,21 +163,19 @@ class _Link:
         answer: asyncio.Future[Answer | None] = self._hass.loop.create_future()
         self._waiting[call.id] = answer
         try:
-            await mqtt.async_publish(
-                self._hass, f"{self._root}/{route.chip}/action/{CALL}", payload
-            )
+            await self._async_send(route, payload)
             return await answer
         finally:
             del self._waiting[call.id]
 
     @callback
     def _on_connection(self, _connected: bool) -> None:
-        self._greeted_at, self._offline = -math.inf, False
+        self._has_answered = self._offline = False
 
     @callback
     def _on_status(self, message: mqtt.ReceiveMessage) -> None:
         # A bridge that comes online may have been rebooted, and have another clock.
-        self._greeted_at, self._offline = -math.inf, message.payload == "offline"
+        self._has_answered, self._offline = False, message.payload == "offline"
         for identifier in self._waiting if self._offline else ():
             self._resolve(identifier, None)
 
@@ -179,9 +192,8 @@ class _Link:
                     cause,
                 )
             return
-        if answer.time is not None and answer.id in self._waiting:
-            # This falls short by the time that the answer took, so the largest is the truest.
-            self._clock_ahead = max(self._clock_ahead, answer.time - time.monotonic())
+        self._has_answered = True
+        self._times = None if answer.time is None else (time.monotonic(), answer.time)
         self._resolve(answer.id, answer)
 
     def _resolve(self, identifier: str, answer: Answer | None) -> None:

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 from homeassistant.components.light.const import DATA_COMPONENT as LIGHT_COMPONENT
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context, HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 
-from .bridge_link import BridgeOfflineError
 from .bridged import BridgedChip, async_bridged_chip, bridged_light_id, result_of
 from .const import DOMAIN
 from .core.device.actions import DISMISS, aimed_at
@@ -22,9 +21,9 @@ Result = dict[str, Any]
 
 
 class Unavailable(NamedTuple):
-    """In place of a result: the light was known to be unavailable, so nothing was tried."""
+    """In place of a result: the light cannot be reached."""
 
-    cause: HomeAssistantError | None = None
+    cause: HomeAssistantError | None = None  # None if its chip was unavailable already.
 
 
 class OurLight(NamedTuple):
@@ -44,13 +43,15 @@ class OurLight(NamedTuple):
         if entity := lights and lights.get_entity(self.entity_id):
             entity.async_set_context(context)
         data = aimed_at(self.light_id, action, data)
-        if not isinstance(self.chip, BridgedChip):
-            return await self._async_run_here(self.chip, action, data)
         try:
+            if not isinstance(self.chip, BridgedChip):
+                return await self._async_run_here(self.chip, action, data)
             answer = await self.chip.async_ask(self.hass, action, data)
-        except BridgeOfflineError as error:
+            return Unavailable() if answer.skipped else result_of(answer, self.entity_id)
+        except ServiceValidationError:
+            raise  # The call is wrong, which its author must hear.
+        except HomeAssistantError as error:
             return Unavailable(error)
-        return Unavailable() if answer.skipped else result_of(answer, self.entity_id)
 
     async def _async_run_here(
         self, entry: Is31flEntry, action: str, data: Mapping[str, Any]

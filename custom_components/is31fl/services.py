@@ -10,7 +10,6 @@ from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse
 from homeassistant.exceptions import (
-    HomeAssistantError,
     ServiceValidationError,
     Unauthorized,
     UnknownUser,
@@ -20,6 +19,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.service import remove_entity_service_fields
 
 from .action_forms import async_complete_forms
+from .bridge_link import BridgeOfflineError
 from .bridged import async_bridged_chip, result_of
 from .const import DOMAIN
 from .core.device.actions import ACTIONS, CHIP_ACTIONS
@@ -62,21 +62,23 @@ async def _async_run_on_targets(call: ServiceCall) -> dict[str, Any]:
     runners = _runners(call, lights)
     running = sorted(set(runners.values()))
     calls = (lights[each].async_run(call.service, data, call.context) for each in running)
-    outcomes = dict(zip(running, await asyncio.gather(*calls, return_exceptions=True), strict=True))
+    outcomes = dict(zip(running, await asyncio.gather(*calls), strict=True))
     results = {
         light: outcome
         for light, runner in runners.items()
-        if isinstance(outcome := outcomes[runner], dict)
+        if not isinstance(outcome := outcomes[runner], Unavailable)
     }
-    for light, outcome in outcomes.items():
-        if isinstance(outcome, dict | Unavailable):
-            continue
-        if not results or type(outcome) is not HomeAssistantError:  # A refusal has a subclass.
-            raise outcome
-        _LOGGER.warning("%s left out %s: %s", call.service, light, outcome)
-    if not results and (needy := [target for target in targets if target.needs_a_light]):
-        causes = (each.cause for each in outcomes.values() if isinstance(each, Unavailable))
-        raise next(filter(None, causes), not_running(needy[0]))
+    causes = {
+        light: outcome.cause
+        for light, outcome in outcomes.items()
+        if isinstance(outcome, Unavailable) and outcome.cause
+    }
+    needy = [target for target in targets if target.needs_a_light]
+    if not results and (causes or needy):
+        raise next(iter(causes.values())) if causes else not_running(needy[0])
+    for light, cause in causes.items():
+        if not isinstance(cause, BridgeOfflineError):  # Its entities say so already.
+            _LOGGER.warning("%s left out %s: %s", call.service, light, cause)
     return results
 
 

@@ -1,6 +1,5 @@
 """Calls to chips and bridges that are away, through both front ends."""
 
-import asyncio
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -45,7 +44,7 @@ async def test_a_failed_alarm_stays_dark_and_a_dismissal_is_kept(
 async def test_a_dismissal_reaches_a_chip_that_was_missing_at_the_start(hass, expected_complaints):
     expected_complaints.append("is unavailable")
     entry, chip = await set_up(hass, lights=RING)
-    await call(hass, "is31fl.notify", "light.desk_ring", id="post", color="blue")
+    await call(hass, "is31fl.notify", "light.desk_ring", color="blue", duration=600)
     await call(hass, "is31fl.notify", "light.desk_ring", id="alarm", color="red")
     chip.connected = False
     await hass.config_entries.async_reload(entry.entry_id)
@@ -87,9 +86,8 @@ async def test_a_chip_that_fails_in_a_call_is_left_out_with_a_warning(
 
 @pytest.mark.parametrize("clocks_apart", [-1e6, 1e6])
 async def test_a_call_that_is_held_up_does_not_run_late(
-    hass, near, broker, bridge, mqtt_entry, monkeypatch, expected_complaints, clocks_apart
+    hass, near, broker, bridge, mqtt_entry, monkeypatch, clocks_apart
 ):
-    expected_complaints.append("held up on its way")
     clock = SimpleNamespace(monotonic=lambda: hass.loop.time() + clocks_apart)
     monkeypatch.setattr(bridge_link, "time", clock)
     watcher = broker.watch()
@@ -102,12 +100,32 @@ async def test_a_call_that_is_held_up_does_not_run_late(
             patch.setattr(bridge_link, "TIMEOUT", 0.5)
             with pytest.raises(HomeAssistantError, match="did not answer in time"):
                 await call(hass, "is31fl.notify", "light.desk_left", color="red")
-        while not watcher.on("is31fl/hall/error"):
-            await asyncio.sleep(0.2)
-            proxy.delivering.set()
+        proxy.delivering.set()
+        await until(lambda: "held up" in watcher.last["is31fl/hall/answer"])
         assert lit(running.chip) == [3]
+        clocks_apart -= 3600  # As if the clocks had drifted for years.
         await call(hass, "is31fl.notify", "light.desk_left", color="lime")
         assert lit(running.chip) == [2]
+        await hass.async_add_executor_job(running.stop)
+
+
+@pytest.mark.parametrize("has_called", [True, False])
+async def test_a_dismissal_that_is_held_up_still_arrives(
+    hass, near, broker, bridge, mqtt_entry, monkeypatch, has_called
+):
+    with closing(Proxy(broker.port)) as proxy:
+        running = await hass.async_add_executor_job(bridge, proxy.port, DESK)
+        await state_is(hass, "light.desk_left", "off")
+        if has_called:
+            await call(hass, "is31fl.dismiss", "light.desk_left")
+        broker.watch().send("is31fl/hall/desk/action/notify", {"light": "left", "color": "red"})
+        await until(lambda: lit(running.chip) == [1])
+        proxy.delivering.clear()
+        monkeypatch.setattr(bridge_link, "TIMEOUT", 0.5)
+        with pytest.raises(HomeAssistantError, match="did not answer in time"):
+            await call(hass, "is31fl.dismiss", "light.desk_left")
+        proxy.delivering.set()
+        await until(lambda: lit(running.chip) == [])
         await hass.async_add_executor_job(running.stop)
 
 

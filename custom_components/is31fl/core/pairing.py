@@ -29,6 +29,7 @@ from .fields import normal_key
 
 CALL = "call"  # Stands in a topic where the name of an action would.
 ANSWER = "answer"
+TOO_LATE = "TooLate"  # The `kind` of the answer to a call that came after its deadline.
 HELLO = "is31fl2mqtt"  # The integration's manifest listens for topics that end so.
 DEVICE_PREFIX = "is31fl-"
 MAX_BYTES = 64 * 1024
