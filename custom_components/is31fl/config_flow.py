@@ -23,7 +23,7 @@ from .flows import places
 from .flows.bridges import BridgeSteps
 from .flows.editor import Input
 from .flows.form import TEXT, Form, choose, labelled
-from .flows.wording import async_sentence
+from .flows.texts import async_sentence
 from .options_flow import Is31flOptionsFlow
 from .shared import async_get_controller
 from .uninterrupted import uninterrupted

@@ -11,8 +11,8 @@ from .flows.draft import Draft, Member
 from .flows.editor import Input
 from .flows.form import rebased
 from .flows.members import MemberSteps
+from .flows.texts import async_sentence, async_warning
 from .flows.wizard import WizardSteps
-from .flows.wording import async_field_labels, async_sentence, reword
 from .markdown import escape
 
 
@@ -29,11 +29,8 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
         steps += ["notification", "effect"] * bool(draft.members("lights"))
         steps += ["edit", "remove"] * bool(draft.members())
         steps += ["identify", "chip", "settings", "done"]
-        spec, labels = self._spec, await async_field_labels(self.hass, "chip")
-        warnings = [
-            await async_sentence(self.hass, "warning", reason=reword(warning, labels))
-            for warning in (spec.warnings if spec else ())
-        ]
+        spec = self._spec
+        warnings = [await async_warning(self.hass, w) for w in (spec.warnings if spec else ())]
         if reason := self.config_entry.reason:
             warnings.append(await async_sentence(self.hass, "not_running", reason=reason))
         placeholders = {

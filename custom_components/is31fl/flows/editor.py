@@ -13,10 +13,10 @@ from ..core.spec import ChipSpec
 from ..runtime import Runtime
 from ..shared import async_other_specs, entry_spec
 from ..uninterrupted import uninterrupted
-from .draft import KINDS, Draft
+from .draft import Draft
 from .form import Form, Values
+from .texts import async_place, async_sentence
 from .trials import async_try_pins, async_try_port
-from .wording import async_field_labels, async_sentence, reword
 
 Input = dict[str, Any] | None
 
@@ -91,45 +91,10 @@ class Editor(OptionsFlow):
 
         The problems are those of `options`, and the form holds the keys under the path `at`.
         """
-        errors, placeholders = {}, {"notice": "", **(placeholders or {})}
-        for problem in problems[:1]:
-            labels = await async_field_labels(self.hass, form.step)
-            path, place = problem.path, None
-            if path[: len(at)] == at:
-                path = path[len(at) :]
-                form = form.with_in_view(path[0]) if path else form
-                if path and path[0] in form.fields:  # The error stands at its field.
-                    place, path = str(path[0]), path[1:]
-            reason = explain(path, problem.message, options or {}, labels)
-            if len(path) > 2 and path[0] in KINDS and place is None:
-                reason += f". Edit that {KINDS[str(path[0])]} first."
-            errors[place or "base"] = "invalid"
-            placeholders["reason"] = reason
+        form, errors, reason = await async_place(self.hass, form, problems, at, options or {})
         return self.async_show_form(
             step_id=form.step,
             data_schema=form.schema(shown or {}),
             errors=errors,
-            description_placeholders=placeholders,
+            description_placeholders={"notice": "", **(placeholders or {}), **reason},
         )
-
-
-def explain(path: KeyPath, message: str, options: Values, labels: Mapping[str, str]) -> str:
-    """Say where a problem is, and what it is, in the words of the forms."""
-    where, reason = ", ".join(_landmarks(path, options, labels)), reword(message, labels)
-    return f"{where}: {reason}" if where else _sentence(reason)
-
-
-def _landmarks(path: KeyPath, options: Values, labels: Mapping[str, str]) -> list[str]:
-    """Name the way to a key: a member by its name, a step by number, a key by its label."""
-    match path:
-        case (str(kind), int(index), *rest) if kind in KINDS:
-            member = f"The {KINDS[kind]} {options[kind][index].get('name', '')!r}"
-            return [member, *_landmarks(tuple(rest), options, labels)]
-    return [
-        f"Step {part + 1}" if isinstance(part, int) else labels.get(part, part.capitalize())
-        for part in path
-    ]
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -18,7 +18,7 @@ from . import fields, status_fields
 from .draft import KINDS, Draft
 from .editor import Editor, Input
 from .form import Form, Values, labelled, rebased
-from .wording import async_sentence
+from .texts import async_sentence
 
 AUTOMATIC = "automatic"  # Stands for all automatic lights in the list of what to remove.
 

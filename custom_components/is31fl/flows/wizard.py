@@ -19,9 +19,9 @@ from ..core.entities import OUTPUTS
 from ..core.errors import Problem
 from ..markdown import escape
 from .draft import Draft
-from .editor import Editor, Input, explain
+from .editor import Editor, Input
 from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, optional
-from .wording import async_field_labels, async_sentence
+from .texts import async_explain, async_sentence
 
 LIT_SECONDS = 900  # A dialog can be left open, and the lights must come back.
 BLINK_SECONDS = 6
@@ -187,8 +187,7 @@ class WizardSteps(Editor):
                 _name_form(question), shown, problems, options=options, placeholders=placeholders
             )
         if problems:  # A menu has no place for an error.
-            labels = await async_field_labels(self.hass)
-            reason = explain(problems[0].path, problems[0].message, options or {}, labels)
+            reason = await async_explain(self.hass, problems[0], options or {})
             placeholders["notice"] = await async_sentence(self.hass, "not_saved", reason=reason)
         if isinstance(question, Look):
             # The colours come first, so that they stay in their places from one output to the next.

@@ -7,7 +7,6 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.translation import async_get_translations
 
 from ..const import DOMAIN
-from ..markdown import escape
 
 _PHRASES = {
     "remove this key": "clear this field",
@@ -17,13 +16,6 @@ _PHRASES = {
 _PARTS = re.compile(
     r"""(?<!\w)(?P<quote>['"])(?P<quoted>(?:\\.|.)*?)(?P=quote)(?!\w)|\b[a-z]+(?:_[a-z0-9]+)+\b"""
 )
-
-
-async def async_sentence(hass: HomeAssistant, key: str, **placeholders: str) -> str:
-    """Give Markdown that a form shows only at times. Translations have no better place for it."""
-    texts = await async_get_translations(hass, hass.config.language, "exceptions", {DOMAIN})
-    text = texts[f"component.{DOMAIN}.exceptions.{key}.message"]
-    return text.format(**{name: escape(value) for name, value in placeholders.items()})
 
 
 async def async_field_labels(hass: HomeAssistant, step: str = "") -> dict[str, str]:
