@@ -81,6 +81,8 @@ class Dialog:
         prompt, keys = f"OUT{look.channel}", [*SIGHT_KEYS, *BACK, STOP, NO_MORE]
         if look.expected is not None:
             prompt += f", the pattern's last, should be {sights_label([look.expected])}"
+            prompt += " ([e] if it is not on the last pixel)"
+            keys.append("e")
         elif look.patterns:
             keys.append("p")
             if len(look.patterns[0].sights) > 1:
@@ -89,6 +91,9 @@ class Dialog:
         if key in SIGHT_KEYS:
             print(sights_label([SIGHT_KEYS[key]]))
             return self.wizard.see(SIGHT_KEYS[key])
+        if key == "e":
+            print("another pixel")
+            return self.wizard.other_pixel()
         if key == NO_MORE:
             print("nothing more")
             return self.wizard.nothing_more()

@@ -73,10 +73,14 @@ class Survey:
         guess = dict(zip(channels, pattern.sights * count, strict=False))
         return replace(self, _guess=(pattern.type, guess))
 
+    def other_pixel(self) -> "Survey":
+        """Take it that a repeated pattern does not end where it should, as its row has a gap."""
+        return replace(self, _guess=None, _pattern_failed=True)
+
     def nothing_more(self) -> "Survey":
         """Take it that the lit output and all later ones have no LED."""
         if self._guess:  # The row is shorter than was said, and its outputs have not been seen.
-            return replace(self, _guess=None, _pattern_failed=True)
+            return self.other_pixel()
         return replace(self, seen=dict.fromkeys(self._unseen(), NOTHING) | {**self.seen})
 
     def stop(self) -> "Survey":

@@ -109,17 +109,15 @@ class Wizard:
         if needs_confirming or len({each.lit(seen) for each in search.possible}) > 1:
             lit = sorted(proposal.lit(seen))
             answers = [ONE]
-            answers += [EACH_PIXEL] * (len(proposal.pixels) > 1 and proposal.type != "mono")
-            answers += [EACH_LED, SEVERAL] * (len(lit) > 1) + [PART]
-            return Extent(proposal, lit, tuple(answers))
+            if len(proposal.pixels) > 1 and proposal.type != "mono":
+                answers.append(EACH_PIXEL)
+            if len(lit) > 1:
+                answers += [EACH_LED, SEVERAL]
+            return Extent(proposal, lit, (*answers, PART))
         proposal = search.possible[0]
         if len(proposal.pixels) > 1 and not search.has_direction:
-            offers_two_pixels = bool(self._with_other_pixels(search))
-            return Direction(
-                proposal,
-                sorted(proposal.pixels[0]),
-                (FIRST, LAST, *[TWO_PIXELS] * offers_two_pixels),
-            )
+            ends = (FIRST, LAST, TWO_PIXELS) if self._with_other_pixels(search) else (FIRST, LAST)
+            return Direction(proposal, sorted(proposal.pixels[0]), ends)
         dead = [channel for channel in proposal.channels if seen[channel] == NOTHING]
         return Name(proposal, proposal.channels, dead, search.fits)
 
@@ -134,6 +132,10 @@ class Wizard:
     def nothing_more(self) -> "Wizard":
         """Answer a `Look`: neither this output nor any later one has an LED."""
         return self._surveyed(self.survey.nothing_more())
+
+    def other_pixel(self) -> "Wizard":
+        """Answer a `Look` that has `expected`: what is lit is not the light's last pixel."""
+        return self._surveyed(self.survey.other_pixel())
 
     def answer(self, answer: str) -> "Wizard":
         """Answer an `Extent` or a `Direction` with one of its `answers`."""
