@@ -2,10 +2,9 @@
 
 from contextlib import suppress
 
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.typing import ConfigType
 
 from .bridge_link import async_close_links
@@ -13,7 +12,6 @@ from .const import DOMAIN
 from .core.entities import Platform
 from .core.errors import BusError, ConfigError, Is31flError
 from .core.spec import ChipSpec
-from .entity import unique_id
 from .entries import Is31flEntry, async_is_in_use, is_chip
 from .errors import async_clear_issue, async_raise_issue, translated
 from .flows.wording import async_field_labels, reword
@@ -56,7 +54,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
         raise translated(ConfigEntryNotReady, error, spec) from error
     entry.runtime_data.async_start(entry)
     await entry.runtime_data.async_report_port(entry)  # It clears the issue of an earlier start.
-    _async_update_registry(hass, entry, spec)
+    entry.runtime_data.entities.async_update_registry()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     if hass.is_stopping:  # The event came before the runtime listened for it.
         await entry.runtime_data.async_stop(exiting=True)
@@ -103,7 +101,7 @@ async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) 
     device = await hass.async_add_executor_job(
         lambda: controller.add(spec, stored, others, resume=resume)
     )
-    runtime = Runtime(hass, device, store)
+    runtime = Runtime(hass, entry, device, store)
     try:
         await runtime.async_show(lambda device: None)
     except BaseException:
@@ -111,20 +109,3 @@ async def _async_start(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) 
         raise
     hass.data[RELOADING].discard(entry.entry_id)
     return runtime
-
-
-@callback
-def _async_update_registry(hass: HomeAssistant, entry: Is31flEntry, spec: ChipSpec) -> None:
-    """Remove entities that have gone, and enable settings that an earlier release disabled."""
-    registry = er.async_get(hass)
-    current = {unique_id(entry, entity): entity for entity in spec.entities.values()}
-    for registered in er.async_entries_for_config_entry(registry, entry.entry_id):
-        if (declared := current.get(registered.unique_id)) is None:
-            registry.async_remove(registered.entity_id)
-        elif (
-            registered.disabled_by is er.RegistryEntryDisabler.INTEGRATION
-            and declared.enabled
-            and declared.category == "config"
-            and not entry.pref_disable_new_entities  # That choice of the user's is marked alike.
-        ):
-            registry.async_update_entity(registered.entity_id, disabled_by=None)

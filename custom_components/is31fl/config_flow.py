@@ -8,12 +8,12 @@ from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.setup import async_setup_component
 
-from .automatic import automatic_lights
 from .const import DOMAIN
 from .core import values
 from .core.bus.survey import find_adapters
 from .core.chips import MODELS
 from .core.config import read_chip
+from .core.config.automatic import automatic_lights
 from .core.config.boards import BOARDS
 from .core.config.lights import TYPES
 from .core.errors import BusError

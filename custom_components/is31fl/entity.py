@@ -1,6 +1,6 @@
 """The base of every entity: one of the core's declarations, rendered."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.const import EntityCategory
@@ -9,7 +9,7 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 
 from .const import DOMAIN
-from .core.entities import MANUFACTURER, Platform, Report
+from .core.entities import MANUFACTURER, Report
 from .core.entities import Entity as Declaration
 from .entries import Is31flEntry
 
@@ -17,14 +17,6 @@ from .entries import Is31flEntry
 def unique_id(entry: Is31flEntry, declared: Declaration) -> str:
     """Give a unique id that holds when the chip moves, or a light is renamed."""
     return f"{entry.entry_id}-{declared.slot}"
-
-
-def entities_of[T](
-    entry: Is31flEntry, platform: Platform, make: Callable[[Is31flEntry, Declaration], T]
-) -> list[T]:
-    """Make an entity for each of a chip's declarations on one platform."""
-    declarations = entry.runtime_data.device.spec.entities.values()
-    return [make(entry, declared) for declared in declarations if declared.platform is platform]
 
 
 class Is31flEntity(Entity):
@@ -66,10 +58,10 @@ class Is31flEntity(Entity):
 
     async def async_added_to_hass(self) -> None:
         self.show(self.runtime.device.report(self.declared.key))
-        self.runtime.watchers[self.declared.key] = self._on_report
+        self.runtime.entities.shown[self.declared.key] = self
 
     async def async_will_remove_from_hass(self) -> None:
-        self.runtime.watchers.pop(self.declared.key, None)
+        self.runtime.entities.shown.pop(self.declared.key, None)
 
     @callback
     def async_entity_id_changed(self, old_entity_id: str) -> None:
@@ -84,7 +76,20 @@ class Is31flEntity(Entity):
         await self.runtime.async_call(lambda device: device.set(self.declared.key, value))
 
     @callback
-    def _on_report(self, report: Report | None) -> None:
+    def async_follow_edit(self) -> bool:
+        """Show the report after an edit. Give False if a new entity must take this one's place."""
+        device, declared = self.runtime.device, self.declared
+        if device.spec.entities.get(declared.key) != declared or (
+            declared.light
+            and {"light": device.spec.light(declared.light).name} != self.translation_placeholders
+        ):
+            return False
+        self.async_on_report(device.report(declared.key))
+        return True
+
+    @callback
+    def async_on_report(self, report: Report | None) -> None:
+        """Write a new state. With no report, only the chip's availability has changed."""
         if report is not None:
             self.show(report)
         self.async_write_ha_state()

@@ -1,8 +1,12 @@
-"""The names that a user has given to lights' entities in Home Assistant."""
+"""What a user has done to lights' entities in Home Assistant: given them names, or more."""
+
+import re
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from homeassistant.util import slugify
 
+from .core.entities import OUTPUTS
 from .entries import Is31flEntry
 
 
@@ -21,7 +25,22 @@ def users_names(hass: HomeAssistant, entry: Is31flEntry) -> dict[str, str]:
     return {light: each.name for light, each in light_entities(hass, entry).items() if each.name}
 
 
-def forget_users_name(hass: HomeAssistant, entry: Is31flEntry, light: str) -> None:
-    """Let a light's entity follow the name in the options again."""
-    if (entity := light_entities(hass, entry).get(light)) and entity.name:
-        er.async_get(hass).async_update_entity(entity.entity_id, name=None)
+def customised_lights(hass: HomeAssistant, entry: Is31flEntry) -> frozenset[str]:
+    """Give the ids of the lights whose entity the user has changed."""
+    entities = {
+        entity.unique_id.removeprefix(f"{entry.entry_id}-"): entity
+        for entity in er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    }
+    # Renaming the device can change the start of every entity id, so a sibling's counts too.
+    starts = {slugify(entry.title)}
+    if sibling := entities.get(OUTPUTS.slot):
+        starts.add(sibling.entity_id.partition(".")[2].rpartition(f"_{OUTPUTS.key}")[0])
+    given = "|".join(map(re.escape, starts))
+    return frozenset(
+        light
+        for light, entity in light_entities(hass, entry).items()
+        if any((entity.name, entity.icon, entity.area_id, entity.labels, entity.categories))
+        or entity.hidden_by is er.RegistryEntryHider.USER
+        or any(isinstance(alias, str) for alias in entity.aliases)
+        or not re.fullmatch(rf"light\.({given})_{re.escape(light)}(_\d+)?", entity.entity_id)
+    )

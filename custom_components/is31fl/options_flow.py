@@ -1,13 +1,15 @@
 """Edit what is on a chip, and its options. Each form takes effect when it is sent."""
 
+from dataclasses import replace
+
 from homeassistant.config_entries import ConfigFlowResult
 
 from .core.chips.features import gpio_channels
+from .core.config.draft import Draft, Member
 from .core.config.labels import names_label, outputs_label
 from .core.config.proposals import format_channels
 from .core.spec import ChipSpec
 from .flows import fields
-from .flows.draft import Draft, Member
 from .flows.editor import Input
 from .flows.form import rebased
 from .flows.members import MemberSteps
@@ -21,18 +23,19 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
 
     async def async_step_init(self, user_input: Input = None) -> ConfigFlowResult:
         # If a wizard's browser tab was closed, that wizard still holds the lights dark.
-        if runtime := self._runtime:
-            runtime.device.end_hold()
-        draft, notice, self._notice = self._draft, self._notice, ""
-        steps = ["wizard"] * bool(draft.free_outputs()) + ["add_light"]
-        steps += ["input", "output"] * bool(gpio_channels(draft.model))
-        steps += ["notification", "effect"] * bool(draft.members("lights"))
-        steps += ["edit", "remove"] * bool(draft.members())
+        self._target.end_hold()
+        (draft, spec, failure), notice, self._notice = self._target.load(), self._notice, ""
+        steps = ["wizard", "add_light"] if draft.free_outputs() else ["add_light"]
+        if gpio_channels(draft.model):
+            steps += ["input", "output"]
+        if draft.members("lights"):
+            steps += ["notification", "effect"]
+        if draft.members():
+            steps += ["edit", "remove"]
         steps += ["identify", "chip", "settings", "done"]
-        spec = self._spec
         warnings = [await async_warning(self.hass, w) for w in (spec.warnings if spec else ())]
-        if reason := self.config_entry.reason:
-            warnings.append(await async_sentence(self.hass, "not_running", reason=reason))
+        if failure:
+            warnings.append(await async_sentence(self.hass, "not_running", reason=failure))
         placeholders = {
             "notice": "\n\n".join([notice, *warnings]),
             "members": _overview(draft, spec),
@@ -52,7 +55,7 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
             self._opened = draft.options
             return await self._async_show(form, self._opened)
         options = rebased(self._opened, form.merged(self._opened, user_input), draft.options)
-        if problems := await self._async_save(options):
+        if problems := await self._target.save(replace(draft, options=options)):
             return await self._async_show(form, options, problems, options=options)
         return await self.async_step_init()
 
@@ -65,7 +68,7 @@ class Is31flOptionsFlow(MemberSteps, WizardSteps):
             return await self._async_show(form, self._opened)
         settings = rebased(self._opened, user_input, draft.options.get("settings", {}))
         options = {**draft.options, "settings": settings}
-        if problems := await self._async_save(options):
+        if problems := await self._target.save(replace(draft, options=options)):
             at = ("settings",)
             return await self._async_show(form, user_input, problems, at=at, options=options)
         return await self.async_step_init()
@@ -79,7 +82,8 @@ def _overview(draft: Draft, spec: ChipSpec | None) -> str:
     def in_stream(*members: Member) -> str:
         keys = {member.key for member in members}
         pixels = [number for number, owner in enumerate(owners, 1) if owner in keys]
-        return f", stream pixel{'s' * (len(pixels) > 1)} {format_channels(pixels)}" * bool(pixels)
+        noun = "pixels" if len(pixels) > 1 else "pixel"
+        return f", stream {noun} {format_channels(pixels)}" if pixels else ""
 
     members = draft.members()
     lines = [

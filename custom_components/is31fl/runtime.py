@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -12,16 +13,18 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.storage import Store
 
+from .chip_entities import ChipEntities
 from .const import DOMAIN
 from .core.device.device import Device
 from .core.device.saved import OLDER_VERSIONS, VERSION
-from .core.entities import STATUS, Report
+from .core.entities import Report
 from .core.errors import BusError, CommandError, ConfigError, PortError
+from .core.spec import ChipSpec
 from .entries import Is31flEntry
 from .errors import async_clear_issue, async_raise_issue, translated
 from .flows.wording import async_field_labels, reword
 from .names import users_names
-from .shared import async_get_controller, entry_spec
+from .shared import async_get_controller, async_other_specs, entry_spec
 from .uninterrupted import uninterrupted
 
 SAVE_DELAY = 3
@@ -67,9 +70,11 @@ async def async_dismiss_stored[T](
 class Runtime:
     """The runtime data of a config entry."""
 
-    def __init__(self, hass: HomeAssistant, device: Device, store: Store[dict[str, Any]]) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entry: Is31flEntry, device: Device, store: Store[dict[str, Any]]
+    ) -> None:
         self.device = device
-        self.watchers: dict[str, Callable[[Report | None], None]] = {}  # By entity key.
+        self.entities = ChipEntities(hass, entry)
         self._hass = hass
         self._controller = async_get_controller(hass)
         self._store = store
@@ -82,7 +87,7 @@ class Runtime:
         hass = self._hass
 
         def forward(reports: Mapping[str, Report]) -> None:
-            hass.loop.call_soon_threadsafe(self._on_reports, reports)
+            hass.loop.call_soon_threadsafe(self.entities.async_show, reports)
 
         async def check(_now: datetime) -> None:
             self._controller.check()
@@ -120,6 +125,20 @@ class Runtime:
             async_raise_issue(self._hass, entry, PortError(cause), spec)
         else:
             async_clear_issue(self._hass, entry)
+
+    async def async_replace(self, entry: Is31flEntry, spec: ChipSpec) -> None:
+        """Have the running chip and its entities follow an edit."""
+        others = async_other_specs(self._hass, entry)
+        self.entities.paused = True
+        try:
+            await self._hass.async_add_executor_job(
+                self._controller.replace, self.device, spec, others
+            )
+        finally:
+            await self.entities.async_follow_edit()
+        await self.async_report_port(entry)
+        with suppress(BusError):  # The chip is then unavailable, which its entities say.
+            await self.async_show(lambda device: None)
 
     async def async_stop(self, *, exiting: bool) -> None:
         """Let go of the chip and save its state. `on_exit` applies only if `exiting`."""
@@ -162,12 +181,6 @@ class Runtime:
             raise translated(ServiceValidationError, error, self.device.spec) from error
         except BusError as error:
             raise translated(HomeAssistantError, error, self.device.spec) from error
-
-    @callback
-    def _on_reports(self, reports: Mapping[str, Report]) -> None:
-        for key in self.watchers if STATUS in reports else reports:
-            if watcher := self.watchers.get(key):
-                watcher(reports.get(key))
 
     @callback
     def _save_soon(self) -> None:

@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .core.entities import Entity, Platform
-from .entity import Is31flEntity, entities_of
+from .entity import Is31flEntity
 from .entries import Is31flEntry
 
 PARALLEL_UPDATES = 0  # The bus worker puts calls in order.
@@ -17,7 +17,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31flEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the chip's entities."""
-    async_add_entities(entities_of(entry, Platform.SENSOR, Is31flSensor))
+    await entry.runtime_data.entities.async_add_platform(Platform.SENSOR, Is31flSensor)
 
 
 class Is31flSensor(Is31flEntity, SensorEntity):

@@ -7,10 +7,10 @@ from typing import Any
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
-from .automatic import own_lights_first
 from .const import DOMAIN
 from .core.chips import MODELS
 from .core.config import read_chip
+from .core.config.automatic import own_lights_first
 from .core.engine.controller import Controller
 from .core.errors import ConfigError
 from .core.spec import ChipSpec

@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .core.entities import Platform
-from .entity import Is31flEntity, entities_of
+from .entity import Is31flEntity
 from .entries import Is31flEntry
 
 PARALLEL_UPDATES = 0  # The bus worker puts calls in order.
@@ -17,7 +17,7 @@ async def async_setup_entry(
     hass: HomeAssistant, entry: Is31flEntry, async_add_entities: AddConfigEntryEntitiesCallback
 ) -> None:
     """Add the chip's entities."""
-    async_add_entities(entities_of(entry, Platform.SWITCH, Is31flSwitch))
+    await entry.runtime_data.entities.async_add_platform(Platform.SWITCH, Is31flSwitch)
 
 
 class Is31flSwitch(Is31flEntity, SwitchEntity):

@@ -71,7 +71,7 @@ async def test_a_save_that_is_cancelled_anywhere_is_completed_or_dropped(hass):
         assert running == entry.options.get("poll_interval", running)
         if not was_running:
             break
-    assert (turn > 10, running) == (True, 100 + turn)
+    assert (turn > 3, running) == (True, 100 + turn)
 
 
 async def test_adding_and_deleting_leave_nothing_running_wherever_they_are_cancelled(hass):

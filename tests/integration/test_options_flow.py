@@ -12,11 +12,11 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config import CHIP_KEYS, read_chip
+from custom_components.is31fl.core.config.draft import KINDS
 from custom_components.is31fl.core.config.gpio import GPIO_KEYS
 from custom_components.is31fl.core.config.lights import LIGHT_KEYS, TYPES
 from custom_components.is31fl.core.errors import ConfigError
 from custom_components.is31fl.flows import fields
-from custom_components.is31fl.flows.draft import KINDS
 from custom_components.is31fl.flows.wording import reword
 from custom_components.is31fl.shared import async_get_controller, entry_spec
 from tests.support.datasheets import FULL

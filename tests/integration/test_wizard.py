@@ -1,5 +1,7 @@
 """The wiring wizard, answered from what the simulated outputs show."""
 
+import asyncio
+
 import pytest
 
 from tests.support.home_assistant import add_chip, call, lit, make_entry, set_up, until
@@ -175,3 +177,44 @@ async def test_a_chip_that_drops_out_costs_no_answer(hass, expected_complaints):
     assert (lit(chip), "repeat_rgb" in dialog.choices) == ([4], True)
     chip.connected = False
     assert (await dialog.pick("see_red", "leave")).step == "init"
+
+
+async def test_a_strip_with_a_gap_is_found_after_a_skip_that_ends_on_another_pixel(hass):
+    entry, _ = await set_up(hass, lights=[])
+    pixel = ("see_red", "see_green", "see_blue")
+    dialog = await Dialog.configure(hass, entry, "wizard", *pixel, "repeat_rgb")
+    await (await dialog.submit(pixels="4")).pick("other_pixel")
+    await dialog.pick(*pixel, *["see_nothing"] * 3, *pixel, *pixel, "nothing_more")
+    while dialog.step == "extent":
+        await dialog.pick("answer_one" if "OUT1-6, 10-15" in dialog.text else "answer_part")
+    await (await dialog.pick("answer_first")).submit(name="Bar")
+    assert entry.options["lights"][0]["channels"] == "1-6, 10-15"
+
+
+async def test_a_double_click_answers_one_output(hass, monkeypatch):
+    entry, chip = await add_chip(hass)
+    dialog = await Dialog.configure(hass, entry, "wizard")
+    monkeypatch.setattr("custom_components.is31fl.flows.wizard.DOUBLE_CLICK", 0.05)
+    await asyncio.gather(dialog.pick("see_red"), dialog.pick("see_red"))
+    assert (lit(chip), dialog.text[:6]) == ([2], "**OUT2")
+
+
+async def test_a_light_can_take_the_name_of_an_automatic_one_that_gives_way(hass):
+    entry, _ = await add_chip(hass)
+    dialog = await Dialog.configure(hass, entry, "wizard", "see_red", "see_white", "stop")
+    assert "'Channel 9' already" in (await dialog.submit(name="Channel 9")).errors["name"]
+    await dialog.submit(name="Channel 1")
+    assert "'Channel 1' already" in (await dialog.submit(name="channel 1")).errors["name"]
+    assert (await dialog.submit(name="Channel 2")).step == "init"
+
+
+async def test_what_a_command_has_darkened_can_be_lit_again_on_the_forms_too(hass):
+    entry, chip = await add_chip(hass)
+    dialog = await Dialog.configure(hass, entry, "wizard", "see_red", "repeat_mono")
+    await call(hass, "light.turn_off", "light.desk_channel_9")
+    assert lit(chip) == []
+    assert ((await dialog.submit(pixels="3", again=True)).step, lit(chip)) == ("pattern", [1])
+    await (await dialog.submit(pixels=None)).pick("stop")
+    await call(hass, "light.turn_off", "light.desk_channel_9")
+    await dialog.submit(name="Dot", proposal="again")
+    assert (dialog.step, dialog.filled["name"], lit(chip)) == ("group", "Dot", [1])

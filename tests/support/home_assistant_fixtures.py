@@ -22,6 +22,7 @@ async def _strict_home_assistant(
     monkeypatch.setattr(
         "custom_components.is31fl.shared.Controller", lambda **keys: Controller(hardware, **keys)
     )
+    monkeypatch.setattr("custom_components.is31fl.flows.wizard.DOUBLE_CLICK", 0)
     yield
     for entry in hass.config_entries.async_entries():
         await hass.config_entries.async_unload(entry.entry_id)

@@ -1,22 +1,18 @@
 """What every step of the options flow does: show a form, and save what is valid."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
+from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 
-from ..core.config import clashes
+from ..core.config.draft import Draft
 from ..core.config.labels import names_label
-from ..core.errors import ConfigError, KeyPath, Problem
-from ..core.spec import ChipSpec
-from ..runtime import Runtime
-from ..shared import async_other_specs, entry_spec
-from ..uninterrupted import uninterrupted
-from .draft import Draft
+from ..core.errors import KeyPath, Problem
 from .form import Form, Values
+from .local_target import LocalTarget
+from .target import Target
 from .texts import async_place, async_sentence
-from .trials import async_try_pins, async_try_port
 
 Input = dict[str, Any] | None
 
@@ -31,51 +27,19 @@ class Editor(OptionsFlow):
         """Show the menu that each change returns to."""
         raise NotImplementedError
 
+    @cached_property
+    def _target(self) -> Target:
+        return LocalTarget(self.hass, self.config_entry)
+
     @property
     def _draft(self) -> Draft:
-        return Draft.of(self.hass, self.config_entry)
-
-    @property
-    def _spec(self) -> ChipSpec | None:
-        """The chip as it is saved, unless its options are not valid."""
-        with suppress(ConfigError):
-            return entry_spec(self.config_entry)
-        return None
-
-    @property
-    def _runtime(self) -> Runtime | None:
-        entry = self.config_entry
-        return entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
+        return self._target.load().draft
 
     async def _async_note_replaced(self, before: Draft, after: Draft) -> None:
         """Have the menu say which automatic lights gave way."""
         kept = {member.key for member in after.members()}
         if gone := [member.name for member in before.members() if member.key not in kept]:
             self._notice = await async_sentence(self.hass, "replaced", lights=names_label(gone))
-
-    @uninterrupted
-    async def _async_save(self, options: Values) -> Sequence[Problem]:
-        """Save and reload if the options are valid and can be had. Else give the problems."""
-        entry = self.config_entry
-        if "lights" not in entry.options and options.get("lights") == self._draft.options.get(
-            "lights"
-        ):
-            # A board's lights are copied into the entry only once one of them is changed.
-            options = {key: value for key, value in options.items() if key != "lights"}
-        try:
-            spec = entry_spec(entry, options)
-        except ConfigError as error:
-            return error.problems
-        others = async_other_specs(self.hass, entry)
-        problems = [Problem((key,), why) for key, why in clashes(spec, others)]
-        changed = {k for k in {*options, *entry.options} if options.get(k) != entry.options.get(k)}
-        if changed & {"sdb_pin", "interrupt_pin"}:
-            problems = problems or await async_try_pins(self.hass, spec)
-        if spec.stream and changed & {"ddp_port", "ddp_listen"}:
-            problems = problems or await async_try_port(self.hass, entry, spec.stream)
-        if not problems and self.hass.config_entries.async_update_entry(entry, options=options):
-            await self.hass.config_entries.async_reload(entry.entry_id)
-        return problems
 
     async def _async_show(
         self,

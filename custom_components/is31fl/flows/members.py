@@ -2,20 +2,20 @@
 
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partialmethod
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult
 
+from ..core.config.draft import KINDS, Draft
 from ..core.config.labels import outputs_label
 from ..core.config.lights import TYPES
 from ..core.config.proposals import format_channels
 from ..core.errors import Problem
 from ..core.light.notification import notification_effects
 from ..core.spec import COLORS
-from ..names import forget_users_name
 from . import fields, status_fields
-from .draft import KINDS, Draft
 from .editor import Editor, Input
 from .form import Form, Values, labelled, rebased
 from .texts import async_sentence
@@ -70,7 +70,7 @@ class MemberSteps(Editor):
         if user_input is None:
             return await self._async_show(form)
         ticked = user_input["members"]
-        rest = draft.without(ticked + automatic * (AUTOMATIC in ticked))
+        rest = draft.without([*ticked, *automatic] if AUTOMATIC in ticked else ticked)
         problems: Sequence[Problem] = [
             Problem(
                 (),
@@ -81,7 +81,7 @@ class MemberSteps(Editor):
             for gone in draft.members("lights", "effects")
             if gone.key in ticked and user.uses(gone)
         ]
-        if problems := problems or await self._async_save(rest.options):
+        if problems := problems or await self._target.save(rest):
             return await self._async_show(form, user_input, problems, options=rest.options)
         return await self.async_step_init()
 
@@ -92,7 +92,7 @@ class MemberSteps(Editor):
             return status_fields.effect_form()
         if kind == "notifications":
             lights = sorted(self._draft.members("lights"), key=lambda light: light.automatic)
-            spec = self._spec
+            spec = self._target.load().spec
             effects = (
                 [e for light in spec.lights for e in notification_effects(light)] if spec else []
             )
@@ -121,17 +121,21 @@ class MemberSteps(Editor):
             return await self._async_ask_for_order(entry)
         before = self._draft
         saved = {each["id"]: each for each in before.options.get(kind, [])}
+        if "id" in entry and entry["id"] not in saved:
+            name = self._opened.get("name", "")
+            self._notice = await async_sentence(self.hass, "removed_meanwhile", name=name)
+            return await self.async_step_init()
         now = saved.get(entry.get("id"), self._opened)
         after = before.with_member(kind, rebased(self._opened, entry, now))
         ids = [each["id"] for each in after.options[kind]]
         at = (kind, ids.index(entry.get("id") or (set(ids) - saved.keys()).pop()))
+        if kind == "lights" and entry["name"] != _tidy(self._opened.get("name", "")):
+            after = replace(after, names={k: v for k, v in after.names.items() if k != ids[at[1]]})
         problems: Sequence[Problem] = list(self._conflicts(after, *at, entry["name"]))
-        if problems := problems or await self._async_save(after.options):
+        if problems := problems or await self._target.save(after):
             self._shown = entry
             form = self._form_of(kind, entry)
             return await self._async_show(form, entry, problems, at=at, options=after.options)
-        if kind == "lights" and entry["name"] != _tidy(self._opened.get("name", "")):
-            forget_users_name(self.hass, self.config_entry, ids[at[1]])
         await self._async_note_replaced(before, after)
         return await self.async_step_init()
 

@@ -6,9 +6,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.translation import async_get_translations
 
 from ..const import DOMAIN
+from ..core.config.draft import KINDS
 from ..core.errors import KeyPath, Problem
 from ..markdown import escape
-from .draft import KINDS
 from .form import Form, Values
 from .wording import async_field_labels, reword
 

@@ -1,30 +1,30 @@
 """The steps of the wiring wizard: the core asks the questions, and these show them."""
 
-from collections.abc import Sequence
+import asyncio
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partialmethod
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.core import callback
-from homeassistant.exceptions import HomeAssistantError
 
 from ..core.config import wiring
+from ..core.config.draft import Draft
 from ..core.config.labels import outputs_label, proposal_label, sights_label
 from ..core.config.lights import TYPES, read_channels
 from ..core.config.proposals import SIGHTS
 from ..core.config.survey import Look, Pattern, Survey
 from ..core.config.wiring import Extent, Name, Wizard
-from ..core.entities import OUTPUTS
 from ..core.errors import Problem
 from ..markdown import escape
-from .draft import Draft
 from .editor import Editor, Input
 from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, optional
 from .texts import async_explain, async_sentence
 
 LIT_SECONDS = 900  # A dialog can be left open, and the lights must come back.
 BLINK_SECONDS = 6
+DOUBLE_CLICK = 0.4  # Seconds. The next question waits this long.
 
 
 class WizardSteps(Editor):
@@ -35,14 +35,12 @@ class WizardSteps(Editor):
     _start: Draft  # The options before the wizard's first light.
     _saved: Values  # The options as the wizard last left them.
     _holds_lights_dark = False
+    _click: asyncio.Task[ConfigFlowResult] | None = None  # The last answer in a menu.
 
     async def async_step_wizard(self, user_input: Input = None) -> ConfigFlowResult:
         self._start = draft = self._draft
-        self._saved = self.config_entry.options
-        names = tuple(
-            name for light in draft.members("lights") for name in (light.name, light.label)
-        )
-        self._wizard = Wizard(Survey(tuple(draft.free_outputs())), names)
+        self._saved = self._draft.options
+        self._wizard = Wizard(Survey(tuple(draft.free_outputs())))
         return await self._async_ask()
 
     async def _async_ask_again(self, user_input: Input = None) -> ConfigFlowResult:
@@ -56,19 +54,34 @@ class WizardSteps(Editor):
         return await self._async_ask()
 
     async def _async_see(self, sight: str, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go_to(self._wizard.see(sight))
+        return await self._async_click(lambda wizard: wizard.see(sight))
 
     async def async_step_back(self, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go_to(self._wizard.back())
+        return await self._async_click(Wizard.back)
 
     async def async_step_stop(self, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go_to(self._wizard.stop())
+        return await self._async_click(Wizard.stop)
 
     async def async_step_nothing_more(self, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go_to(self._wizard.nothing_more())
+        return await self._async_click(Wizard.nothing_more)
 
     async def _async_answer(self, answer: str, user_input: Input = None) -> ConfigFlowResult:
-        return await self._async_go_to(self._wizard.answer(answer))
+        return await self._async_click(lambda wizard: wizard.answer(answer))
+
+    async def async_step_other_pixel(self, user_input: Input = None) -> ConfigFlowResult:
+        return await self._async_click(Wizard.other_pixel)
+
+    async def _async_click(self, answer: Callable[[Wizard], Wizard]) -> ConfigFlowResult:
+        """Take an answer. The second click of a double click only gets the first one's result."""
+
+        async def go_on() -> ConfigFlowResult:
+            result = await self._async_go_to(answer(self._wizard))
+            await asyncio.sleep(DOUBLE_CLICK)
+            return result
+
+        if self._click is None or self._click.done():
+            self._click = self.hass.async_create_task(go_on())
+        return await asyncio.shield(self._click)
 
     async def _async_repeat(self, kind: str, user_input: Input = None) -> ConfigFlowResult:
         look = self._wizard.question
@@ -78,16 +91,16 @@ class WizardSteps(Editor):
 
     async def async_step_pattern(self, user_input: Input = None) -> ConfigFlowResult:
         problems = []
-        if user_input is not None:
+        if user_input is not None and not user_input.pop("again", False):
             if not (pixels := user_input.get("pixels")):
                 return await self._async_ask()
             try:
                 return await self._async_go_to(self._wizard.repeat(self._pattern, pixels))
             except ValueError as error:
                 problems.append(Problem(("pixels",), str(error)))
-        form, pixel = Form("pattern", optional({"pixels": TEXT})), self._pattern
+        form, pixel = Form("pattern", optional({"pixels": TEXT, "again": FLAG})), self._pattern
         # If this fails, so does the next question, which says why.
-        await self._async_light(list(pixel.outputs), LIT_SECONDS, blink=False)
+        await self._target.identify(list(pixel.outputs), LIT_SECONDS, blink=False)
         placeholders = {
             "output": outputs_label(pixel.outputs),
             "colors": sights_label(pixel.sights),
@@ -98,7 +111,9 @@ class WizardSteps(Editor):
         wizard, question = self._wizard, self._wizard.question
         assert isinstance(question, Name)
         sent, proposal = _name_form(question).merged({}, user_input or {}), question.proposal
-        if (choice := sent["proposal"]) in ("back", "stop"):
+        if (choice := sent["proposal"]) == "again":
+            return await self._async_ask(shown=sent | {"proposal": "light"})
+        if choice in ("back", "stop"):
             return await self._async_go_to(wizard.back() if choice == "back" else wizard.stop())
         key = "channels"  # The field that is being read, and so the one that an error is shown at.
         try:
@@ -110,6 +125,12 @@ class WizardSteps(Editor):
             key = "name"
             if key not in sent:
                 return await self._async_go_to(wizard.skip(proposal))
+            # An automatic light that gives way to this one leaves its name free.
+            others = self._draft_with([*wizard.lights, proposal.entry("")], wizard.unused)
+            names = (
+                name for light in others.members("lights") for name in (light.name, light.label)
+            )
+            wizard = replace(wizard, taken_names=tuple(names))
             answered = wizard.accept(proposal, sent[key], split=sent.get("split", False))
         except ValueError as error:
             return await self._async_ask([Problem((key,), str(error))], sent)
@@ -124,7 +145,7 @@ class WizardSteps(Editor):
         if "channel" not in user_input:
             return await self.async_step_init()
         channel = user_input["channel"]
-        if reason := await self._async_light([int(channel)], BLINK_SECONDS, blink=True):
+        if reason := await self._target.identify([int(channel)], BLINK_SECONDS, blink=True):
             problems = [Problem(("channel",), reason)]
             return await self._async_show(form, user_input, problems)
         notice = await async_sentence(self.hass, "blinking", output=channel)
@@ -133,30 +154,34 @@ class WizardSteps(Editor):
     @callback
     def async_remove(self) -> None:
         """Give the lights back when the dialog is closed, and when the wizard ends."""
-        entry = self.hass.config_entries.async_get_entry(self.handler)
-        if self._holds_lights_dark and entry is not None and (runtime := self._runtime):
-            runtime.device.end_hold()
+        if self._holds_lights_dark:
+            self._target.end_hold()
         self._holds_lights_dark = False
 
     async def _async_go_to(self, wizard: Wizard, sent: Values | None = None) -> ConfigFlowResult:
         """Go on with `wizard`: save its lights if they have changed, and ask its question."""
         ends = wizard.question is None
         if wizard.lights != self._wizard.lights or (ends and wizard.unused):
-            if self.config_entry.options != self._saved:
+            if self._draft.options != self._saved:
                 return self.async_abort(reason="changed_elsewhere")
-            draft = replace(self._start, customised=self._draft.customised)
-            for light in wizard.lights:
-                draft = draft.with_member("lights", light)
-            draft = draft.without(
-                light.key
-                for light in draft.members("lights")
-                if light.automatic and wizard.unused.issuperset(light.channels)
-            )
-            if problems := await self._async_save(draft.options):
+            draft = self._draft_with(wizard.lights, wizard.unused)
+            if problems := await self._target.save(draft):
                 return await self._async_ask(problems, sent, draft.options)
-            self._saved = self.config_entry.options
+            self._saved = self._draft.options
         self._wizard = wizard
         return await self._async_ask()
+
+    def _draft_with(self, lights: Iterable[Values], unused: set[int]) -> Draft:
+        """Give the options with some new lights, and no automatic light on unused outputs."""
+        now = self._draft
+        draft = replace(self._start, customised=now.customised, names=now.names)
+        for light in lights:
+            draft = draft.with_member("lights", light)
+        return draft.without(
+            light.key
+            for light in draft.members("lights")
+            if light.automatic and unused.issuperset(light.channels)
+        )
 
     async def _async_ask(
         self,
@@ -167,7 +192,7 @@ class WizardSteps(Editor):
         question, reason = self._wizard.question, None
         if question is not None:
             self._holds_lights_dark = True
-            reason = await self._async_light(question.lit, LIT_SECONDS, blink=False)
+            reason = await self._target.identify(question.lit, LIT_SECONDS, blink=False)
         if reason and self._wizard.previous is not None:  # The answers so far are kept.
             return self.async_show_menu(
                 step_id="retry",
@@ -193,10 +218,12 @@ class WizardSteps(Editor):
             # The colours come first, so that they stay in their places from one output to the next.
             step, choices = "look", [*(f"see_{sight}" for sight in SIGHTS), "nothing_more"]
             choices += [f"repeat_{pattern.type}" for pattern in question.patterns]
+            if question.expected is not None:
+                choices.append("other_pixel")
         else:
             step = "extent" if isinstance(question, Extent) else "direction"
             choices = [f"answer_{answer}" for answer in question.answers]
-        choices += ["again", *["back"] * (self._wizard.previous is not None), "stop"]
+        choices += ["again", "back", "stop"] if self._wizard.previous else ["again", "stop"]
         return self.async_show_menu(
             step_id=step, menu_options=choices, description_placeholders=placeholders
         )
@@ -214,22 +241,14 @@ class WizardSteps(Editor):
                 return await async_sentence(self.hass, "dead_led", output=outputs_label(dead))
         return ""
 
-    async def _async_light(self, outputs: list[int], seconds: float, *, blink: bool) -> str | None:
-        """Light outputs, or give the reason why they cannot be lit."""
-        if (runtime := self._runtime) is None:
-            return "the chip is not running; mend the error shown on its entry first"
-        if not runtime.device.report(OUTPUTS.key).value:
-            return f"the chip's switch {OUTPUTS.name} is off; turn it on first"
-        try:
-            await runtime.async_call(lambda chip: chip.identify(outputs, seconds, blink=blink))
-        except HomeAssistantError as error:
-            return str(error.__cause__)
-        return None
-
 
 def _name_form(question: Name) -> Form:
     labels = {"light": proposal_label(question.proposal)}
-    labels |= {"back": "Go back one step", "stop": "Stop the wizard here"}
+    labels |= {
+        "again": "Light it again",
+        "back": "Go back one step",
+        "stop": "Stop the wizard here",
+    }
     fields: Fields = optional({"name": TEXT})
     fields[vol.Required("proposal", default="light")] = labelled(labels)
     other = {"split": FLAG, "type": choose(TYPES, "type"), "channels": TEXT}

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from .core import values
-from .core.chips.driver import Driver
-from .core.config.lights import TYPES, layout_entries
+from .. import values
+from ..chips.driver import Driver
+from .lights import TYPES, layout_entries
 
 
 def automatic_lights(model: type[Driver], layout: str) -> list[dict[str, str]]:

@@ -1,27 +1,18 @@
-"""An entry's options as a list of members: lights, pins, effects and notifications."""
+"""A chip's options as a list of members: lights, pins, effects and notifications."""
 
-import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
-from homeassistant.util import slugify
-
-from ..automatic import is_unchanged, own_lights_first
-from ..core import values
-from ..core.chips import MODELS
-from ..core.chips.driver import Driver
-from ..core.config.boards import BOARDS
-from ..core.config.labels import outputs_label, type_label
-from ..core.config.lights import DEFAULTS, read_channels
-from ..core.entities import OUTPUTS
-from ..core.spec import COLORS
-from ..entries import Is31flEntry
-from ..names import light_entities, users_names
+from .. import values
+from ..chips.driver import Driver
+from ..spec import COLORS
+from .automatic import is_unchanged, own_lights_first
+from .boards import Board
+from .labels import outputs_label, type_label
+from .lights import DEFAULTS, read_channels
 
 KINDS = {
     "lights": "light",
@@ -61,28 +52,27 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True)
 class Draft:
-    """Options that need not be valid, so that the forms can mend an entry that does not load."""
+    """Options that need not be valid, so that the forms can mend a chip that does not load."""
 
     model: type[Driver]
     options: Mapping[str, Any]
-    customised: frozenset[str]  # The ids of lights whose entity the user has made their own.
     presets: Mapping[str, Any]  # A board's values, for keys that the options lack.
-    names: Mapping[str, str]  # Those that the user gave to lights' entities, by light id.
+    customised: frozenset[str] = frozenset()  # Ids of lights whose entity the user changed.
+    # The names that the user gave to lights' entities, by light id.
+    names: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, hass: HomeAssistant, entry: Is31flEntry) -> "Draft":
-        """Give an entry's options, with its board's lights unless it has its own."""
-        model = MODELS[entry.data["model"]]
-        options = own_lights_first(model, entry.options)
-        if (board := BOARDS.get(entry.data.get("board", ""))) and "lights" not in options:
-            # The core adds a light's scaling, beneath the user's defaults for all lights.
+    def of(cls, model: type[Driver], board: Board | None, given: Mapping[str, Any]) -> "Draft":
+        """Give a chip's options, with its board's lights unless it has its own."""
+        options = own_lights_first(model, given)
+        if board and "lights" not in options:
+            # The reader adds a light's scaling, beneath the user's defaults for all lights.
             options["lights"] = [
                 {"id": values.slug(light["name"]), "type": "mono"}
                 | {key: value for key, value in light.items() if key not in DEFAULTS}
                 for light in board.lights
             ]
-        presets = board.keys if board else {}
-        return cls(model, options, _customised(hass, entry), presets, users_names(hass, entry))
+        return cls(model, options, board.keys if board else {})
 
     def members(self, *kinds: str) -> list[Member]:
         """Give the members of some kinds, or of all."""
@@ -159,24 +149,3 @@ class Draft:
         }
         candidates = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
         return next(candidate for candidate in candidates if candidate not in taken)
-
-
-def _customised(hass: HomeAssistant, entry: Is31flEntry) -> frozenset[str]:
-    """Give the ids of the lights whose entity the user has changed."""
-    entities = {
-        entity.unique_id.removeprefix(f"{entry.entry_id}-"): entity
-        for entity in er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
-    }
-    # Renaming the device can change the start of every entity id, so a sibling's counts too.
-    starts = {slugify(entry.title)}
-    if sibling := entities.get(OUTPUTS.slot):
-        starts.add(sibling.entity_id.partition(".")[2].rpartition(f"_{OUTPUTS.key}")[0])
-    given = "|".join(map(re.escape, starts))
-    return frozenset(
-        light
-        for light, entity in light_entities(hass, entry).items()
-        if any((entity.name, entity.icon, entity.area_id, entity.labels, entity.categories))
-        or entity.hidden_by is er.RegistryEntryHider.USER
-        or any(isinstance(alias, str) for alias in entity.aliases)
-        or not re.fullmatch(rf"light\.({given})_{re.escape(light)}(_\d+)?", entity.entity_id)
-    )
