@@ -19,7 +19,7 @@ from pytest import approx
 from tests.support.datasheets import FULL, PEAK, pixels, shares
 from tests.support.ddp import free_udp_port, packet, udp_socket
 from tests.support.home_assistant import call, state_is, until
-from tests.support.released import ROOT, Release
+from tests.support.released import ROOT, Release, shows
 
 RELEASE = Release("0.2.0")
 DESK = "IS31FL3236A"
@@ -47,15 +47,6 @@ def ddp_port(socket_enabled):
 async def upgraded(hass, broker, tmp_path, monkeypatch, ddp_port):
     async with RELEASE.bridge(hass, broker, tmp_path, monkeypatch, ddp_port) as started:
         yield started
-
-
-async def shows(chip, first, *looks):
-    """Wait for each look in turn, as currents from the output `first` on."""
-    for look in looks:
-        await until(
-            lambda look=look: chip.currents()[first - 1 :][: len(look)] == approx(look),
-            lambda look=look: f"{look} from OUT{first} on, in {chip.currents()}",
-        )
 
 
 def piglow_with(*channels):

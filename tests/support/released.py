@@ -8,6 +8,7 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 from homeassistant.helpers import entity_registry as er
+from pytest import approx
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from tests.support.bridges import RunningBridge
@@ -29,6 +30,15 @@ def assert_holds(now, then, path):
         assert now == then, path
 
 
+async def shows(chip, first, *looks):
+    """Wait for each look in turn, as currents from the output `first` on."""
+    for look in looks:
+        await until(
+            lambda look=look: chip.currents()[first - 1 :][: len(look)] == approx(look),
+            lambda look=look: f"{look} from OUT{first} on, in {chip.currents()}",
+        )
+
+
 class Release:
     def __init__(self, version):
         self.folder = Path(__file__).parents[1] / "released" / f"v{version}"
@@ -37,13 +47,18 @@ class Release:
         return json.loads((self.folder / f"{name}.json").read_text("utf-8"))
 
     @asynccontextmanager
-    async def bridge(self, hass, broker, tmp_path, monkeypatch, ddp_port=None):
-        """Run the bridge on the old file and the old state file. Give it, and a watcher."""
+    async def bridge(self, hass, broker, tmp_path, monkeypatch, ddp_port=None, *, edits=None):
+        """Run the bridge on the old file and the old state file. Give it, and a watcher.
+
+        `edits` has texts of the file, each with what its owner has put in its place.
+        """
         monkeypatch.setenv("IS31FL_MQTT_PORT", str(broker.port))
         monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
         shutil.copy(self.folder / "state.json", tmp_path / "my-hall.json")
         text, path = (self.folder / "is31fl.yaml").read_text("utf-8"), tmp_path / "is31fl.yaml"
-        path.write_text(text.replace(f"ddp_port: {DDP_PORT}", f"ddp_port: {ddp_port}"), "utf-8")
+        for old, new in {f"ddp_port: {DDP_PORT}": f"ddp_port: {ddp_port}", **(edits or {})}.items():
+            text = text.replace(old, new)
+        path.write_text(text, "utf-8")
         watcher = broker.watch()
         running = RunningBridge(path)
         try:
@@ -78,7 +93,7 @@ class Release:
         registry = er.async_get(hass)
         for entity_id, then in self.written("entities").items():
             assert registry.async_get(entity_id).unique_id == then["unique_id"]
-        return {entry.title.lower(): chip_of(hass, entry) for entry in entries}
+        return {entry.title.lower(): chip_of(hass, entry) for entry in entries if entry.data}
 
     def run_script(self, *arguments):
         """Give what the library script saw."""
