@@ -70,6 +70,7 @@ async def assert_restored(chips, ddp_port):
     assert desk.register(register) & mask == bits
 
     await until(lambda: lit(badge) == [1, 2, 3])
+    assert badge.register(0x1A) == 0x70  # A rise and a fall of 0.26 s, and a hold of 16.64 s.
     for channel in (1, 3):
         await until(lambda channel=channel: lit(sign) == [channel])
 
