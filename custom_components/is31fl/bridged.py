@@ -39,13 +39,14 @@ class BridgedChip(NamedTuple):
                 logged.add(self)
                 _LOGGER.warning("Ignored the topic that was announced for %r: %s", self.name, error)
             key, route = "bridge_misannounced", None
-        if route is None:
+        answer = route and await async_ask(hass, route, action, data)
+        if answer is None or str(answer.error).startswith("unknown action"):
             raise HomeAssistantError(
                 translation_domain=DOMAIN,
                 translation_key=key,
                 translation_placeholders={"target": self.name},
             )
-        return await async_ask(hass, route, action, data)
+        return answer
 
 
 def result_of(answer: Answer, entity_id: str | None = None) -> dict[str, Any]:
