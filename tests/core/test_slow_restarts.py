@@ -177,10 +177,49 @@ def test_nothing_is_saved_while_fades_and_effects_run(rig):
     desk.send("lamp", brightness=255, transition=200)
     desk.send("dot", effect="Blink")
     saves = len(desk.saves)
-    for _ in range(22):
-        desk.run(10)
+    for tens in range(1, 30):
+        desk.run(9.99)
         desk.controller.check()
-    assert len(desk.saves) == saves > 0
+        assert len(desk.saves) == saves + (tens > 20)  # One more once the last fade is over.
+
+
+def test_a_sunset_that_is_over_is_not_played_again_on_an_old_clock(desk):
+    desk.send("dot", brightness=255)
+    desk.send("dot", state="OFF", transition=600)
+    desk.now += 700
+    desk.controller.check()
+    desk.kill()
+    desk.clock_error = -1e9
+    desk.start()
+    assert desk.out(4) == 0
+
+
+def test_a_small_correction_does_not_use_up_the_catching_up(desk):
+    sunrise(desk, 0)
+    desk.kill()
+    desk.now += 300
+    desk.clock_error = -290
+    desk.start()
+    for error in (-287, 0):
+        desk.clock_error = error
+        desk.controller.check()
+    desk.run(0.5)
+    assert desk.out(4) == at(0.5)
+
+
+def test_a_save_on_a_clock_that_was_ahead_is_not_believed_for_ever(desk):
+    desk.clock_error = 1e7
+    desk.controller.check()
+    desk.send("dot", effect="Day")
+    desk.clock_error = 0
+    desk.kill()
+    desk.start()
+    desk.now += HOUR
+    desk.controller.check()
+    desk.kill()
+    desk.now += 12 * HOUR
+    desk.start()
+    assert desk.out(4) == 0
 
 
 def places_of_times(part, path=()):
@@ -192,7 +231,7 @@ def places_of_times(part, path=()):
             yield from places_of_times(inner, (*path, key))
 
 
-@pytest.mark.parametrize("damage", ["noon", None, [], -5, 1e18, 9e9, math.nan])
+@pytest.mark.parametrize("damage", ["noon", None, [], -5, 1e18, 2.2e9, 10**400, math.nan])
 def test_a_damaged_time_gives_one_warning_and_the_target(desk, caplog, damage):
     desk.send("lamp", color="red", brightness=1)
     desk.send("lamp", color="blue", brightness=255, transition=600)

@@ -58,13 +58,12 @@ def test_a_step_below_what_is_shown_ends_off(desk):
     assert (desk.value("light/dot").on, desk.out(1)) == (False, 0)
 
 
-@pytest.mark.parametrize("more", [{}, {"transition": OWN}])
+@pytest.mark.parametrize("more", [{}, {"transition": 1}])
 def test_twenty_quick_steps_add_up_exactly(desk, more):
     desk.send("dot", brightness=255, transition=600)
     desk.run(120)
     for _ in range(20):
         step(desk, 7, **more)
-        step(desk, 0)
     assert desk.value("light/dot").brightness == 51 + 140
 
 
@@ -204,6 +203,33 @@ def test_toggle_darkens_a_reported_light_that_is_fading_out(reporting):
     reporting.send("dot", state="OFF", transition=100)
     reporting.send("dot", state="TOGGLE")
     assert (reporting.out(1), reporting.value("light/dot").on) == (0, False)
+
+
+@pytest.mark.parametrize("command", [{"state": "ON"}, {"color": "blue"}])
+def test_a_reported_light_that_is_fading_out_stays_as_bright_as_it_is(reporting, command):
+    reporting.send("lamp", brightness=200)
+    reporting.send("lamp", state="OFF", transition=100)
+    reporting.run(50)
+    reporting.send("lamp", **command)
+    reporting.run(60)
+    assert reporting.out(4) == at(100)
+
+
+@pytest.mark.parametrize("command", [{"brightness_step": -26}, {"brightness": 178}])
+def test_dimming_a_pattern_that_is_fading_out_keeps_the_pattern(reporting, command):
+    reporting.action("set_pixels", light="Bar", pixels=["red"], transition=0)
+    reporting.send("bar", state="OFF", transition=100)
+    reporting.run(20)
+    reporting.send("bar", **command)
+    reporting.run(OWN)
+    assert reporting.out(*range(7, 13)) == (at(178), 0, 0, 0, 0, 0)
+
+
+def test_a_step_counts_from_what_is_shown_once_the_slow_step_before_it_is_under_way(desk):
+    step(desk, 200, transition=100)
+    desk.run(50)
+    step(desk, 10)
+    assert desk.value("light/dot").brightness == 110
 
 
 def test_the_library_fades_and_stops_and_a_script_still_ends_on_its_targets():

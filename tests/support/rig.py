@@ -70,7 +70,7 @@ class Rig:
 
     def kill(self):
         """Stop with no last picture and no last save, as after kill -9."""
-        self.bus.write = lambda *_: None
+        self.bus.write, self.device.on_unsaved = lambda *_: None, lambda: None
         self.controller.close()
         del self.bus.write
         if self.saves:

@@ -13,10 +13,8 @@ from functools import partial
 from typing import TypeVar
 
 from .. import values
-from ..chips.driver import Picture
-from ..chips.features import Measurement
-from ..entities import DISMISS_NOTIFICATIONS, ESTIMATED_CURRENT, STATUS, Entity, Platform, Report
-from ..errors import BusError, BusStuckError, CommandError, NoAnswerError
+from ..entities import DISMISS_NOTIFICATIONS, STATUS, Entity, Platform, Report
+from ..errors import BusError, BusStuckError, CommandError
 from ..light.command import read_command
 from ..light.output_overlays import Beacon
 from ..light.stream import StreamFrame
@@ -36,7 +34,7 @@ MOST_WARNINGS = 200  # Each is remembered, so that it is given once.
 _LOGGER = logging.getLogger(__name__)
 
 
-class _Contact(Enum):
+class Contact(Enum):
     """The state of a chip that has not failed. One that has failed holds its `BusError` instead."""
 
     UNTRIED = auto()
@@ -56,7 +54,7 @@ class Device:
         *,
         resume: bool,
     ) -> None:
-        self._contact: _Contact | BusError = _Contact.UNTRIED
+        self._contact: Contact | BusError = Contact.UNTRIED
         # The time of the oldest change that the worker has not taken yet, or inf if there is none.
         self.waiting_since = clock()
         self.command_waiting = True  # False if the only changes that wait are a stream's frames.
@@ -96,7 +94,7 @@ class Device:
     @property
     def available(self) -> bool:
         """Whether the chip answered when it was last addressed."""
-        return self._contact is _Contact.ANSWERING
+        return self._contact is Contact.ANSWERING
 
     @property
     def error(self) -> BusError | None:
@@ -108,7 +106,7 @@ class Device:
         """Give what was last reported for an entity, or for `STATUS`."""
         if key == STATUS:
             contact = self._contact
-            return Report(None if contact is _Contact.UNTRIED else contact is _Contact.ANSWERING)
+            return Report(None if contact is Contact.UNTRIED else contact is Contact.ANSWERING)
         return self.reporter.last[key]
 
     def command(self, light: str, payload: object, *, strict: bool = False) -> None:
@@ -218,11 +216,6 @@ class Device:
         """Call `waiter` once all commands so far are on the chip, or with why they are not."""
         self.call(lambda: None, waiter)
 
-    def give_up_on_late_calls(self) -> None:
-        """Fail the calls whose time is over. The worker cannot while its bus hangs."""
-        if self._calls.overdue(self._clock()):
-            self.answer(BusStuckError(self.spec.bus))
-
     def snapshot(self) -> saved.Saved:
         """Give the state to store, as JSON data."""
         with self._lock:
@@ -255,32 +248,13 @@ class Device:
             self.waiting_since, self.command_waiting = min(self.waiting_since, self._clock()), True
         self._wake()
 
-    # The methods below are for the engine, not for front ends.
-
-    def take(self, lag: float) -> tuple[Picture, float, ChipSpec]:
-        """Give what the chip should show now, when the next picture may differ, and their spec.
-
-        All waiting changes count as taken, and `answer` must follow. `lag` is how many seconds
-        late the next frame is likely to be.
-        """
-        if self._calls.waiting:
-            self.give_up_on_late_calls()
-        with self._lock:
-            intent = self._intent
-            self.waiting_since, self.command_waiting = math.inf, False
-            now = self._clock()
-            picture, due = intent.picture(now, lag), intent.painter.due
-            self._calls.take()
-            if intent.fade_reports.lights:
-                for key in intent.fade_reports.take_due(now, intent.changed):
-                    if (report := intent.report(key, now)) != self.report(key):
-                        self._taken[key] = report
-                due = min(due, intent.fade_reports.due)
-            if intent.changed:
-                self._taken |= {key: intent.report(key, now) for key in intent.changed}
-                intent.changed.clear()
+    def _change_faults(self, change: Callable[[], None]) -> None:
+        with self.reporter.turn:
+            before = self._faults.saved()
+            change()
+            if self._faults.saved() != before:
                 self.on_unsaved()
-            return picture, due, self.spec
+            self.reporter.publish_changes(self._faults.readings())
 
     def answer(self, error: BusError | None) -> None:
         """Report the changes that were taken, and tell the waiting calls how it went."""
@@ -294,7 +268,7 @@ class Device:
                 calls = self._calls.succeed() if error is None else self._calls.fail(now)
                 reports, self._taken = self._taken, {}
                 if error is not None:  # Some of them may have been taken back.
-                    keys = (*reports, *(key for key in intent.changed if calls))
+                    keys = {*reports, *intent.changed} if calls else reports
                     reports = {key: intent.report(key, now) for key in keys}
             self.reporter.publish(reports)
             is_still_saved = self._final_state is None
@@ -303,110 +277,3 @@ class Device:
         if error and any(call.undos for call in calls):
             self._ask_for_paint()
             self.on_unsaved()
-
-    def estimates(self, picture: Picture) -> dict[str, Report]:
-        """Give the readings that follow from a picture that the chip shows."""
-        if ESTIMATED_CURRENT.key not in self.spec.entities:
-            return {}
-        with self._lock:
-            return {ESTIMATED_CURRENT.key: Report(round(self._intent.painter.estimate(picture), 1))}
-
-    def replace(self, spec: ChipSpec) -> None:
-        """Take on an edited spec. A light that it changes goes on from its saved state."""
-        with self.reporter.turn:
-            with self._lock:
-                intent, now, before = self._intent, self._clock(), self.reporter.last
-                unsaved = {
-                    n.key for n in self.spec.when_disconnected if intent.report(n.key, now).value
-                }
-                self._load(spec, self._save(now, stopping=True), now, resume=True)
-                for notification in spec.when_disconnected:
-                    if (
-                        notification.key in unsaved
-                        and notification.light not in intent.painter.kept
-                    ):
-                        intent.notify(notification, now)
-                intent.changed.intersection_update(spec.entities)
-                self._taken = {}
-                new = {k: v for k, v in self.reporter.last.items() if v != before.get(k, v)}
-            self.reporter.publish(new)
-        self._ask_for_paint()
-        self.on_unsaved()
-
-    def follow_wall_clock(self) -> None:
-        """See whether the machine's clock has been set, and then catch up with it."""
-        with self._lock:
-            if self._closed or (late := self._wall_clock.follow()) is None:
-                return
-            for light in self._intent.lights.values() if late else ():
-                light.catch_up(late, self._clock())
-            self._intent.fade_reports.plan_anew()
-        self._ask_for_paint()
-        self.on_unsaved()
-
-    def chip_restarted(self) -> None:
-        """Note that on-chip breathing began anew."""
-        with self._lock:
-            self._intent.painter.chip_restarted(self._clock())
-
-    def end_test(self) -> None:
-        """Put back the channels that Test LEDs lit."""
-        with self._lock:
-            self._intent.painter.testing = False
-        self._ask_for_paint()
-
-    def measured(self, measurement: Measurement) -> None:
-        """Take in a round of fault detection."""
-        self._change_faults(partial(self._faults.update, measurement))
-
-    def forget_faults(self) -> None:
-        """Drop the results of fault detection, as the chip has been away."""
-        self._change_faults(self._faults.forget)
-
-    def _change_faults(self, change: Callable[[], None]) -> None:
-        with self.reporter.turn:
-            before = self._faults.saved()
-            change()
-            if self._faults.saved() != before:
-                self.on_unsaved()
-            self.reporter.publish_changes(self._faults.readings())
-
-    def settle(self, *, dark: bool, for_good: bool) -> None:
-        """Freeze the stored state, then stop all movement for the last picture.
-
-        `for_good` says that nothing will take up that state, so all that has an end jumps there.
-        """
-        self.follow_wall_clock()
-        with self.reporter.turn, self._lock:
-            self._closed = BusError(f"{self.spec.name!r} is closed; open it again to use it")
-            if any(call.undos and not call.lasts for call in self._calls.waiting):
-                self.answer(self._closed)  # If the last picture failed, they would stay saved.
-            intent, now = self._intent, self._clock()
-            intent.end_fades(now, for_good=for_good)
-            self._final_state = self._save(now, stopping=True)
-            for light in intent.lights.values():
-                light.hold_still(now, for_good=for_good)
-            if dark:
-                intent.darken()
-            else:
-                self._final_state |= saved.save_held(intent, self._final_state, now)
-            self.on_unsaved = lambda: None
-            self.reporter.close()
-
-    def set_error(self, error: BusError | None) -> None:
-        """Note whether the chip can be reached. Only a change is logged and reported."""
-        with self.reporter.turn:
-            answered, answers = self.report(STATUS).value, error is None
-            self._contact = error or _Contact.ANSWERING
-            if answered is not answers:
-                if not answers:
-                    _LOGGER.warning("%r is unavailable: %s", self.spec.name, error)
-                elif answered is not None:
-                    _LOGGER.info("%r is available again", self.spec.name)
-                self.reporter.publish({STATUS: Report(answers)})
-            # Fault results are dropped if the chip was lost or does not answer. They are kept if
-            # only its bus or a pin cannot be opened at start, as that says nothing about the chip.
-            if not answers and (answered or isinstance(error, NoAnswerError)):
-                self.forget_faults()
-            if not answers:
-                self.answer(error)  # Last, so that whoever waits finds the chip unavailable.

@@ -22,7 +22,7 @@ def fade(intent: Intent, data: object, now: float) -> dict[str, object]:
     target = {key: fields.get(key, lambda value: value, None) for key in TARGET_KEYS}
     parts = {key: value for key, value in target.items() if value is not None}
     command = read_command(light, {"state": "ON", **parts})
-    intent.command(light, command._replace(transition=seconds, tints_fade_out=True), now)
+    intent.command(light, command._replace(transition=seconds, color_on_the_way_out=True), now)
     return {"left_out": left_out} if left_out else {}
 
 

@@ -16,17 +16,18 @@ class FadeReports:
     """Plans the reports of one chip's lights."""
 
     def __init__(self, lights: Iterable[Pipeline]) -> None:
-        self.lights = {light: 0 for light in lights if light.spec.report_fades}  # With their ticks.
+        # The tick of the next report, for each light that has `report_fades`.
+        self.planned = {light: 0 for light in lights if light.spec.report_fades}
 
     @property
     def due(self) -> float:
         """The time of the next report."""
-        return min(self.lights.values()) * TICK
+        return min(self.planned.values()) * TICK
 
     def state(self, light: Pipeline, now: float) -> LightState:
         """Give the state to report for any light."""
         state = light.state
-        if light not in self.lights or not (fades := _long_fades(light, tick_at(now))):
+        if light not in self.planned or not (fades := _long_fades(light, tick_at(now))):
             return state
         shown = light.shown_state(now)
         if light.under_way(tick_at(now)).fades.level in fades:
@@ -35,14 +36,14 @@ class FadeReports:
 
     def plan_anew(self) -> None:
         """Have every light reported with the next picture."""
-        self.lights = dict.fromkeys(self.lights, 0)
+        self.planned = dict.fromkeys(self.planned, 0)
 
     def take_due(self, now: float, changed: Collection[str]) -> list[str]:
         """Give the keys to report now, and plan the next reports of these and of `changed` keys."""
         tick = tick_at(now)
-        due = [each for each, at in self.lights.items() if at <= tick or each.spec.key in changed]
+        due = [each for each, at in self.planned.items() if at <= tick or each.spec.key in changed]
         for light in due:
-            self.lights[light] = _next_report(_long_fades(light, tick), tick)
+            self.planned[light] = _next_report(_long_fades(light, tick), tick)
         return [light.spec.key for light in due]
 
 

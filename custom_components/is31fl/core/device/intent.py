@@ -11,11 +11,11 @@ from ..light.effects import STREAM
 from ..light.pipeline import NamedParts
 from ..light.state import LightState
 from ..light.stream import StreamFrame, bytes_for
-from ..light.timing import tick_at, ticks_in
 from ..spec import ChipSpec, LightSpec, Notification, find_light
 from .calls import Calls, Undo
 from .fade_reports import FadeReports
 from .painter import Frame, Painter
+from .slow_commands import from_what_is_shown, stop_fade
 
 MOST_NOTIFICATIONS = 16  # On one light at a time, not counting those that have a switch.
 MOST_LISTED = 40  # In the sensor's attributes, as Home Assistant records no more than 16 KiB.
@@ -79,10 +79,9 @@ class Intent:
     def command(self, light: LightSpec, command: Command, now: float) -> None:
         """Carry out a light command."""
         pipeline = self.lights[light.id]
-        if command.on is None:
-            command = command._replace(on=not self.fade_reports.state(pipeline, now).on)
-        if command.step is not None:
-            command = self._counted_from_what_is_shown(light, command, now)
+        self.calls.will_change(light.key, pipeline.remember)
+        seen_on = self.fade_reports.state(pipeline, now).on
+        command = from_what_is_shown(pipeline, command, now, seen_on=seen_on)
         state = command.applied_to(light, pipeline.state)
         if command.flash is None:
             names_brightness = (
@@ -92,7 +91,7 @@ class Intent:
                 names_brightness,
                 command.names_color,
                 command.effect is not None,
-                command.names_color and command.tints_fade_out,
+                command.names_color and command.color_on_the_way_out,
             )
             self.show(light, state, named, command.transition, now)
             return
@@ -102,26 +101,11 @@ class Intent:
         self.show(light, beneath, NamedParts(brightness=not state.on), 0, now)
         pipeline.flash(state, command.flash, now)
 
-    def _counted_from_what_is_shown(self, light: LightSpec, step: Command, now: float) -> Command:
-        """Apply a step to what a slow fade shows. Quick presses add up, so they are left alone."""
-        fades = self.lights[light.id].under_way(tick_at(now)).fades
-        slow = [each for each in fades.spans if each.end - each.start > ticks_in(light.transition)]
-        if slow and step.step == 0:
-            self.stop_fade(light, now)
-        elif fades.level in slow and step.step:
-            shown = self.lights[light.id].shown_state(now)
-            brightness = min(255, max(0, shown.brightness * shown.on + step.step))
-            return step._replace(on=step.on and brightness > 0, brightness=brightness, step=None)
-        return step
-
     def stop_fade(self, light: LightSpec, now: float) -> None:
         """Keep a light at what its fades have come to."""
-        pipeline = self.lights[light.id]
-        if (fades := pipeline.under_way(tick_at(now)).fades).spans:
-            shown = pipeline.shown_state(now)
-            new_picture = shown.source != pipeline.state.source or shown.effect is None
-            named = NamedParts(True, fades.color is not None or new_picture, new_picture)
-            self.show(light, shown, named, 0, now)
+        self.calls.will_change(light.key, self.lights[light.id].remember)
+        stop_fade(self.lights[light.id], now)
+        self.changed.add(light.key)
 
     def show(
         self,

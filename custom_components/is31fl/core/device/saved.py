@@ -43,7 +43,7 @@ Saved = dict[str, Any]
 
 VERSION = 2
 OLDER_VERSIONS = (1,)  # Version 2 only added keys, and a state that lacks them has none to restore.
-SHORT_GAP = 60  # Seconds. After a longer stop, the chip may well have been without power.
+SHORT_GAP = 15  # Seconds. After a longer stop, the chip may well have been without power.
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -83,6 +83,11 @@ def save_held(intent: Intent, saved: Saved, now: float) -> Saved:
     return {"held": held} if held else {}
 
 
+def has_fades(saved: Saved) -> bool:
+    """Tell whether a state was saved while a light that the chip has was fading."""
+    return any("fades" in saved["lights"][light] for light in saved.get("light_outputs", ()))
+
+
 def _has_times(entry: object) -> bool:
     return isinstance(entry, Mapping) and any(key in entry for key in KEYS)
 
@@ -99,6 +104,8 @@ def restore(
     renamed = _renamer(_part(saved, "effect_names"), _effect_names(spec))
     lights = {light_id: renamed(light) for light_id, light in _part(saved, "lights").items()}
     times, held = TimeReader(clock, top.get("saved_at"), now), _part(saved, "held")
+    if times.saved_at is not None:
+        clock.go_on_from(times.saved_at, now)
     frames = _read_frames(spec, top.get("frames"))
     not_restored = {pin.key for pin in spec.outputs if pin.power_on != "restore" and not resume}
     starts = {}
@@ -133,8 +140,8 @@ def restore(
     for light_id in held.keys() & intent.lights:
         with suppress(ValueError):
             if pixels := read_pixels(intent.lights[light_id].spec, held[light_id]):
-                long_ago = times.seconds_since_save() > SHORT_GAP
-                intent.lights[light_id].come_from(pixels, now, no_brighter=long_ago)
+                long_ago = clock.utc_of(tick_at(now)) > (times.saved_at or 0) + SHORT_GAP
+                intent.lights[light_id].fade_in_from(pixels, now, no_brighter=long_ago)
 
 
 def _effect_names(spec: ChipSpec) -> dict[str, str]:

@@ -13,6 +13,7 @@ A pixel is saved as its weight, followed by its tint. These are the keys of `fad
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from .. import values
@@ -22,15 +23,16 @@ from ..light.pipeline import Pipeline, UnderWay
 from ..light.pixels import Pixels
 from ..light.sources import EffectClock, Mask, Pattern
 from ..light.stages import Blend, Fades
-from ..light.timing import tick_at
+from ..light.timing import tick_at, ticks_in
 from ..spec import LightSpec
 from .wall_clock import WallClock
 
 KEYS = ("fades", "effect_clock", "until")  # Those of a light or a notification that hold times.
-LAST_YEAR = 4_102_444_800  # The start of 2100.
+YEAR_2027 = 1_798_761_600  # A machine's clock may say 1970, but this code is newer than that.
+FARTHEST_AHEAD = 8 * 365 * 86400  # No clock is this far behind its last save.
 LONGEST = 31 * 86400  # No fade or notification lasts this long.
 
-_DAMAGE = (ValueError, TypeError, KeyError)
+_DAMAGE = (ValueError, TypeError, KeyError, OverflowError)
 
 
 class TimeWriter:
@@ -93,12 +95,10 @@ class TimeReader:
         self.damaged = False
         self._clock = clock
         self._tick = tick_at(now)
-        try:
-            self.saved_at = values.number(saved_at, 0, LAST_YEAR)
-        except ValueError:
-            self.saved_at = -1.0  # No time is valid then, as each must be measured against it.
-        else:
-            clock.go_on_from(self.saved_at, now)
+        self.saved_at: float | None = None  # With none, no other time can be trusted.
+        with suppress(*_DAMAGE):
+            latest = max(clock.utc_of(self._tick), YEAR_2027) + FARTHEST_AHEAD
+            self.saved_at = values.number(saved_at, 0, latest)
 
     def light(self, light: LightSpec, saved: object) -> UnderWay:
         """Give what was under way in a light. Pixels that no longer fit it end their fade."""
@@ -122,7 +122,7 @@ class TimeReader:
             if "effect_clock" in saved:
                 clock = saved["effect_clock"]
                 time, speed = _seconds(clock["time"]), values.number(clock["speed"], 1e-3, 1e3)
-                return EffectClock(time, self._start(clock["start"]), speed)
+                return EffectClock(time, self._time(clock["start"], 0), speed)
             if "effect_time" in saved:  # Release 0.3.0 saved only where a stop had left it.
                 return EffectClock(_seconds(saved["effect_time"]), self._tick, None)
         except _DAMAGE:
@@ -132,24 +132,21 @@ class TimeReader:
     def until(self, saved: Mapping[str, object]) -> int:
         """Give the tick at which a timed notification ends. If that is not known, it is over."""
         try:
-            return self._end(saved["until"]) if "until" in saved else self._tick
-        except ValueError:
+            return self._time(saved["until"], LONGEST) if "until" in saved else self._tick
+        except _DAMAGE:
             self.damaged = True
             return self._tick
 
-    def seconds_since_save(self) -> float:
-        """Give for how long the program did not run."""
-        return self._clock.utc_of(self._tick) - self.saved_at
-
-    def _start(self, saved: object) -> int:
-        return self._clock.tick_of(values.number(saved, 0, self.saved_at))
-
-    def _end(self, saved: object) -> int:
-        return self._clock.tick_of(values.number(saved, 0, self.saved_at + LONGEST))
+    def _time(self, saved: object, ahead: float) -> int:
+        """Read a time that is at most `ahead` seconds after the save."""
+        if self.saved_at is None:
+            raise ValueError("the time of the save is not known")
+        return self._clock.tick_of(values.number(saved, 0, self.saved_at + ahead))
 
     def _span(self, saved: Any) -> Fade:
-        values.number(saved["end"] - saved["start"], 0, LONGEST)
-        return progress(self._start(saved["start"]), self._end(saved["end"]))
+        start, end = self._time(saved["start"], 0), self._time(saved["end"], LONGEST)
+        values.number(end - start, 0, ticks_in(LONGEST))
+        return progress(start, end)
 
     def _fade(self, saved: Any) -> Fade | None:
         if saved is None:

@@ -10,7 +10,9 @@ from ..light.timing import TICK, tick_at, ticks_in
 
 Clock = Callable[[], float]
 
-LEAST_STEP = 100  # Ticks. A smaller change is noise, and not the clock being set.
+NOISE = ticks_in(1)  # A smaller change is not the clock being set.
+CORRECTION = ticks_in(60)  # After a smaller one, the real setting may still be to come.
+PATIENCE = ticks_in(15 * 60)  # For so long, a clock that is before the last save is not believed.
 
 
 class WallClock:
@@ -19,8 +21,9 @@ class WallClock:
     def __init__(self, monotonic: Clock, utc: Clock) -> None:
         self._monotonic, self._utc = monotonic, utc
         self._ahead = self._measure()  # In ticks.
-        self._is_behind = False  # The machine's clock is known to be wrong, and is not believed.
-        self._was_set = False
+        # What `_ahead` was taken to be for all that was restored. None once the clock was set.
+        self._restored_with: int | None = self._ahead
+        self._doubted_until = tick_at(monotonic())
 
     def utc_of(self, tick: int) -> float:
         """Give a tick as seconds since 1970."""
@@ -32,21 +35,29 @@ class WallClock:
 
     def go_on_from(self, saved_at: float, now: float) -> None:
         """Make sure that now is after the last save. If the clock says otherwise, it is behind."""
-        if (missing := self.tick_of(saved_at) + 1 - tick_at(now)) > 0:
-            self._ahead += missing
-            self._is_behind = missing >= LEAST_STEP
+        if (missing := self.tick_of(saved_at) + 1 - tick_at(now)) >= NOISE:
+            self._doubted_until = tick_at(now) + PATIENCE
+            self._restored_with = self._ahead + missing
+        self._ahead += max(missing, 0)
 
-    def follow(self) -> int | None:
-        """See whether the machine's clock has been set. Give None if not.
-
-        Otherwise give the ticks by which all that was restored is late. Only the first setting
-        tells that: after it, the lights keep to the monotonic clock.
-        """
+    def follow(self) -> bool:
+        """Take on the time of the machine's clock if that has been set, and tell whether so."""
         step = self._measure() - self._ahead
-        if abs(step) < LEAST_STEP or (self._is_behind and step < 0):
-            return None
-        late = 0 if self._was_set else max(step, 0)
-        self._ahead, self._is_behind, self._was_set = self._ahead + step, False, True
+        is_doubted = step < 0 and tick_at(self._monotonic()) < self._doubted_until
+        if abs(step) < NOISE or is_doubted:
+            return False
+        self._ahead += step
+        self._doubted_until = tick_at(self._monotonic())
+        return True
+
+    def take_delay(self) -> int:
+        """Give the ticks by which all that was restored is late, which it must now make up.
+
+        Only the first setting tells that. After it, the lights keep to the monotonic clock.
+        """
+        if self._restored_with is None or (late := self._ahead - self._restored_with) <= 0:
+            return 0
+        self._restored_with = self._ahead if late < CORRECTION else None
         return late
 
     def _measure(self) -> int:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..bus import Bus, OutputLine, Watch
 from ..chips import driver_for
 from ..device.device import Device
+from ..device.driven import DrivenDevice
 from ..errors import BusError, BusStuckError, ChipTakenError
 from ..spec import ChipSpec, StreamSpec
 from .addresses import add_address_hint
@@ -49,7 +50,9 @@ class _Chip:
         resume: bool,
     ) -> None:
         self.others = tuple(others)
-        self.device = Device(spec, stored, hardware.clock, hardware.utc, self._wake, resume=resume)
+        self.device = DrivenDevice(
+            spec, stored, hardware.clock, hardware.utc, self._wake, resume=resume
+        )
         self.logged: set[str] = set()  # The causes that were logged since it last had its bus.
         self._clock = hardware.clock
         self._started = False
@@ -157,7 +160,7 @@ class Controller:
                 return
             if spec.simulated:
                 self.hardware.simulate(spec)
-            device.replace(spec)
+            chip.device.replace(spec)
             if (spec.stream and spec.stream.place) != (old.stream and old.stream.place):
                 self._leave_port(device, old.stream)
             if (spec.sdb_pin, spec.interrupt_pin) != (old.sdb_pin, old.interrupt_pin):
@@ -202,10 +205,10 @@ class Controller:
         try:
             # The bus may hang, so this waits for it without the lock that other chips need.
             with chip.connection.worker.paused():
-                device.settle(dark=dark, for_good=for_good)
+                chip.device.settle(dark=dark, for_good=for_good)
                 chip.schedule.finish()
         except BusStuckError as error:
-            device.settle(dark=dark, for_good=for_good)
+            chip.device.settle(dark=dark, for_good=for_good)
             device.answer(error)
         finally:
             with self._lock:
@@ -266,9 +269,9 @@ class Controller:
         This does what the worker of a stuck bus cannot: it marks its chips, and fails their late
         calls. It also notices that the machine's clock has been set.
         """
-        for device in list(self._chips):
-            device.give_up_on_late_calls()
-            device.follow_wall_clock()
+        for chip in list(self._chips.values()):
+            chip.device.give_up_on_late_calls()
+            chip.device.look_at_the_clock()
         workers = list(self.workers.values())
         for worker in workers:
             if worker.stuck:

@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 from ..chips.driver import Picture
 from ..chips.features import FaultDetection, Measurement
-from ..device.device import Device
+from ..device.driven import DrivenDevice
 from ..device.wall_clock import Clock
 
 SOON = 0.025  # Lets a scene's commands go first.
@@ -19,7 +19,7 @@ TEST_ROUNDS = 3  # An effect or a power loss can spoil a round of Test LEDs.
 class FaultWatch:
     """Runs a driver's rounds of fault detection, a step at a time."""
 
-    def __init__(self, device: Device, driver: FaultDetection, clock: Clock) -> None:
+    def __init__(self, device: DrivenDevice, driver: FaultDetection, clock: Clock) -> None:
         self.due = math.inf
         self._device = device
         self._driver = driver

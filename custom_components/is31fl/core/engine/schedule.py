@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ..bus import Bus
 from ..chips import driver_for
 from ..chips.features import Breathing, FaultDetection, Gpio
-from ..device.device import Device
+from ..device.driven import DrivenDevice
 from ..device.inputs import Debouncer
 from ..device.wall_clock import Clock
 from ..errors import BusError
@@ -28,7 +28,7 @@ class Schedule:
     """Does one short piece of bus work at a time, so that a command never waits long."""
 
     def __init__(
-        self, device: Device, bus: Bus, clock: Clock, add_hint: Callable[[BusError], None]
+        self, device: DrivenDevice, bus: Bus, clock: Clock, add_hint: Callable[[BusError], None]
     ) -> None:
         self.device = device
         self.driver = driver_for(device.spec, bus)

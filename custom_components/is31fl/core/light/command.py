@@ -36,7 +36,7 @@ class Command(NamedTuple):
     transition: float | None = None
     flash: float | None = None
     step: int | None = None  # Added to the brightness, which is 0 while the light is off.
-    tints_fade_out: bool = False  # If it turns the light off, its colour fades in on the way.
+    color_on_the_way_out: bool = False  # See `NamedParts`.
 
     def applied_to(self, light: LightSpec, state: LightState) -> LightState:
         """Give the state after this command."""

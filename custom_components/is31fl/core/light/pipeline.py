@@ -57,6 +57,7 @@ class Pipeline:
         self.spec = spec
         self.on_chip = fit is not None  # Whether the chip can breathe this light without help.
         self.state = first_state(spec)
+        self.stepped_at = NEVER  # The tick of the last brightness step.
         self.due = 0  # The tick at which the light has to be painted next.
         # Before the tick `_even_until`, a frame is due every `_pace` ticks and nothing ends, so
         # `paint` can take a short cut. `_even_until` is 0 while the frames do not come evenly.
@@ -65,7 +66,7 @@ class Pipeline:
         self._on_change = on_change
         self._restored_at = 0  # The tick of the start. What began before it is from the last run.
         # After a jump in time: the picture that was shown before it, and how far that has faded.
-        self._catching_up: tuple[Pixels, Fade] | None = None
+        self._fading_in: tuple[Pixels, Fade] | None = None
         self._curve = Curve(spec)
         self._sources = SourceMaker(spec, self._curve, fit)
         self._stages = Stages(spec, self._curve, self.state.pixel(spec), budgeted=budgeted)
@@ -126,30 +127,30 @@ class Pipeline:
         self._covers.set_leaving(under_way.cover, tick)
         self._advance(now)
 
-    def come_from(self, held: Pixels, now: float, *, no_brighter: bool) -> None:
+    def fade_in_from(self, held: Pixels, now: float, *, no_brighter: bool) -> None:
         """Fade in from the picture that a stop has left, within the light's own transition."""
         tick = tick_at(now)
         if no_brighter:
             pairs = aligned(held, self.pixels_at(tick))
             held = [(min(old[0], new[0]), old[1]) for old, new in pairs]
-        self._catching_up = held, progress(tick, tick + ticks_in(self.spec.transition))
+        self._fading_in = held, progress(tick, tick + ticks_in(self.spec.transition))
 
-    def catch_up(self, ticks: int, now: float) -> None:
+    def skip(self, ticks: int, now: float) -> None:
         """Have all that was restored jump ahead, as the clock was behind, and fade there."""
         tick = self._advance(now)
         before = self.pixels_at(tick)
         self._stages.skip(ticks, self._restored_at)
         self._covers.skip(ticks, self._restored_at, tick)
-        self._catching_up = None
+        self._fading_in = None
         if self.pixels_at(self._advance(now)) != before:
-            self.come_from(before, now, no_brighter=False)
+            self.fade_in_from(before, now, no_brighter=False)
 
     def pixels_at(self, tick: int) -> Pixels:
         """Give what the light shows, with all that covers it, as pixels at full level."""
         pixels = flattened(self._covers.look(tick))
-        if self._catching_up is None:
+        if self._fading_in is None:
             return pixels
-        old, done = self._catching_up
+        old, done = self._fading_in
         return blend(old, pixels, done.at(tick), self.spec.gamma)
 
     def shown_state(self, now: float) -> LightState:
@@ -172,7 +173,7 @@ class Pipeline:
             # could be seen, or it would light up just to fade out.
             self._stages.move(Change(level=self._stages.level.at(tick) * visible_share), tick, 0)
         self._covers.give_way(tick, ticks)
-        self._catch_up_within(tick, ticks)
+        self._hurry_fade_in(tick, ticks)
         self._head_for(state, named, tick, ticks)
 
     def remember(self) -> Callable[[float], None]:
@@ -209,7 +210,7 @@ class Pipeline:
         """Cover the light with a notification. Commands still change the light beneath it."""
         tick, seconds = self._advance(now), notification.duration
         source = self._sources.for_effect(notification.effect, tick)
-        self._catch_up_within(tick, 0)
+        self._hurry_fade_in(tick, 0)
         self._covers.notify(
             notification, source, tick, NEVER if seconds is None else tick + ticks_in(seconds)
         )
@@ -271,8 +272,8 @@ class Pipeline:
             self.end_breath(tick)
         self._stages.end_fades(until)
         self._covers.end_fades(until, tick)
-        if self._catching_up and self._catching_up[1].end <= until:
-            self._catching_up = None
+        if self._fading_in and self._fading_in[1].end <= until:
+            self._fading_in = None
 
     def hold_still(self, now: float, *, for_good: bool) -> None:
         """Keep each effect on one frame, for the last picture. A breath on the chip goes on."""
@@ -303,22 +304,22 @@ class Pipeline:
         on_chip = self.on_chip and self.chip_breath
         level, pixels = stages.peak(tick) if on_chip else top_stage.look(tick)
         due = top_stage.next_frame(tick, resolution) if resolution else NEVER
-        if self._catching_up and self._catching_up[1].end <= tick + lag:
-            self._catching_up = None
-        if self._catching_up and resolution and not on_chip:
+        if self._fading_in and self._fading_in[1].end <= tick + lag:
+            self._fading_in = None
+        if self._fading_in and resolution and not on_chip:
             level, pixels = 1.0, self.pixels_at(tick)
-            due = min(due, self._catching_up[1].next_frame(tick, resolution))
+            due = min(due, self._fading_in[1].next_frame(tick, resolution))
         self._curve.write(level, pixels, shares)
         self.due = min(due, covers.next_end, stages.source.end if self.state.breath else NEVER)
-        can_pace_evenly = resolution and top_stage is stages and not (on_chip or self._catching_up)
+        can_pace_evenly = resolution and top_stage is stages and not (on_chip or self._fading_in)
         self._pace = stages.even_pace(tick, resolution) if can_pace_evenly else 0
         self._even_until = min(stages.next_end, stages.source.end) if self._pace else 0
 
     def claim(self, tick: int) -> Claim:
         """Give what the light asks of a current budget."""
         top, reserve = self._covers.top, self._covers.reserve(tick)
-        if self._catching_up:
-            reserve = max(reserve, self._curve.load((1.0, self._catching_up[0])))
+        if self._fading_in:
+            reserve = max(reserve, self._curve.load((1.0, self._fading_in[0])))
         elastic = top is None and self._stages.is_elastic(tick)
         moves = elastic or (top or self._stages).source.moves
         return Claim(self.spec.channels, reserve, moves, elastic)
@@ -368,10 +369,10 @@ class Pipeline:
             source.renew(tick)
         return source if named.source else None
 
-    def _catch_up_within(self, tick: int, ticks: int) -> None:
+    def _hurry_fade_in(self, tick: int, ticks: int) -> None:
         """Have no picture from before a jump in time outlast a change that takes `ticks`."""
-        if self._catching_up and self._catching_up[1].end > tick + ticks:
-            self._catching_up = (
+        if self._fading_in and self._fading_in[1].end > tick + ticks:
+            self._fading_in = (
                 (self.pixels_at(tick), progress(tick, tick + ticks)) if ticks else None
             )
 
