@@ -6,6 +6,12 @@ from pathlib import Path
 import pytest
 import yaml
 
+from is31fl.config.chip_keys import CHIP_KEYS
+from is31fl.config.effects import EFFECT_KEYS, STEP_KEYS
+from is31fl.config.gpio import GPIO_KEYS
+from is31fl.config.lights import LIGHT_KEYS
+from is31fl.config.notifications import NOTIFICATION_KEYS
+from is31fl.fields import Fields
 from is31fl2mqtt.config import load_config
 
 ROOT = Path(__file__).parents[1]
@@ -49,6 +55,41 @@ def test_every_example_shows_its_place_in_the_file_and_loads(snippet, tmp_path):
     chips = load_config(path).chips
     assert chips
     assert [warning for chip in chips for warning in chip.warnings] == []
+
+
+def documented_defaults(page, index):
+    """Give the keys in one of a page's tables of keys, each with its cell under Default."""
+    tables = re.findall(r"(?m)^\| Key.*\n.*\n((?:\|.*\n)+)", (ROOT / "docs" / page).read_text())
+    defaults = {}
+    for row in tables[index].splitlines():
+        _, keys, default, *_ = row.split("|")
+        names, each = re.findall(r"`(\w*[a-z])`", keys), default.strip().split(", ")
+        cells = each if len(each) == len(names) else [default.strip()] * len(names)
+        defaults |= {name: cell.strip("`") for name, cell in zip(names, cells, strict=True)}
+    return defaults
+
+
+@pytest.mark.parametrize(
+    ("keys", "tables"),
+    [
+        (CHIP_KEYS, [("configuration.md", 2), ("configuration.md", 4), ("streams.md", 0)]),
+        (LIGHT_KEYS, [("configuration.md", 3), ("configuration.md", 4)]),
+        (NOTIFICATION_KEYS, [("status-lights.md", 0)]),
+        (EFFECT_KEYS, [("status-lights.md", 1)]),
+        (STEP_KEYS, [("status-lights.md", 2)]),
+        (GPIO_KEYS["inputs"] | GPIO_KEYS["outputs"], [("chips/is31fl3216.md", 0)]),
+    ],
+    ids=["chip", "light", "notification", "effect", "step", "pin"],
+)
+def test_the_tables_have_every_key_with_its_default(keys, tables):
+    rows = {key: cell for each in tables for key, cell in documented_defaults(*each).items()}
+    assert rows.keys() == keys.keys()
+    for name, key in keys.items():
+        if key.example and name != "name":  # That row says "As for a light".
+            assert rows[name].startswith("required"), name
+        elif isinstance(key.default, int | float) or (key.default and key.options):
+            written = Fields({name: rows[name]}, keys).read({name: key._replace(default=None)})
+            assert written == {name: pytest.approx(key.default)}
 
 
 def action_calls(node):

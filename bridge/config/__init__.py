@@ -2,20 +2,31 @@
 
 import json
 import os
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from is31fl import values
 from is31fl.config import read_chips
-from is31fl.config.levels import TOP, Level, with_right_places
+from is31fl.config.chip_keys import chip_places
 from is31fl.errors import ConfigError, Problem
+from is31fl.fields import Fields, Key, table
 from is31fl.pairing import bridge_id
 from is31fl.spec import ChipSpec
 
 from ..errors import UsageError
 from . import nulls
-from .broker import Mqtt, Tls, environment_overrides, mqtt_from, mqtt_readers, read_mqtt, read_port
-from .keys import file_reader, keep, read_section
+from .broker import (
+    MQTT_KEYS,
+    TLS_KEYS,
+    Mqtt,
+    Tls,
+    environment_overrides,
+    mqtt_from,
+    read_mqtt,
+    read_path,
+    read_port,
+)
 from .url import read_broker
 from .yaml_file import Document, read_yaml
 
@@ -42,6 +53,26 @@ class Config(NamedTuple):
     warnings: tuple[str, ...] = ()  # With their lines. Each chip has its own too.
 
 
+def _read_name(value: object) -> str:
+    name = values.name(value)
+    if not values.slug(name):
+        raise ValueError("needs a letter or a digit")
+    return name
+
+
+TOP_KEYS = table(
+    Key("name", _read_name),
+    Key("state_file", read_path, needs=("folder",)),
+    Key("mqtt"),
+    Key("chips"),
+)
+
+
+def _places() -> Mapping[str, Collection[str]]:
+    own = {"at the top level": TOP_KEYS, "under mqtt": MQTT_KEYS, "under mqtt's tls": TLS_KEYS}
+    return {**own, **chip_places()}
+
+
 def load_config(path: Path) -> Config:
     """Read a file and the environment, or raise `UsageError` with every mistake by line."""
     document = read_yaml(path)
@@ -55,24 +86,19 @@ def load_config(path: Path) -> Config:
         for key, value in document.data.items()
         if not key.startswith("x_")
     }
-    top_keys = {"name": _name, "state_file": file_reader(folder), "mqtt": keep, "chips": keep}
-    top = read_section(raw, top_keys, (), problems)
-    mqtt = read_mqtt(raw.get("mqtt") or {}, folder, problems, warnings)
-    chips = _read_chips(raw.get("chips"), problems)
-    if "state_file" in top and _is_other_file(top["state_file"], path, raw.get("mqtt"), folder):
-        problems.append(Problem(("state_file",), "is a file that is in use; name a new one"))
+    fields = Fields(raw, TOP_KEYS, (), problems, _places, secret=True)
+    top = fields.read(TOP_KEYS, folder=folder)
+    mqtt = read_mqtt(fields, top["mqtt"] or {}, folder, warnings)
+    chips = _read_chips(top["chips"], problems)
+    if top["state_file"] and _is_other_file(top["state_file"], path, top["mqtt"], folder):
+        fields.report("state_file", "is a file that is in use; name a new one")
     if problems or document.mistakes or mqtt is None:
-        levels = {
-            TOP: Level("at the top level", top_keys),
-            "mqtt": Level("under mqtt", mqtt_readers(folder)),
-            "tls": Level("under mqtt's tls", Tls._fields),
-        }
-        raise _refusal(path, document, with_right_places(problems, levels))
-    name = top.get("name") or os.uname().nodename
+        raise _refusal(path, document, problems)
+    name = top["name"] or os.uname().nodename
     identifier = bridge_id(name)
-    state_file = top.get("state_file") or _state_file(identifier)
+    state_file = top["state_file"] or _state_file(identifier)
     located = tuple(f"{path}:{document.line(warning.path)}: {warning}" for warning in warnings)
-    if "name" not in top:
+    if not top["name"]:
         located += (f"{path}: {_name_is_missing(name)}",)
     return Config(identifier, name, mqtt, state_file, chips, located)
 
@@ -99,7 +125,7 @@ def _read_chips(raw: object, problems: list[Problem]) -> list[ChipSpec]:
         problems.append(Problem(("chips",), f"list at least one chip below it, as in '{example}'"))
         return []
     try:
-        return read_chips(raw, ("chips",))
+        return read_chips(raw, ("chips",), _places)
     except ConfigError as error:
         problems += error.problems
         return []
@@ -119,10 +145,3 @@ def _state_file(bridge: str) -> Path:
         return Path(folders.split(":")[0], f"{bridge}.json")
     home = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")  # noqa: PTH111
     return Path(home, "is31fl2mqtt", f"{bridge}.json")
-
-
-def _name(value: object) -> str:
-    name = values.name(value)
-    if not values.slug(name):
-        raise ValueError("needs a letter or a digit")
-    return name

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from is31fl import values
 from is31fl.errors import Problem
+from is31fl.fields import Fields, Key, make, table
 
 from ..errors import UsageError
-from .keys import file_reader, keep, read_section, read_text
 from .nulls import kept_as_text
-from .url import read_broker
+from .url import read_broker, read_text
 from .yaml_file import Null
 
 ENVIRONMENT_KEYS = ("host", "port", "username", "password")
@@ -71,37 +71,55 @@ def environment_overrides() -> dict[str, Any]:
     return found
 
 
-def mqtt_readers(folder: Path) -> dict[str, Callable[[object], object]]:
-    """Give the section's keys, each with the reader of its value."""
-    return {
-        "host": read_broker,
-        "port": read_port,
-        "username": read_text,
-        "password": read_text,
-        "password_file": file_reader(folder),
-        "client_id": read_text,
-        "tls": keep,
-        "base_topic": _topic,
-        "discovery_prefix": _topic,
-    }
+def read_path(folder: Path, value: object) -> Path:
+    """Read a path that starts at a folder."""
+    # Path.expanduser raises for an unknown user; this one leaves the text as typed.
+    return folder / os.path.expanduser(read_text(value))  # noqa: PTH111
 
 
-def read_mqtt(
-    raw: object, folder: Path, problems: list[Problem], warnings: list[Problem]
-) -> Mqtt | None:
-    """Read the section. Give None if it names no broker."""
+def _read_existing(folder: Path, value: object) -> Path:
+    if not os.access(file := read_path(folder, value), os.R_OK):
+        raise ValueError(f"cannot read {file}; check the path and its permissions")
+    return file
 
-    def report(key: str, message: str) -> None:
-        problems.append(Problem(("mqtt", key), message))
 
-    found = read_section(raw, mqtt_readers(folder), ("mqtt",), problems)
-    typed = raw if isinstance(raw, dict) else {}
+def _read_topic(value: object) -> str:
+    topic = read_text(value).strip("/")
+    if not topic.isprintable() or not re.fullmatch(r"[^$+#][^+#]*", topic):
+        raise ValueError(f"{values.quote(value)} is not a topic; leave out +, # and a leading $")
+    return topic
+
+
+MQTT_KEYS = table(
+    Key("host", read_broker),
+    Key("port", read_port),
+    Key("username", read_text),
+    Key("password", read_text),
+    Key("password_file", read_path, needs=("folder",)),
+    Key("client_id", read_text),
+    Key("tls"),
+    Key("base_topic", _read_topic),
+    Key("discovery_prefix", _read_topic),
+)
+TLS_KEYS = table(
+    *(Key(name, _read_existing, needs=("folder",)) for name in ("ca", "cert", "key")),
+    Key("insecure", values.flag, False),
+)
+
+
+def read_mqtt(top: Fields, raw: object, folder: Path, warnings: list[Problem]) -> Mqtt | None:
+    """Read the section, which is `raw` in the file's top level. Give None if it names no broker."""
+    fields = top.open(raw, MQTT_KEYS, "mqtt")
+    report, typed = fields.report, raw if isinstance(raw, dict) else {}
+    found = {k: v for k, v in fields.read(MQTT_KEYS, folder=folder).items() if v is not None}
+    if typed.get("password") == "":  # To a broker, that is not the same as none.
+        found["password"] = ""
     url, overrides = found.pop("host", {}), environment_overrides()
     null_user = found.pop("username") if isinstance(found.get("username"), Null) else None
     for key in ("port", "username", "password"):
         if key in url and key in found and found[key] != url[key]:
             report(key, "is in the URL too, with another value; keep one of them")
-    tls = _read_tls(found.get("tls", "off"), folder, problems)
+    tls = _read_tls(fields, found.get("tls", "off"), folder)
     secure = (url | overrides).get("tls", bool(tls))
     if tls and not secure:
         report("tls", "is on, but the host's URL has no TLS; write mqtts:// or wss://")
@@ -126,7 +144,7 @@ def read_mqtt(
             warnings.append(kept_as_text(("mqtt", "username"), null_user))
         else:
             report("username", "is missing; MQTT sends a password only with a user name")
-    if "host" not in found and typed.get("host") is None:
+    if "host" not in found and "host" not in fields:
         report("host", "is missing; name the broker, as in 'mqtt: {host: homeassistant.local}'")
     return Mqtt(**found) if "host" in found else None
 
@@ -139,30 +157,14 @@ def mqtt_from(keys: Mapping[str, Any]) -> Mqtt:
     return Mqtt(**found)
 
 
-def _read_tls(raw: object, folder: Path, problems: list[Problem]) -> Tls | None:
-    path = ("mqtt", "tls")
+def _read_tls(mqtt: Fields, raw: object, folder: Path) -> Tls | None:
     if not isinstance(raw, dict):
         try:
             return Tls() if values.flag(raw) else None
         except ValueError:
-            problems.append(Problem(path, "write true, or the keys ca, cert, key and insecure"))
+            mqtt.report("tls", "write true, or the keys ca, cert, key and insecure")
             return None
-
-    def existing(value: object) -> Path:
-        file = file_reader(folder)(value)
-        if not os.access(file, os.R_OK):
-            raise ValueError(f"cannot read {file}; check the path and its permissions")
-        return file
-
-    readers: dict[str, Callable[[object], object]] = {"insecure": values.flag}
-    readers |= dict.fromkeys(("ca", "cert", "key"), existing)
-    if raw.get("key") and not raw.get("cert"):
-        problems.append(Problem((*path, "key"), "needs cert, the certificate that it belongs to"))
-    return Tls(**read_section(raw, readers, path, problems))
-
-
-def _topic(value: object) -> str:
-    topic = read_text(value).strip("/")
-    if not topic.isprintable() or not re.fullmatch(r"[^$+#][^+#]*", topic):
-        raise ValueError(f"{values.quote(value)} is not a topic; leave out +, # and a leading $")
-    return topic
+    fields = mqtt.section("tls", TLS_KEYS)
+    if "key" in fields and "cert" not in fields:
+        fields.report("key", "needs cert, the certificate that it belongs to")
+    return make(Tls, fields.read(TLS_KEYS, folder=folder))

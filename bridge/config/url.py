@@ -4,8 +4,6 @@ import re
 from typing import Any
 from urllib.parse import unquote
 
-from .keys import read_text
-
 SCHEMES = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
 
 # The login ends at the last @, so a password may hold / ? # and @ as they are.
@@ -13,6 +11,15 @@ _URL = re.compile(
     r"(?s)(?P<scheme>\w+)://(?:(?P<login>.*)@)?(?P<host>\[[^]]*\]|[^:/?]*)(?::(?P<port>[^/?]*))?"
     r"(?P<path>.*)"
 )
+
+
+def read_text(value: object) -> str:
+    """Read any text. It is never quoted back, as it may be a secret."""
+    if not isinstance(value, str):
+        raise ValueError("expected text; put the value in quotes")
+    if len(value) > 4096 or re.search("[\0\ud800-\udfff]", value):
+        raise ValueError("expected up to 4096 characters of UTF-8 text")
+    return value
 
 
 def read_host(value: object) -> str:

@@ -16,7 +16,6 @@ from .core.spec import ChipSpec
 from .entity import unique_id
 from .entries import Is31flEntry, async_is_in_use, is_chip
 from .errors import async_clear_issue, async_raise_issue, translated
-from .flows.wording import async_field_labels, reword
 from .pins import async_install_gpiod
 from .runtime import Runtime, state_store
 from .services import async_register_actions
@@ -51,7 +50,6 @@ async def async_setup_entry(hass: HomeAssistant, entry: Is31flEntry) -> bool:
     try:
         entry.runtime_data = await _async_start(hass, entry, spec)
     except BusError as error:
-        error.args = (reword(str(error), await async_field_labels(hass, "chip")),)
         async_raise_issue(hass, entry, error, spec)
         raise translated(ConfigEntryNotReady, error, spec) from error
     entry.runtime_data.async_start(entry)

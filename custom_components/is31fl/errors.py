@@ -1,11 +1,15 @@
 """The core's errors as Home Assistant shows them: translated, and as repair issues."""
 
+from collections.abc import Mapping
+
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.translation import async_get_cached_translations
 
 from .const import DOMAIN
 from .core import errors
+from .core.messages import Message
 from .core.pairing import Answer
 from .core.spec import ChipSpec
 from .entries import Is31flEntry
@@ -37,6 +41,14 @@ REPAIRABLE = (
 )
 
 
+def in_words(message: str, texts: Mapping[str, str]) -> str:
+    """Give a message of the core in the words of the forms. `texts` are those of `exceptions`."""
+    if not isinstance(message, Message):
+        return message
+    text = texts.get(f"component.{DOMAIN}.exceptions.{message.code}.message")
+    return text.format(**message.params) if text else message
+
+
 def describe(error: errors.Is31flError, spec: ChipSpec) -> tuple[str, dict[str, str]]:
     """Give an error's translation key and placeholders."""
     placeholders = {"bus": spec.bus, "address": f"0x{spec.address:02X}", "reason": str(error)}
@@ -48,6 +60,8 @@ def translated(
 ) -> HomeAssistantError:
     """Give one of Home Assistant's errors in place of the core's."""
     key, placeholders = describe(error, spec)
+    if isinstance(error, errors.BusError) and isinstance(message := str(error), Message):
+        key, placeholders = message.code, message.params
     return kind(
         translation_domain=DOMAIN, translation_key=key, translation_placeholders=placeholders
     )
@@ -75,6 +89,8 @@ def async_raise_issue(
     if key not in REPAIRABLE:
         async_clear_issue(hass, entry)
         return
+    texts = async_get_cached_translations(hass, hass.config.language, "exceptions", DOMAIN)
+    cause = escape(in_words(str(error), texts))
     ir.async_create_issue(
         hass,
         DOMAIN,
@@ -84,7 +100,7 @@ def async_raise_issue(
         translation_key=key,
         # The title is plain text, and the description is Markdown.
         translation_placeholders=placeholders
-        | {"name": spec.name, "chip": escape(spec.name), "cause": escape(str(error))},
+        | {"name": spec.name, "chip": escape(spec.name), "cause": cause},
     )
 
 

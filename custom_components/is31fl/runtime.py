@@ -16,10 +16,9 @@ from .const import DOMAIN
 from .core.device.device import Device
 from .core.device.saved import OLDER_VERSIONS, VERSION
 from .core.entities import STATUS, Report
-from .core.errors import BusError, CommandError, ConfigError, PortError
+from .core.errors import BusError, CommandError, ConfigError
 from .entries import Is31flEntry
 from .errors import async_clear_issue, async_raise_issue, translated
-from .flows.wording import async_field_labels, reword
 from .names import users_names
 from .shared import async_get_controller, entry_spec
 from .uninterrupted import uninterrupted
@@ -116,8 +115,7 @@ class Runtime:
         spec = self.device.spec
         port = self._controller.ports.get(spec.stream.place) if spec.stream else None
         if port and (error := port.error):
-            cause = reword(str(error), await async_field_labels(self._hass, "chip"))
-            async_raise_issue(self._hass, entry, PortError(cause), spec)
+            async_raise_issue(self._hass, entry, error, spec)
         else:
             async_clear_issue(self._hass, entry)
 

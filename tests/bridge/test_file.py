@@ -121,6 +121,7 @@ def test_an_unquoted_null_is_no_value(load, null):
         ("username: 'null'", ("null", None), False),
         ("username: !!str null", ("null", None), False),
         ("username: me, password: null", ("me", "null"), False),
+        ("username: me, password: ''", ("me", ""), False),
         ("username: me, password: ~", ("me", "~"), False),
         ("username: null, password: null", (None, "null"), False),
         ("username: null, password: secret", ("null", "secret"), True),
@@ -390,4 +391,13 @@ def test_what_cannot_be_read_is_explained(load, content, message):
 def test_a_mistyped_password_is_refused_and_never_echoed(load, line):
     with pytest.raises(UsageError, match=r"leds\.yaml:\d") as caught:
         load(f"{CHIPS}mqtt:\n  username: me\n  {line}\n" + "  host: a\n" * ("Host" not in line))
+    assert "hunter2" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "line", ["mqtt: mqtt://me:hunter2@broker", "mqtt: {host: a, tls: hunter2}", f"{MQTT}hunter2:"]
+)
+def test_a_password_in_place_of_a_section_is_never_echoed(load, line):
+    with pytest.raises(UsageError, match=r"leds\.yaml:\d") as caught:
+        load(f"{CHIPS}{line}\n")
     assert "hunter2" not in str(caught.value)

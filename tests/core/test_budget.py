@@ -129,7 +129,7 @@ def test_with_no_known_current_there_is_no_estimate_and_no_budget(rig):
 def test_a_budget_must_leave_light_at_every_setting(rig):
     with pytest.raises(ConfigError, match=r"can draw 2\.5 mA"):
         rig("IS31FL3216", max_current=40, max_total_current=2)
-    with pytest.raises(ConfigError, match="no current formula is known for the IS31FL3237"):
+    with pytest.raises(ConfigError, match="the IS31FL3237 has no current formula"):
         rig("IS31FL3237", max_total_current=300)
 
 

@@ -78,6 +78,10 @@ def test_every_spelling_of_every_address(model, offset, wiring):
         (chip(pwm_frequency="3 kHz"), "It belongs under a chip's settings"),
         (chip(**light(color="red")), "It belongs under a notification or under a step of an"),
         (chip(sdb_pin="pin 11"), "not a pin"),
+        (chip("3216", sdb_pin=4, interrupt_pin=4), "GPIO4 is the sdb_pin too"),
+        (chip(r_ext="big", max_current=10, max_total_current=100), "not a resistance"),
+        (chip(**light(type="rbg", channels="1-3", order="grb")), "not one of: mono"),
+        (chip(notifications=[{"name": "A", "light": "B", "color": "red"}]), "unknown light 'B'"),
     ],
 )
 def test_a_mistake_is_named_once_with_its_cure(keys, message):
@@ -90,6 +94,14 @@ def test_two_names_with_one_slug_are_both_named():
     lights = [{"name": "Küche", "channels": 1}, {"name": "kuche!", "channels": 2}]
     with pytest.raises(ConfigError, match="'Küche' and 'kuche!' both have the id 'kuche'"):
         read_chip(chip(lights=lights))
+
+
+def test_a_switch_named_as_another_loads_with_a_warning():
+    bell = {"name": "outputs", "light": "Lamp"}
+    relays = [{"name": "Fan", "channel": 9}, {"name": "Lamp", "channel": 10}]
+    keys = {"outputs": relays, "notifications": [bell, bell | {"name": "Fan"}]}
+    warnings = read_chip(chip("3216", **light(), **keys)).warnings
+    assert [re.search("named '(.*)'; rename", each)[1] for each in warnings] == ["Fan", "outputs"]
 
 
 def test_two_chips_at_one_place():

@@ -11,8 +11,8 @@ ROOT = Path(__file__).parents[2]
 FOLDERS = {"is31fl": ROOT / "custom_components/is31fl/core", "is31fl2mqtt": ROOT / "bridge"}
 # Lowest first. A part may import only from parts before it.
 LAYERS = {
-    "is31fl": "errors values fields pairing entities model spec bus sim light chips config "
-    "device engine library __init__",
+    "is31fl": "errors messages values fields pairing entities model spec bus sim light chips "
+    "config device engine library __init__",
     "is31fl2mqtt": "__init__ errors logs systemd config store mqtt service demo commands cli "
     "__main__",
 }

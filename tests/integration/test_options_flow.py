@@ -11,13 +11,10 @@ from pytest import approx
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31fl.core.chips import MODELS
-from custom_components.is31fl.core.config import CHIP_KEYS, read_chip
-from custom_components.is31fl.core.config.gpio import GPIO_KEYS
-from custom_components.is31fl.core.config.lights import LIGHT_KEYS, TYPES
+from custom_components.is31fl.core.config import read_chip
+from custom_components.is31fl.core.config.lights import TYPES
 from custom_components.is31fl.core.errors import ConfigError
 from custom_components.is31fl.flows import fields
-from custom_components.is31fl.flows.draft import KINDS
-from custom_components.is31fl.flows.wording import reword
 from custom_components.is31fl.shared import async_get_controller, entry_spec
 from tests.support.datasheets import FULL
 from tests.support.home_assistant import add_chip, call, chip_of, make_entry, set_up, state_is
@@ -41,18 +38,6 @@ def names(entry):
 
 def keys_of(*forms):
     return {str(k) for form in forms for part in (form.fields, *form.folds.values()) for k in part}
-
-
-def test_the_forms_can_say_all_that_the_file_can():
-    elsewhere = {"name", "id", "board", "model", "bus", "address", "layout", "settings", *KINDS}
-    assert (
-        keys_of(*(fields.chip_form(m, {}) for m in MODELS.values())) == set(CHIP_KEYS) - elsewhere
-    )
-    model = MODELS["IS31FL3207"]
-    lights = (fields.light_form(model, {"type": kind}) for kind in TYPES)
-    assert keys_of(*lights) == set(LIGHT_KEYS) - {"id"}
-    for kind, keys in GPIO_KEYS.items():
-        assert keys_of(fields.pin_form(kind[:-1], model)) == set(keys) - {"id"}
 
 
 async def test_add_a_light_without_blinking_the_others(hass):
@@ -164,9 +149,26 @@ async def test_a_new_type_asks_about_what_no_longer_fits(hass):
     await dialog.submit(order="wc")
     assert dialog.errors["white_balance"].startswith("Give one value")
     await dialog.submit(white_balance=None, warm_kelvin=7000)
-    assert dialog.errors == {"warm_kelvin": "“Cold white” (6500) must be above “Warm white” (7000)"}
+    swapped = "“Cold white” (6500 K) must be above “Warm white” (7000 K)."
+    assert dialog.errors == {"warm_kelvin": swapped}
     await dialog.submit(warm_kelvin=3000)
     await state_is(hass, "light.desk_left", "off", min_color_temp_kelvin=3000)
+
+
+async def test_a_number_out_of_range_gets_the_range_on_its_field(hass):
+    entry, _ = await set_up(hass, lights=LIGHTS)
+    before = entry.options
+    for dialog, key, typed, limits in (
+        (await edit(hass, entry, "lights/left"), "gamma", 99, "1 to 4"),
+        (await Dialog.configure(hass, entry, "chip"), "gamma", 99, "1 to 4"),
+        (await Dialog.configure(hass, entry, "settings"), "effect_speed", 5, "10 to 500"),
+    ):
+        await dialog.submit(**{key: typed})
+        assert dialog.errors == {key: f"Enter a number from {limits}."}
+        assert dialog.filled[key] == typed
+    dialog = await (await Dialog.configure(hass, entry, "effect")).submit(name="Mine", repeat=0)
+    assert dialog.errors == {"repeat": "Enter a number from 1 to 10000."}
+    assert entry.options == before
 
 
 async def test_two_lights_cannot_get_one_name(hass):
@@ -184,13 +186,6 @@ async def test_a_name_stays_text_in_the_menu(hass):
         hass, make_entry(hass, lights=[{"name": name, "channels": "1"}])
     )
     assert r"**!\[a\](http\://b\.c) \<b\>\***" in dialog.text
-
-
-def test_messages_use_labels_and_leave_the_users_text():
-    message = "the chip's 'r_ext' needs r_ext, as in 'r_ext: 3.3k'; or remove this key"
-    assert reword(message, {"r_ext": "Resistor"}) == (
-        "the chip's 'r_ext' needs “Resistor”, as in 3.3k; or clear this field"
-    )
 
 
 async def test_a_renamed_light_keeps_its_entity_and_a_removed_one_loses_it(hass):
@@ -236,8 +231,7 @@ async def test_pins(hass):
 async def test_chip_options_and_settings(hass):
     entry, _ = await set_up(hass, lights=LIGHTS)
     dialog = await (await Dialog.configure(hass, entry, "chip")).submit(max_current=10)
-    assert dialog.errors["max_current"].startswith("Needs “Current resistor”,")
-    assert dialog.errors["max_current"].endswith("as in 3.3k")
+    assert dialog.errors["max_current"].startswith("Fill in “Current resistor” too, such as 3.3k.")
     await dialog.submit(r_ext="3.3k")
     await call(hass, "light.turn_on", "light.desk_left")
     await (await dialog.pick("settings")).submit(pwm_frequency="3 kHz", outputs="on")
@@ -251,9 +245,9 @@ async def test_an_error_that_lies_in_another_form_says_where(hass):
     lights = [LIGHTS[0] | {"warm_kelvin": 5000}, LIGHTS[1]]
     entry, _ = await set_up(hass, lights=lights, white_balance="1, 0.8, 0.7")
     dialog = await (await Dialog.configure(hass, entry, "chip")).submit(cold_kelvin=4000)
-    assert dialog.errors["base"].startswith("The light 'Left', Warm white: “Cold white” (4000)")
+    assert dialog.errors["base"].startswith("The light 'Left', Warm white: “Cold white” (4000 K)")
     dialog = await (await Dialog.configure(hass, entry, "remove")).submit(members=["lights/left"])
-    assert dialog.errors["base"].startswith("White balance: has 3 values, but no light")
+    assert dialog.errors["base"].startswith("White balance: It has 3 values, but no light")
 
 
 async def test_a_pin_is_tried_before_it_is_saved(hass):

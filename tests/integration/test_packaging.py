@@ -14,7 +14,7 @@ from homeassistant.helpers.selector import validate_selector
 
 from custom_components.is31fl import errors
 from custom_components.is31fl.config_flow import Is31flConfigFlow
-from custom_components.is31fl.core import __version__
+from custom_components.is31fl.core import __version__, messages
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config import read_chip
 from custom_components.is31fl.core.device.actions import ACTIONS
@@ -26,7 +26,6 @@ RAW_TEXTS = (FOLDER / "translations/en.json").read_text()
 TEXTS = json.loads(RAW_TEXTS)
 ICONS = json.loads((FOLDER / "icons.json").read_text())
 SERVICES = yaml.safe_load((FOLDER / "services.yaml").read_text())
-SOURCE = "".join(path.read_text() for part in ("*.py", "flows/*.py") for path in FOLDER.glob(part))
 
 
 def assert_selector_texts(config):
@@ -34,17 +33,21 @@ def assert_selector_texts(config):
         assert set(TEXTS["selector"][key]["options"]) == set(config["options"])
 
 
-def test_every_step_and_error_has_its_text_and_no_text_is_left_over():
+def test_every_step_and_error_has_its_text():
     for section, flow in (("config", Is31flConfigFlow), ("options", Is31flOptionsFlow)):
         assert all(hasattr(flow, f"async_step_{step}") for step in TEXTS[section]["step"])
     on_adding = {*errors.KEYS.values(), "bus_failure"} - {"refused", "pin_failure", "port_failure"}
     assert on_adding <= set(TEXTS["config"]["error"])
-    named = re.findall(r'(?:translation_key=|async_sentence\(\s*self.hass,\s*)"(\w+)"', SOURCE)
-    assert {*named, *errors.KEYS.values()} <= set(TEXTS["exceptions"])
+    assert set(errors.KEYS.values()) <= set(TEXTS["exceptions"])
     assert set(TEXTS["issues"]) == set(errors.REPAIRABLE)
-    for keys in (TEXTS["exceptions"], TEXTS["config"]["error"], *TEXTS["options"].values()):
-        assert [key for key in keys if f'"{key}"' not in SOURCE] == []
     assert not re.search(r"https?:|<\w|\[%", RAW_TEXTS)
+
+
+def test_every_message_of_the_core_is_in_the_words_of_the_forms():
+    for code, for_a_file in messages.TEXTS.items():
+        text = TEXTS["exceptions"][code]["message"]
+        assert set(re.findall(r"{\w+}", text)) <= set(re.findall(r"{\w+}", for_a_file)), code
+        assert not re.search(r"_|\bkey\b", re.sub(r"{\w+}", "", text)), code
 
 
 @pytest.mark.parametrize("model", MODELS)

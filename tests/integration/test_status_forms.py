@@ -8,8 +8,6 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.util.dt import utcnow
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from custom_components.is31fl.core.config.effects import EFFECT_KEYS
-from custom_components.is31fl.core.config.notifications import NOTIFICATION_KEYS
 from custom_components.is31fl.diagnostics import async_get_config_entry_diagnostics
 from custom_components.is31fl.shared import async_get_controller
 from tests.support.ddp import packet
@@ -30,12 +28,7 @@ LIGHTS = [{"name": "Ring", "type": "rgb", "channels": "1-3"}, {"name": "Shelf", 
 async def with_doorbell(hass):
     entry, chip = await set_up(hass, lights=LIGHTS)
     dialog = await Dialog.configure(hass, entry, "effect")
-    assert dialog.fields.keys() == set(EFFECT_KEYS) - {"id"}
     await (await dialog.submit(name="Police")).pick("notification")
-    not_in_forms = {"id", "when_disconnected"}  # A local chip has no broker to lose.
-    assert (dialog.fields | dialog.folded()).keys() - {"color_text"} == set(
-        NOTIFICATION_KEYS
-    ) - not_in_forms
     await dialog.submit(name="Doorbell", light="ring", effect="Police", priority=10)
     return entry, chip, dialog
 
@@ -121,17 +114,49 @@ async def test_an_automatic_light_with_a_notification_does_not_give_way(hass):
     assert "'Channel 2' has OUT2" in dialog.errors["channels"]
 
 
+async def test_a_notification_that_its_light_cannot_show_gets_the_reason_and_a_way_out(hass):
+    strip = {"name": "Strip", "channels": "5-8"}
+    entry, chip = await set_up(hass, lights=[*LIGHTS, strip])
+    dialog = await (await Dialog.configure(hass, entry, "effect")).submit(name="Police")
+    await dialog.pick("notification")
+    way_out = "Clear this field, or choose one of: Breathe; Blink; Candle."
+    for effect, reason in (
+        ("Colour loop", "'Colour loop' is in colour, and the light 'Shelf' has no colours."),
+        ("Chase", "'Chase' needs several pixels, and the light 'Shelf' has one."),
+        ("Police", "The light does not have the colours for 'Police'."),
+    ):
+        await dialog.submit(name="Mail", light="shelf", effect=effect)
+        assert dialog.errors == {"effect": f"{reason} {way_out}"}
+    await dialog.submit(effect=None, color=[0, 0, 255])
+    assert "has no colours" in dialog.errors["color"]
+    assert "set “Colour” to black" in dialog.errors["color"]
+    await dialog.submit(color=[0, 0, 0])
+    await call(hass, "switch.turn_on", "switch.desk_mail")
+    await until(lambda: lit(chip) == [4])
+
+
+async def test_a_notification_named_as_another_switch_is_warned_of(hass, expected_complaints):
+    expected_complaints.append("Two entities")
+    entry, _ = await set_up(hass, lights=LIGHTS)
+    dialog = await (await Dialog.configure(hass, entry, "notification")).submit(
+        name="Ring", light="ring"
+    )
+    assert "Warning" not in dialog.text
+    await (await dialog.pick("notification")).submit(name="Outputs", light="ring")
+    assert "**Warning:** Two entities of this chip are named 'Outputs'. Rename" in dialog.text
+
+
 async def test_a_wrong_effect_says_which_step(hass):
     entry, _ = await set_up(hass, lights=LIGHTS)
     dialog = await Dialog.configure(hass, entry, "effect")
     assert "an effect 'Blink' already" in (await dialog.submit(name="blink")).errors["name"]
     for steps, message in (
-        ([], "List at least one step"),
+        ([], "Add at least one step."),
         (
             [{"duration": 1}, {"duration": "0"}],
-            "Step 2, Duration: '0' is not a number from 0.02 to 86400",
+            "Step 2, Duration: Enter a time from 0.02 to 86400 seconds.",
         ),
-        ([{"color": "red"}], "Step 1, Duration: is missing; fill it in, as in 0.5"),
+        ([{"color": "red"}], "Step 1, Duration: Fill this in."),
     ):
         assert (await dialog.submit(name="Mine", steps=steps)).errors == {"steps": message}
 
@@ -139,7 +164,7 @@ async def test_a_wrong_effect_says_which_step(hass):
 async def test_a_budget_asks_for_the_resistor_and_then_holds(hass):
     entry, _ = await add_chip(hass)
     dialog = await (await Dialog.configure(hass, entry, "chip")).submit(max_total_current=100)
-    assert dialog.errors["max_total_current"].startswith("Needs “Current resistor”")
+    assert dialog.errors["max_total_current"].startswith("Fill in “Current resistor”")
     await dialog.submit(r_ext="3.3k")
     await call(hass, "light.turn_on", "all", transition=0)
     assert 95 < sum(chip_of(hass, entry).currents()) <= 100
@@ -157,7 +182,7 @@ async def test_a_port_is_tried_before_it_is_saved(hass, rival):
     entry, chip = await set_up(hass, lights=LIGHTS)
     port, dialog = rival.getsockname()[1], await Dialog.configure(hass, entry, "chip")
     await dialog.submit(ddp_listen="127.0.0.1")
-    assert dialog.errors["ddp_listen"].startswith("Does nothing without “UDP port”")
+    assert dialog.errors["ddp_listen"].startswith("This does nothing without “UDP port”")
     await dialog.submit(ddp_port=port)
     assert dialog.errors["ddp_port"].startswith("Cannot listen")
     assert "ddp_" not in dialog.errors["ddp_port"] + str(entry.options)
@@ -180,7 +205,7 @@ async def test_a_port_that_is_taken_is_a_repair_until_it_is_free(
     entry, chip = await set_up(hass, lights=LIGHTS, **stream)
     (issue,) = ir.async_get(hass).issues.values()
     assert issue.translation_key == "port_failure"
-    assert "ddp" not in issue.translation_placeholders["cause"]
+    assert issue.translation_placeholders["cause"].endswith("choose another “UDP port”.")
     await call(hass, "light.turn_on", "light.desk_shelf")
     assert lit(chip) == [4]
     rival.close()

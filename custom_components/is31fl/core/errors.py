@@ -14,7 +14,7 @@ class Problem(NamedTuple):
     """One mistake in a configuration, and the keys and list positions that lead to it."""
 
     path: KeyPath
-    message: str
+    message: str  # A `Message`, with a code and parameters, if a form can show it.
     self_contained: bool = False  # The message names its key already.
 
     def __str__(self) -> str:

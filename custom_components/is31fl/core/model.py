@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from .entities import Entity, Settings
+from .messages import mistake, say
 
 LEAST_R_EXT = 2000  # Every datasheet with a formula recommends this, and rates the current there.
 
@@ -61,27 +62,19 @@ class Model:
         if full is None or rated is None or min(full, max_current or full) <= rated:
             return None
         least = full * min(cls.current_steps.values(), default=0)
-        outcome = (
-            f"it cannot go below {least:.0f} mA" if least > rated else "it is held within that"
-        )
-        return (
-            f"r_ext {r_ext:g} sets {full:.0f} mA, but the {cls.name} is rated for {rated:.0f} mA, "
-            f"and {outcome}; fit a resistor of at least {LEAST_R_EXT} ohms"
-        )
+        code = "above_rating" if least > rated else "held_to_rating"
+        currents = {"full": round(full), "rated": round(rated), "least": round(least)}
+        return say(code, model=cls.name, ohms=r_ext, cure=LEAST_R_EXT, **currents)
 
     @classmethod
     def check_limit(cls, max_current: float, r_ext: float | None) -> None:
         """Raise `ValueError` unless the chip can hold its channels to `max_current`."""
-        if cls.milliamp_ohms is None:
-            raise ValueError(f"no current formula is known for the {cls.name}; remove this key")
-        if r_ext is None:
-            raise ValueError("needs r_ext, the resistor that sets the current, as in 'r_ext: 3.3k'")
-        least = cls.milliamp_ohms / r_ext * min(cls.current_steps.values(), default=1 / 256)
+        if r_ext is None or (full := cls.full_current(r_ext)) is None:
+            raise mistake("needs_resistor")
+        least = full * min(cls.current_steps.values(), default=1 / 256)
         if least > max_current:
-            raise ValueError(
-                f"with r_ext {r_ext:g} the {cls.name} cannot go below {least:.2f} mA; "
-                f"fit a resistor of at least {r_ext * least / max_current + 0.5:.0f} ohms"
-            )
+            cure, least = round(r_ext * least / max_current + 0.5), round(least, 2)
+            raise mistake("below_resistor", model=cls.name, ohms=r_ext, least=least, cure=cure)
 
     @classmethod
     def check_settings(cls, settings: Settings) -> None:

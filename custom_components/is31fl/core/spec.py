@@ -136,9 +136,9 @@ class GpioSpec(NamedTuple):
     name: str
     channel: int
     invert: bool
-    device_class: str | None
-    debounce: float
-    power_on: str
+    device_class: str | None = None  # Of an input.
+    debounce: float = 0  # Of an input.
+    power_on: str = "restore"  # Of an output.
 
     @property
     def key(self) -> str:

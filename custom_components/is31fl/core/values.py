@@ -8,6 +8,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
+from .messages import mistake
+
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([^\d\s.,]*)", re.ASCII)
 _FLAGS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
@@ -47,9 +49,10 @@ def number(
     elif isinstance(value, str) and (match := _QUANTITY.fullmatch(value.strip().lower())):
         found = float(match[1]) * ((units or {}).get(match[2], math.nan) if match[2] else 1)
     if not low <= found <= high:
-        comma = isinstance(value, str) and re.search(r"\d,\d", value)
-        hint = "; write decimals with a point, and no thousands separator" if comma else ""
-        raise ValueError(f"{quote(value)} is not a number from {low:.10g} to {high:.10g}{hint}")
+        code = "not_time" if units is _SECONDS else "not_number"
+        if isinstance(value, str) and re.search(r"\d,\d", value):
+            code = "comma_in_number"
+        raise mistake(code, value=quote(value), low=low, high=high)
     return float(found)
 
 
@@ -57,7 +60,7 @@ def whole(value: object, low: int, high: int) -> int:
     """Read a whole number from `low` to `high`."""
     found = number(value, low, high)
     if not found.is_integer():
-        raise ValueError(f"{quote(value)} is not a whole number")
+        raise mistake("not_whole", value=quote(value))
     return int(found)
 
 
@@ -78,9 +81,7 @@ def share(value: object) -> float:
             return number(number(above, 1, 256) / number(below, 1, 256), 0.001, 1)
         return number(value, 0.001, 1, {"%": 0.01})
     except ValueError:
-        raise ValueError(
-            f"{quote(value)} is not a share above 0 and up to 1, such as 1/2, 0.5 or 50%"
-        ) from None
+        raise mistake("not_share", value=quote(value)) from None
 
 
 def flag(value: object) -> bool:
@@ -110,7 +111,7 @@ def choice(value: object, options: Sequence[str]) -> str:
             numbered = [o for o in options if (m := _QUANTITY.fullmatch(o)) and m[1] == typed]
             if len(numbered) == 1:
                 return numbered[0]
-    raise ValueError(f"{quote(value)} is not one of: {'; '.join(options)}")
+    raise mistake("not_option", value=quote(value), options="; ".join(options))
 
 
 def items(value: object) -> Sequence[object]:
@@ -126,9 +127,9 @@ def name(value: object) -> str:
         raise ValueError(f"{quote(value)} is not a name; write text")
     text = unicodedata.normalize("NFC", " ".join(str(value).split()))
     if not 0 < len(text) <= MAX_NAME:
-        raise ValueError(f"a name has 1 to {MAX_NAME} characters")
+        raise mistake("name_length", most=MAX_NAME)
     if any(unicodedata.category(char) in ("Cc", "Cs") for char in text):
-        raise ValueError(f"{quote(value)} holds a control character; remove it")
+        raise mistake("control_character", value=quote(value))
     return text
 
 

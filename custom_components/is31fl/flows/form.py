@@ -9,6 +9,10 @@ import voluptuous as vol
 from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector as ui
 
+from ..core.config.lights import SHARED_KEYS
+from ..core.fields import Key
+from ..core.values import flag
+
 Fields = dict[Any, Any]
 Values = Mapping[str, Any]
 
@@ -38,12 +42,19 @@ def labelled(
     )
 
 
+class _Number(ui.NumberSelector):
+    """Leaves the range to the core, whose refusal is shown at the field."""
+
+    def __call__(self, data: Any) -> Any:
+        return vol.Coerce(float)(data)
+
+
 def number(low: float, high: float, unit: str | None = None) -> ui.NumberSelector:
     """Give a box for a number."""
     config = ui.NumberSelectorConfig(min=low, max=high, step="any", mode=ui.NumberSelectorMode.BOX)
     if unit is not None:
         config["unit_of_measurement"] = unit
-    return ui.NumberSelector(config)
+    return _Number(config)
 
 
 def optional(selectors: Mapping[str, Any]) -> Fields:
@@ -95,6 +106,33 @@ class Form:
         for key, value in sent.items():
             values |= value if key in self.folds else {key: value}
         return {key: value for key, value in values.items() if value != ""}
+
+
+def form_of(step: str, keys: Iterable[Key], own: Fields, kind: type[Form] = Form) -> Form:
+    """Give the form for declared keys. `own` has the fields that their declaration does not give.
+
+    One that is None there is left out.
+    """
+    markers = {str(marker): marker for marker in own if isinstance(marker, vol.Marker)}
+    parts: dict[str, Fields] = {}
+    for key in keys:
+        marker, selector = _field(key)
+        if key.section is not None and (selector := own.get(key.name, selector)):
+            parts.setdefault(key.section, {})[markers.get(key.name, marker)] = selector
+    return kind(step, parts.pop(""), parts)
+
+
+def _field(key: Key) -> tuple[vol.Marker, Any]:
+    marker = vol.Required(key.name) if key.example else vol.Optional(key.name)
+    if key.options:
+        return marker, choose(key.options, key.name)
+    if key.limits:
+        return marker, number(key.limits[0], key.limits[1], key.unit)
+    if key.reader is not flag:
+        return marker, TEXT
+    if key.name in SHARED_KEYS:  # It can also be empty, and then takes the chip's value.
+        return marker, choose(("on", "off"), "flag")
+    return vol.Optional(key.name, default=key.default), FLAG
 
 
 def rebased(opened: Values, edited: Values, current: Values) -> dict[str, Any]:

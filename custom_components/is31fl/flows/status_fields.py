@@ -7,12 +7,14 @@ import voluptuous as vol
 from homeassistant.const import MAJOR_VERSION, MINOR_VERSION
 from homeassistant.helpers import selector as ui
 
-from ..core.config.effects import REPEAT_LIMITS
-from ..core.light.notification import PRIORITY_LIMITS
+from ..core.config.effects import EFFECT_KEYS, STEP_KEYS
+from ..core.config.notifications import NOTIFICATION_KEYS
+from ..core.fields import Key
 from . import pickers
-from .form import TEXT, Fields, Form, Values, choose, labelled, number, optional
+from .form import Form, Values, choose, form_of, labelled
 from .pickers import BLACK, COLOR, COLOR_TEXT, DURATION
 
+_PICKERS = {"color": COLOR, "duration": DURATION, "transition": DURATION}
 EXAMPLE_STEPS = [{"color": "red", "duration": "0.3 s"}, {"color": "blue", "duration": "0.3 s"}]
 # Older frontends print a duration in a list's row as "[object Object]", or as JSON.
 _LISTS_DURATIONS = (MAJOR_VERSION, MINOR_VERSION) >= (2026, 12)
@@ -64,20 +66,17 @@ def _are_steps(value: object) -> bool:
 
 def effect_form() -> Form:
     """Give the form of an own effect. A new one starts from an example."""
-    controls: Fields = {
-        "duration": DURATION,
-        "color": COLOR,
-        "brightness": number(0, 255),
-        "transition": DURATION,
-        COLOR_TEXT: TEXT,
-    }
+    controls = form_of("step", [*STEP_KEYS.values(), Key(COLOR_TEXT)], _PICKERS).fields
     config: Any = {
         "multiple": True,
         "translation_key": "steps",
         "label_field": "duration" if _LISTS_DURATIONS else "color",
         "description_field": "color" if _LISTS_DURATIONS else "brightness",
         "fields": {
-            key: {"selector": {each.selector_type: each.config}, "required": key == "duration"}
+            str(key): {
+                "selector": {each.selector_type: each.config},
+                "required": isinstance(key, vol.Required),
+            }
             for key, each in controls.items()
         },
     }
@@ -86,19 +85,12 @@ def effect_form() -> Form:
         form, steps = _EffectForm, _Steps(config)
     except vol.Invalid:  # Older releases have only a box for YAML.
         form, steps = Form, _Steps()
-    fields: Fields = {
-        vol.Required("name"): TEXT,
-        vol.Optional("steps", description={"suggested_value": EXAMPLE_STEPS}): steps,
-    }
-    return form("effect", fields | optional({"repeat": number(*REPEAT_LIMITS)}))
+    own = {vol.Optional("steps", description={"suggested_value": EXAMPLE_STEPS}): steps}
+    return form_of("effect", EFFECT_KEYS.values(), own, form)
 
 
 def notification_form(lights: Mapping[str, str], effects: Iterable[str]) -> Form:
     """Give the form of a notification. `lights` has their names by id."""
-    fields: Fields = {
-        vol.Required("name"): TEXT,
-        vol.Required("light"): labelled(lights, dropdown=True),
-        **optional({"color": COLOR, "effect": choose(effects), "duration": DURATION}),
-    }
-    more = {"brightness": number(0, 255), "priority": number(*PRIORITY_LIMITS), COLOR_TEXT: TEXT}
-    return _NotificationForm("notification", fields, {"more": optional(more)})
+    keys = [*NOTIFICATION_KEYS.values(), Key(COLOR_TEXT, section="more")]
+    own = {"light": labelled(lights, dropdown=True), "effect": choose(effects), **_PICKERS}
+    return form_of("notification", keys, own, _NotificationForm)

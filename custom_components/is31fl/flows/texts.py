@@ -7,23 +7,22 @@ from homeassistant.helpers.translation import async_get_translations
 
 from ..const import DOMAIN
 from ..core.errors import KeyPath, Problem
+from ..errors import in_words
 from ..markdown import escape
 from .draft import KINDS
 from .form import Form, Values
-from .wording import async_field_labels, reword
 
 
 async def async_sentence(hass: HomeAssistant, key: str, **placeholders: str) -> str:
     """Give Markdown that a form shows only at times. Translations have no better place for it."""
-    texts = await async_get_translations(hass, hass.config.language, "exceptions", {DOMAIN})
-    text = texts[f"component.{DOMAIN}.exceptions.{key}.message"]
+    text = (await _async_texts(hass, "exceptions"))[f"component.{DOMAIN}.exceptions.{key}.message"]
     return text.format(**{name: escape(value) for name, value in placeholders.items()})
 
 
 async def async_warning(hass: HomeAssistant, warning: str) -> str:
     """Give one of a spec's warnings as Markdown."""
-    labels = await async_field_labels(hass, "chip")
-    return await async_sentence(hass, "warning", reason=reword(warning, labels))
+    reason = in_words(warning, await _async_texts(hass, "exceptions"))
+    return await async_sentence(hass, "warning", reason=reason)
 
 
 async def async_place(
@@ -43,7 +42,7 @@ async def async_place(
             place, path = str(path[0]), path[1:]
     reason = await async_explain(hass, problems[0]._replace(path=path), options, form.step)
     if len(path) > 2 and path[0] in KINDS and place == "base":
-        reason += f". Edit that {KINDS[str(path[0])]} first."
+        reason = f"{reason.removesuffix('.')}. Edit that {KINDS[str(path[0])]} first."
     return form, {place: "invalid"}, {"reason": reason}
 
 
@@ -51,10 +50,21 @@ async def async_explain(
     hass: HomeAssistant, problem: Problem, options: Values, step: str = ""
 ) -> str:
     """Say where in `options` a problem is, and what it is, in the words of the forms."""
-    labels = await async_field_labels(hass, step)
+    labels = await _async_labels(hass, step)
     where = ", ".join(_landmarks(problem.path, options, labels))
-    reason = reword(problem.message, labels)
+    reason = in_words(problem.message, await _async_texts(hass, "exceptions"))
     return f"{where}: {reason}" if where else reason[:1].upper() + reason[1:]
+
+
+async def _async_texts(hass: HomeAssistant, category: str) -> dict[str, str]:
+    return await async_get_translations(hass, hass.config.language, category, {DOMAIN})
+
+
+async def _async_labels(hass: HomeAssistant, step: str) -> dict[str, str]:
+    """Give the label of each key of the options flow. Where forms differ, that of `step` wins."""
+    texts = await _async_texts(hass, "options")
+    paths = sorted((key.split(".") for key in texts), key=lambda path: step in path[4:5])
+    return {path[-1]: texts[".".join(path)] for path in paths if path[-2] == "data"}
 
 
 def _landmarks(path: KeyPath, options: Values, labels: Mapping[str, str]) -> list[str]:

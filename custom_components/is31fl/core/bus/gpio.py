@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import PinError
+from ..messages import say
 from .adapters import Adapter, numbered, read_adapter
 from .survey import describe, find_adapters
 from .tracker import Tracker
@@ -18,10 +19,7 @@ try:
     import gpiod
     from gpiod.line import Bias, Direction, Edge, Value
 except ImportError as missing:
-    raise PinError(
-        "sdb_pin and interrupt_pin need gpiod 2, which is missing. For the bridge, run 'sudo "
-        "scripts/install' again; in a virtual environment of your own, install the gpio extra."
-    ) from missing
+    raise PinError(say("no_gpiod")) from missing
 
 DEV = Path("/dev")
 SYSFS = Path("/sys/bus/gpio/devices")

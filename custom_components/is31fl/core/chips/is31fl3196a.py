@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from ..entities import Entity, Settings, select
 from ..light.breath import ONCE, REPEAT, Breath
+from ..messages import mistake, say
 from .driver import Picture, ad_addresses
 from .features import Breathing
 from .latched import SHUTDOWN
@@ -58,18 +59,12 @@ class IS31FL3196A(AudioDriver, Breathing):
     @classmethod
     def check_settings(cls, settings: Settings) -> None:
         if CASCADE_ROLE.code(settings) and BREATHING_MARK.code(settings):
-            raise ValueError(
-                f"a cascade {str(settings[CASCADE_ROLE.key]).lower()} has no breathing mark, as "
-                "both use the CLK pin; turn the mark off, or choose the cascade role Standalone"
-            )
+            raise mistake("mark_in_cascade", role=str(settings[CASCADE_ROLE.key]).lower())
 
     @classmethod
     def overrule(cls, settings: Settings) -> tuple[Settings, str] | None:
         if cls.leads(settings) and BREATHING_MARK.code(settings):
-            return {BREATHING_MARK.key: "Off"}, (
-                "the breathing mark is off, as it would take the CLK pin from a cascade leader's "
-                "followers; remove breathing_mark, or choose the cascade role Standalone"
-            )
+            return {BREATHING_MARK.key: "Off"}, say("mark_turned_off")
         return None
 
     @classmethod

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from ..entities import Entity, Platform, Settings
+from ..messages import mistake
 from ..spec import ChipSpec
 from .driver import Driver, Picture
 
@@ -31,7 +32,7 @@ class SelectedCurrent(Driver):
     @classmethod
     def check_limit(cls, max_current: float, r_ext: float | None) -> None:
         if max_current < (least := min(cls.MILLIAMPS)):
-            raise ValueError(f"the {cls.name} cannot go below {least} mA; allow at least that")
+            raise mistake("below_lowest_current", model=cls.name, least=least)
 
     @classmethod
     def full_currents(cls, spec: ChipSpec, settings: Settings) -> list[float]:

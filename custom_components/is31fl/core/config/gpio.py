@@ -3,18 +3,10 @@
 from .. import values
 from ..chips.driver import Driver
 from ..chips.features import gpio_channels
-from ..fields import Fields
+from ..fields import Fields, Key, make, table
 from ..spec import GpioSpec
 from .lights import POWER_ON
-from .roster import Roster, read_identity
-
-_COMMON_KEYS = ("name", "id", "channel", "invert")
-GPIO_KEYS = {
-    "inputs": (*_COMMON_KEYS, "device_class", "debounce"),
-    "outputs": (*_COMMON_KEYS, "power_on"),
-}
-DEFAULT_DEBOUNCE = 0.02
-DEBOUNCE_LIMITS = (0, 10)
+from .roster import Roster, identity_keys
 
 # Home Assistant's binary sensor classes, as of the oldest supported release.
 DEVICE_CLASSES = (
@@ -25,24 +17,35 @@ DEVICE_CLASSES = (
 )
 
 
+def _read_channel(model: type[Driver], value: object) -> int:
+    usable = gpio_channels(model)
+    return values.whole(value, usable[0], usable[-1])
+
+
+_COMMON_KEYS = (
+    *identity_keys("Door"),
+    Key("channel", _read_channel, example="9", needs=("model",)),
+    Key("invert", values.flag, False),
+)
+GPIO_KEYS = {
+    "inputs": table(
+        *_COMMON_KEYS,
+        Key("device_class", options=DEVICE_CLASSES),
+        Key("debounce", values.seconds, 0.02, (0, 10), "s"),
+    ),
+    "outputs": table(*_COMMON_KEYS, POWER_ON),
+}
+
+
 def read_gpio(chip: Fields, key: str, model: type[Driver], roster: Roster) -> tuple[GpioSpec, ...]:
     """Read `inputs` or `outputs`."""
-    usable = gpio_channels(model)
     pins = []
     for fields in chip.entries(key, GPIO_KEYS[key]):
-        if not usable:
+        if not gpio_channels(model):
             chip.report(key, f"the {model.name} has no GPIO pins; remove this key")
             break
-        identity = read_identity(fields, "Door")
-        channel = fields.need("channel", lambda v: values.whole(v, usable[0], usable[-1]), "9")
-        options = (
-            fields.get("invert", values.flag, False),
-            fields.get("device_class", lambda v: values.choice(v, DEVICE_CLASSES), None),
-            fields.get("debounce", lambda v: values.seconds(v, *DEBOUNCE_LIMITS), DEFAULT_DEBOUNCE),
-            fields.get("power_on", lambda v: values.choice(v, POWER_ON), "restore"),
-        )
-        if identity is not None and channel is not None:
-            roster.enrol(fields, "gpio", *identity)
-            roster.take(fields, "channel", [channel], f"the {key[:-1]} {identity[1]!r}")
-            pins.append(GpioSpec(identity[0], identity[1], channel, *options))
+        found = fields.read(GPIO_KEYS[key], model=model)
+        if roster.enrol(fields, "gpio", found) and found["channel"]:
+            pins.append(pin := make(GpioSpec, found))
+            roster.take(fields, "channel", [pin.channel], f"the {key[:-1]} {pin.name!r}")
     return tuple(pins)

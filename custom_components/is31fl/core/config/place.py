@@ -3,6 +3,7 @@
 import re
 
 from ..chips.driver import Driver
+from ..messages import mistake
 from ..values import quote
 
 LONGEST_NAME = 200  # The kernel keeps 47 characters, and a USB serial number has up to 126.
@@ -64,7 +65,4 @@ def read_pin(value: object) -> str:
     match = re.fullmatch(r"(?!gpiochip)(.*\S) ?: ?([0-9]{1,4})", text)
     if match and _is_adapter_name(match[1]):
         return f"{match[1]}:{int(match[2])}"
-    raise ValueError(
-        f"{quote(value)} is not a pin; write GPIO17, 17 or gpiochip0:17, or for a line of a USB "
-        "adapter, CP2112:3"
-    )
+    raise mistake("not_pin", value=quote(value))

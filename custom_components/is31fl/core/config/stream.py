@@ -1,42 +1,60 @@
 """Read where a chip listens for a live stream."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
 
 from .. import values
-from ..fields import Fields
+from ..fields import Fields, Key, make, table
 from ..light.effects import STREAM
+from ..messages import mistake, say
 from ..spec import LightSpec, StreamSpec
 
-STREAM_KEYS = (
-    *("ddp_port", "ddp_listen", "ddp_from"),
-    *("ddp_start", "ddp_format", "ddp_idle", "ddp_timeout"),
-)
-PORT_LIMITS = (1, 65535)
-START_LIMITS = (1, 2**32)  # A packet's offset has 32 bits.
-TIMEOUT_LIMITS = (0.1, 86400)
-FORMATS = ("auto", "rgb", "rgbw", "raw")
-IDLE = ("color", "off", "hold")
-DEFAULT_TIMEOUT = 2.5
 EVERY_ADDRESS = "0.0.0.0"
 
 
-def read_stream(chip: Fields) -> StreamSpec | None:
-    """Read the `ddp_` keys. With no port, nothing listens."""
-    port = chip.get("ddp_port", lambda value: values.whole(value, *PORT_LIMITS), None)
-    listen = chip.get("ddp_listen", _read_address, EVERY_ADDRESS)
-    senders = chip.get("ddp_from", lambda v: tuple(map(_read_network, values.items(v))), None)
-    if senders == ():
-        chip.report("ddp_from", "list at least one sender, or remove this key to allow all")
-    for key in STREAM_KEYS[1:]:
+def _read_address(value: object) -> str:
+    from ipaddress import ip_address  # Few files have a stream.
+
+    try:
+        return str(ip_address(str(value).strip()))
+    except ValueError:
+        raise mistake("not_ip_address", value=values.quote(value)) from None
+
+
+def _read_senders(value: object) -> tuple[str, ...]:
+    from ipaddress import ip_network
+
+    senders = []
+    for item in values.items(value):
+        try:
+            senders.append(str(ip_network(str(item).strip(), strict=False)))
+        except ValueError:
+            raise mistake("not_network", value=values.quote(item)) from None
+    if not senders:
+        raise ValueError("list at least one sender, or remove this key to allow all")
+    return tuple(senders)
+
+
+_key = partial(Key, section="stream")
+STREAM_KEYS = table(
+    _key("ddp_port", values.whole, None, (1, 65535)),
+    _key("ddp_idle", default="color", options=("color", "off", "hold")),
+    _key("ddp_timeout", values.seconds, 2.5, (0.1, 86400), "s"),
+    _key("ddp_start", values.whole, 1, (1, 2**32)),  # A packet's offset has 32 bits.
+    _key("ddp_format", default="auto", options=("auto", "rgb", "rgbw", "raw")),
+    _key("ddp_listen", _read_address, EVERY_ADDRESS),
+    _key("ddp_from", _read_senders, ()),
+)
+
+
+def stream_of(chip: Fields, found: Mapping[str, Any]) -> StreamSpec | None:
+    """Give the stream of a chip whose keys have been read. With no port, nothing listens."""
+    for key in STREAM_KEYS:
         if key in chip and "ddp_port" not in chip:
-            chip.report(key, "does nothing without ddp_port; add that, as in 'ddp_port: 4048'")
-    start = chip.get("ddp_start", lambda value: values.whole(value, *START_LIMITS), 1)
-    data_format = chip.get("ddp_format", lambda value: values.choice(value, FORMATS), FORMATS[0])
-    idle = chip.get("ddp_idle", lambda value: values.choice(value, IDLE), IDLE[0])
-    timeout = chip.get("ddp_timeout", lambda v: values.seconds(v, *TIMEOUT_LIMITS), DEFAULT_TIMEOUT)
-    if port is None:
-        return None
-    return StreamSpec(port, listen, senders or (), start, data_format, idle, timeout)
+            chip.report(key, say("needs_port"))
+    own = {key.removeprefix("ddp_"): found[key] for key in STREAM_KEYS}
+    return make(StreamSpec, own, senders=own["from"]) if own["port"] else None
 
 
 def with_stream_effect(lights: Iterable[LightSpec], stream: StreamSpec) -> tuple[LightSpec, ...]:
@@ -51,25 +69,3 @@ def ports_clash(one: StreamSpec, other: StreamSpec) -> bool:
     addresses = {one.listen, other.listen}
     overlap = len(addresses) == 2 and not addresses.isdisjoint((EVERY_ADDRESS, "::"))
     return one.port == other.port and overlap
-
-
-def _read_address(value: object) -> str:
-    from ipaddress import ip_address  # Few files have a stream.
-
-    try:
-        return str(ip_address(str(value).strip()))
-    except ValueError:
-        raise ValueError(
-            f"{values.quote(value)} is not an IP address; give one of this machine's own"
-        ) from None
-
-
-def _read_network(value: object) -> str:
-    from ipaddress import ip_network
-
-    try:
-        return str(ip_network(str(value).strip(), strict=False))
-    except ValueError:
-        raise ValueError(
-            f"{values.quote(value)} is not an IP address or a network such as 192.168.1.0/24"
-        ) from None

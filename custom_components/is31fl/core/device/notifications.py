@@ -86,7 +86,7 @@ def restore(intent: Intent, saved: Iterable[object], times: TimeReader, now: flo
 
 
 def _read_light_and_id(
-    intent: Intent, data: object, keys: tuple[str, ...]
+    intent: Intent, data: object, keys: Iterable[str]
 ) -> tuple[Fields, LightSpec, str]:
     fields = Fields(data, ("light", "id", *keys))
     name = fields.need("light", values.name, "Ring")

@@ -12,6 +12,7 @@ from ..device.ddp_receiver import Receiver, deliver
 from ..device.device import Device
 from ..device.wall_clock import Clock
 from ..errors import PortError
+from ..messages import say
 from ..spec import StreamSpec
 
 RETRY = 2.0
@@ -19,10 +20,10 @@ RELOAD_TIME = 10.0  # A chip that leaves may be back within this time.
 BATCH, BATCH_TIME = 32, 0.01  # A flood is read no faster, which leaves the processor to commands.
 BUFFER = 32 * 1024  # What does not fit is dropped by the kernel, so frames never grow old.
 
-_CURES = {
-    errno.EADDRINUSE: "Another program uses that port; stop it, or choose another ddp_port.",
-    errno.EADDRNOTAVAIL: "This machine does not have that address, or not yet; check ddp_listen.",
-    errno.EACCES: "Ports below 1024 need root; choose another ddp_port, such as 4048.",
+_CODES = {
+    errno.EADDRINUSE: "port_in_use",
+    errno.EADDRNOTAVAIL: "port_not_local",
+    errno.EACCES: "port_needs_root",
 }
 _LOGGER = logging.getLogger(__name__)
 
@@ -37,9 +38,8 @@ def open_socket(spec: StreamSpec) -> socket.socket:
     except OSError as error:
         if sock is not None:
             sock.close()
-        cure = _CURES.get(error.errno or 0, "Check ddp_port and ddp_listen.")
-        place = f"UDP port {spec.port} of {spec.listen}"
-        raise PortError(f"Cannot listen for DDP on {place} ({error.strerror}). {cure}") from error
+        code, cause = _CODES.get(error.errno or 0, "port_refused"), error.strerror
+        raise PortError(say(code, port=spec.port, listen=spec.listen, cause=cause)) from error
     return sock
 
 

@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .. import values
+from ..messages import mistake
 from ..spec import COLORS, LightSpec
 from .color_spaces import from_hs, from_kelvin, from_xy
 from .state import Color
 
+LEVEL_LIMITS = (0, 255)
 KELVIN_LIMITS = (1000, 40000)
 
 _HSV_LETTERS = {"hue": "h", "saturation": "s", "value": "v", "brightness": "v", "b": "v"}
@@ -22,17 +24,18 @@ class Shade(NamedTuple):
     brightness: int
 
 
-def read_level(value: object) -> int:
+def read_level(value: object, low: int = 0, high: int = 255) -> int:
     """Read 0 to 255. A fraction above zero never rounds to off."""
-    if type(value) is int and 0 <= value <= 255:
+    if type(value) is int and low <= value <= high:
         return value
-    level = values.number(value, 0, 255)
+    level = values.number(value, low, high)
     return max(1, round(level)) if level else 0
 
 
-def read_any_kelvin(value: object) -> int:
+def read_any_kelvin(value: object, *limits: int) -> int:
     """Read the colour temperature of an LED."""
-    return round(values.number(value, *KELVIN_LIMITS, {"k": 1}))
+    low, high = limits or KELVIN_LIMITS
+    return round(values.number(value, low, high, {"k": 1}))
 
 
 def read_temperature(value: object, *, mireds: bool = False) -> float:
@@ -83,15 +86,13 @@ def read_color_of(kind: str, value: object) -> Color:
     levels = values.items(value)
     if len(levels) == 3 and "r" not in letters:
         if len(greys := set(map(read_level, levels))) > 1:
-            raise ValueError(f"a light of type {kind} has no colour, so leave it out")
+            raise mistake("has_no_color", type=kind)
         return (greys.pop(),) * len(letters)  # Black, white and the greys are levels.
     if len(levels) == 1 and not isinstance(value, list | tuple):
         return (read_level(value),) * len(letters)
     if len(levels) not in (len(letters), 3):
-        raise ValueError(
-            f"a light of type {kind} takes {len(letters)} level(s) from 0 to 255 "
-            f"({', '.join(letters)}), not {len(levels)}"
-        )
+        wanted = {"width": len(letters), "letters": ", ".join(letters)}
+        raise mistake("level_count", type=kind, count=len(levels), **wanted)
     return (*map(read_level, levels), *(0,) * (len(letters) - len(levels)))
 
 
@@ -118,10 +119,7 @@ def read_color_name(name: str) -> list[int]:
     try:
         return list(webcolors.name_to_rgb(values.fold(name)))
     except ValueError:
-        raise ValueError(
-            f"{values.quote(name)} is not a colour; use a CSS name such as orange, "
-            "'#ff5000' or [255, 80, 0]"
-        ) from None
+        raise mistake("not_color", value=values.quote(name)) from None
 
 
 def read_pixels(spec: LightSpec, value: object) -> tuple[Color, ...]:

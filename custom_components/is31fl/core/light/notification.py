@@ -1,15 +1,12 @@
 """Read what a notification shows: in the configuration, in an action, and from the saved state."""
 
 from .. import values
-from ..fields import Fields
+from ..fields import Fields, Key, table
+from ..messages import mistake
 from ..spec import LightSpec, Notification
-from .colors import read_color, read_level
+from .colors import LEVEL_LIMITS, read_color, read_level
 from .command import read_effect
-from .effects import NO_EFFECT, effect_of
-
-LOOK_KEYS = ("color", "brightness", "effect", "duration", "priority")
-DURATION_LIMITS = (0.02, 7 * 86400)
-PRIORITY_LIMITS = (-1000, 1000)
+from .effects import DRAWN_EFFECTS, EFFECTS, NO_EFFECT, effect_of
 
 
 def notification_effects(light: LightSpec) -> list[str]:
@@ -17,23 +14,33 @@ def notification_effects(light: LightSpec) -> list[str]:
     return [name for name in light.effects if effect_of(light, name).prepare]
 
 
+def _read_effect(light: LightSpec, value: object) -> str | None:
+    drawn, typed = notification_effects(light), values.fold(str(value))
+    if typed in (values.fold(name) for name in light.effects if name not in drawn):
+        raise ValueError("a notification cannot show a stream or a pattern; choose another effect")
+    try:
+        name = read_effect(drawn, value)
+    except ValueError:
+        code = "effect_not_offered"
+        for effect in (EFFECTS[name] for name in DRAWN_EFFECTS if values.fold(name) == typed):
+            if effect.picks_colors and not light.has_color:
+                code = "effect_needs_color"
+            elif effect.needs_pixels and len(light.pixels) == 1:
+                code = "effect_needs_pixels"
+        names = {"effect": values.quote(value), "light": values.quote(light.name)}
+        raise mistake(code, options="; ".join(drawn), **names) from None
+    return None if name == NO_EFFECT else name
+
+
+LOOK_KEYS = table(
+    Key("color", read_color, needs=("light",)),
+    Key("effect", _read_effect, needs=("light",)),
+    Key("duration", values.seconds, None, (0.02, 7 * 86400), "s"),
+    Key("brightness", read_level, 255, LEVEL_LIMITS, section="more"),
+    Key("priority", values.whole, 0, (-1000, 1000), section="more"),
+)
+
+
 def read_look(fields: Fields, light: LightSpec, base: Notification) -> Notification:
     """Give `base` with what the fields say."""
-
-    def effect(value: object) -> str | None:
-        drawn = notification_effects(light)
-        if values.fold(str(value)) in (values.fold(e) for e in light.effects if e not in drawn):
-            raise ValueError(
-                "a notification cannot show a stream or a pattern; choose another effect"
-            )
-        name = read_effect(drawn, value)
-        return None if name == NO_EFFECT else name
-
-    get = fields.get
-    return base._replace(
-        color=get("color", lambda value: read_color(light, value), base.color),
-        brightness=get("brightness", read_level, base.brightness),
-        effect=get("effect", effect, base.effect),
-        duration=get("duration", lambda v: values.seconds(v, *DURATION_LIMITS), base.duration),
-        priority=get("priority", lambda v: values.whole(v, *PRIORITY_LIMITS), base.priority),
-    )
+    return base._replace(**fields.read(LOOK_KEYS, base._asdict(), light=light))
