@@ -111,9 +111,9 @@ def read_mqtt(top: Fields, raw: object, folder: Path, warnings: list[Problem]) -
     """Read the section, which is `raw` in the file's top level. Give None if it names no broker."""
     fields = top.open(raw, MQTT_KEYS, "mqtt")
     report, typed = fields.report, raw if isinstance(raw, dict) else {}
+    # Here "" is a value: to a broker, an empty password is not the same as none.
+    fields.fill({key: "" for key in MQTT_KEYS if typed.get(key) == ""})
     found = {k: v for k, v in fields.read(MQTT_KEYS, folder=folder).items() if v is not None}
-    if typed.get("password") == "":  # To a broker, that is not the same as none.
-        found["password"] = ""
     url, overrides = found.pop("host", {}), environment_overrides()
     null_user = found.pop("username") if isinstance(found.get("username"), Null) else None
     for key in ("port", "username", "password"):

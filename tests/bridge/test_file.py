@@ -343,10 +343,11 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for 
         ("#" * 2**20 + "\n", "limit of 1 MiB"),
         ("mqtt: {host: a, base_topic: 'a/#'}\n" + CHIPS, "is not a topic"),
         ("mqtt: {host: a, tls: {ca: nowhere.pem}}\n" + CHIPS, "cannot read .*nowhere.pem"),
+        ("mqtt: {host: a, discovery_prefix: ''}\n" + CHIPS, "is not a topic"),
         ("state_file: leds.yaml\n" + FILE, "state_file: is a file that is in use"),
         ("mqtt: {host: a, password: b}\n" + CHIPS, "username: is missing"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_what_cannot_be_read_is_explained(load, content, message):
     with pytest.raises(UsageError, match=message):

@@ -8,6 +8,8 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.util.dt import utcnow
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.is31fl.core.errors import PinError
+from custom_components.is31fl.core.messages import say
 from custom_components.is31fl.diagnostics import async_get_config_entry_diagnostics
 from custom_components.is31fl.shared import async_get_controller
 from tests.support.ddp import packet
@@ -16,6 +18,7 @@ from tests.support.home_assistant import (
     call,
     chip_of,
     lit,
+    make_entry,
     set_up,
     state_is,
     until,
@@ -213,6 +216,21 @@ async def test_a_port_that_is_taken_is_a_repair_until_it_is_free(
     async_fire_time_changed(hass, utcnow() + timedelta(seconds=31))
     await until(lambda: not ir.async_get(hass).issues)
     assert (await async_get_config_entry_diagnostics(hass, entry))["stream"]["error"] is None
+
+
+async def test_a_missing_gpiod_is_explained_without_the_files_keys(
+    hass, expected_complaints, monkeypatch
+):
+    def refuse(*_):
+        raise PinError(say("no_gpiod"))
+
+    expected_complaints.append("gpiod")
+    monkeypatch.setattr("custom_components.is31fl.core.sim.pins.SimPins.output", refuse)
+    entry = make_entry(hass, sdb_pin="17")
+    await hass.config_entries.async_setup(entry.entry_id)
+    (issue,) = ir.async_get(hass).issues.values()
+    for text in (entry.reason, issue.translation_placeholders["cause"]):
+        assert text.startswith("Pins need the package gpiod 2")
 
 
 async def test_two_chips_share_a_port_through_the_forms(hass, rival):
