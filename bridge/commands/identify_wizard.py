@@ -9,7 +9,7 @@ from is31fl.config import wiring
 from is31fl.config.labels import outputs_label, proposal_label, sights_label
 from is31fl.config.lights import TYPES, read_channels
 from is31fl.config.proposals import Proposal
-from is31fl.config.survey import Look
+from is31fl.config.survey import Glance
 from is31fl.config.wiring import Direction, Extent, Name, Wizard
 
 from .terminal import BACKSPACE, ENTER, Terminal
@@ -65,17 +65,17 @@ class Dialog:
         was_looking = None
         while (question := self.wizard.question) is not None:
             self._light(question.lit)
-            if (looking := isinstance(question, Look)) is not was_looking:
+            if (looking := isinstance(question, Glance)) is not was_looking:
                 was_looking = looking
                 print(LOOK_HELP if looking else LIGHTS_HELP)
-            if isinstance(question, Look):
+            if isinstance(question, Glance):
                 self.wizard = self._look(question)
             elif isinstance(question, Name):
                 self.wizard = self._confirm(question)
             else:
                 self.wizard = self._ask(question)
 
-    def _look(self, look: Look) -> Wizard:
+    def _look(self, look: Glance) -> Wizard:
         if look.pattern_failed:
             print("Then the pattern does not hold that far. Go on one by one, or try fewer pixels.")
         prompt, keys = f"OUT{look.channel}", [*SIGHT_KEYS, *BACK, STOP, NO_MORE]
@@ -99,7 +99,7 @@ class Dialog:
             return self.wizard.nothing_more()
         return self._repeat(look) if key == "p" else self._undo_or_stop(key)
 
-    def _repeat(self, look: Look) -> Wizard:
+    def _repeat(self, look: Glance) -> Wizard:
         print("more pixels")
         pattern = look.patterns[0]
         if len(look.patterns) > 1:

@@ -61,7 +61,7 @@ def _chip_lines(chip: ChipSpec, board: Board | None, layout: str | None) -> Iter
         example: list[Entry] = [{"name": light.name} for light in chip.lights]
     else:
         # A chip with no lights has single ones anyway, and those should go once it has its own.
-        unneeded = "#" * (layout == "mono")
+        unneeded = "#" if layout == "mono" else ""
         yield f"{unneeded}layout: {layout}  # Makes lights of all outputs that are not listed."
         yield "#lights:  # An example. 'is31fl2mqtt identify' works out yours."
         example = _example(chip.model.channels, layout)

@@ -7,17 +7,23 @@ from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .bridge_link import async_close_links
+from .actions.services import async_register_actions
+from .bridges.bridge_link import async_close_links
 from .const import DOMAIN
 from .core.entities import Platform
 from .core.errors import BusError, ConfigError, Is31flError
 from .core.spec import ChipSpec
-from .entries import Is31flEntry, async_is_in_use, is_chip
+from .entries import (
+    RELOADING,
+    Is31flEntry,
+    async_get_controller,
+    async_is_in_use,
+    async_other_specs,
+    entry_spec,
+    is_chip,
+)
 from .errors import async_clear_issue, async_raise_issue, translated
-from .pins import async_install_gpiod
-from .runtime import Runtime, state_store
-from .services import async_register_actions
-from .shared import RELOADING, async_get_controller, async_other_specs, entry_spec
+from .runtime import Runtime, async_install_gpiod, state_store
 from .uninterrupted import uninterrupted
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)

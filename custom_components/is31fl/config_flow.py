@@ -17,7 +17,7 @@ from .core.config.automatic import automatic_lights
 from .core.config.boards import BOARDS
 from .core.config.lights import TYPES
 from .core.errors import BusError
-from .entries import BRIDGES, Is31flEntry, async_chip_entries, is_chip
+from .entries import BRIDGES, Is31flEntry, async_chip_entries, async_get_controller, is_chip
 from .errors import describe
 from .flows import places
 from .flows.bridges import BridgeSteps
@@ -25,7 +25,6 @@ from .flows.editor import Input
 from .flows.form import TEXT, Form, choose, labelled
 from .flows.texts import async_sentence
 from .options_flow import Is31flOptionsFlow
-from .shared import async_get_controller
 from .uninterrupted import uninterrupted
 
 NO_LAYOUT = "none"

@@ -4,8 +4,7 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
-from .entries import Is31flEntry
-from .shared import async_get_controller
+from .entries import Is31flEntry, async_get_controller
 
 
 async def async_get_config_entry_diagnostics(

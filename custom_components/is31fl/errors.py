@@ -1,5 +1,6 @@
 """The core's errors as Home Assistant shows them: translated, and as repair issues."""
 
+import re
 from collections.abc import Mapping
 
 from homeassistant.core import HomeAssistant, callback
@@ -13,7 +14,6 @@ from .core.messages import Message
 from .core.pairing import Answer
 from .core.spec import ChipSpec
 from .entries import Is31flEntry
-from .markdown import escape
 
 KEYS: dict[type[errors.Is31flError], str] = {
     errors.BusMissingError: "bus_missing",
@@ -108,3 +108,8 @@ def async_raise_issue(
 def async_clear_issue(hass: HomeAssistant, entry: Is31flEntry) -> None:
     """Clear an entry's repair issue."""
     ir.async_delete_issue(hass, DOMAIN, entry.entry_id)
+
+
+def escape(text: str) -> str:
+    """Keep text from becoming emphasis, a link or HTML where Home Assistant shows Markdown."""
+    return re.sub(r"[\\`*_~\[\]<>&#|+@]|(?<=\w)[.:](?=[/a-z])|^-", r"\\\g<0>", text)

@@ -9,13 +9,13 @@ from .core.config.draft import Draft, Member
 from .core.config.labels import names_label, outputs_label
 from .core.config.proposals import format_channels
 from .core.spec import ChipSpec
+from .errors import escape
 from .flows import fields
 from .flows.editor import Input
 from .flows.form import rebased
 from .flows.members import MemberSteps
 from .flows.texts import async_sentence, async_warning
 from .flows.wizard import WizardSteps
-from .markdown import escape
 
 
 class Is31flOptionsFlow(MemberSteps, WizardSteps):

@@ -12,20 +12,21 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.storage import Store
+from homeassistant.requirements import RequirementsNotFound, async_process_requirements
 
 from .chip_entities import ChipEntities
 from .const import DOMAIN
 from .core.device.device import Device
 from .core.device.saved import OLDER_VERSIONS, VERSION
 from .core.entities import Report
-from .core.errors import BusError, CommandError, ConfigError
+from .core.errors import BusError, CommandError, ConfigError, PinError
 from .core.spec import ChipSpec
-from .entries import Is31flEntry
+from .entries import Is31flEntry, async_get_controller, async_other_specs, entry_spec
 from .errors import async_clear_issue, async_raise_issue, translated
 from .names import users_names
-from .shared import async_get_controller, async_other_specs, entry_spec
 from .uninterrupted import uninterrupted
 
+GPIOD = "gpiod>=2.2,<3"  # Installed only for pins, as some machines have no wheel for it.
 SAVE_DELAY = 3
 TIMEOUT = 10
 CHECK_INTERVAL = timedelta(seconds=30)
@@ -190,3 +191,15 @@ class Runtime:
         if not self._save_pending and not self._stopped:
             self._save_pending = True
             self._store.async_delay_save(snapshot, SAVE_DELAY)
+
+
+async def async_install_gpiod(hass: HomeAssistant, spec: ChipSpec) -> None:
+    """Install gpiod if a chip needs it, or raise `PinError`."""
+    if (spec.sdb_pin or spec.interrupt_pin) and not spec.simulated and not hass.config.skip_pip:
+        try:
+            await async_process_requirements(hass, DOMAIN, [GPIOD])
+        except RequirementsNotFound as error:
+            raise PinError(
+                "Pins need the package gpiod, which could not be installed. Check the network and "
+                "restart Home Assistant. On a 32-bit system, tie SDB high and set no pin."
+            ) from error

@@ -88,7 +88,7 @@ async def main():
     hardware = Hardware(speed=SPEED)
     with (
         tempfile.TemporaryDirectory() as folder,
-        patch("custom_components.is31fl.shared.Controller", lambda **k: Controller(hardware, **k)),
+        patch("custom_components.is31fl.entries.Controller", lambda **k: Controller(hardware, **k)),
     ):
         async with async_test_home_assistant(config_dir=folder) as hass:
             hass.data.pop(loader.DATA_CUSTOM_COMPONENTS)

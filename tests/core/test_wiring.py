@@ -10,7 +10,7 @@ from pytest import approx
 
 from is31fl.config import read_chip, wiring
 from is31fl.config.proposals import format_channels
-from is31fl.config.survey import Look, Pattern, Survey
+from is31fl.config.survey import Glance, Repeat, Survey
 from is31fl.config.wiring import Direction, Extent, Name, Wizard
 from tests.support.datasheets import pixels
 from tests.support.owner import HALLWAY, PIXELS, RGB, Lamp, random_owner, wired
@@ -41,7 +41,7 @@ def go_through(rig, owner, *, shortcuts):
         rig.device.identify(question.lit, 60, blink=False)
         rig.run(0.011)
         powered = [output for output, current in enumerate(rig.chip.currents(), 1) if current]
-        if isinstance(question, Look):
+        if isinstance(question, Glance):
             wizard = look(wizard, owner, *powered, shortcuts=shortcuts)
         elif isinstance(question, Extent):
             said = owner.says_of(powered)
@@ -89,7 +89,7 @@ def test_the_hallway_takes_few_questions_and_is_written_as_a_person_would(rig):
     )
     shown = [format_channels(each.lit) for each in asked if isinstance(each, Extent)]
     assert shown == ["19-22", "25-26", "27-29"]
-    assert sum(isinstance(each, Look) for each in asked) == 17
+    assert sum(isinstance(each, Glance) for each in asked) == 17
 
 
 @pytest.mark.parametrize("dead", range(2, 20))
@@ -131,7 +131,7 @@ def test_back_undoes_any_answer_and_any_answers_give_a_valid_file(data):
     wizard = Wizard(Survey(tuple(data.draw(st.sets(st.sampled_from(ALL[:20]), max_size=14)))))
     assert wizard.back() is wizard
     while question := wizard.question:
-        if isinstance(question, Look):
+        if isinstance(question, Glance):
             steps = [wizard.see(s) for s in (question.expected or "nothing", *RGB, "white", "warm")]
             steps += [wizard.repeat(pattern, pattern.most) for pattern in question.patterns]
             steps.append(wizard.nothing_more())
@@ -150,9 +150,9 @@ def test_back_undoes_any_answer_and_any_answers_give_a_valid_file(data):
 
 def test_a_pattern_that_fails_its_check_is_dropped():
     wizard = after("green red blue", ALL)
-    assert wizard.question.patterns[0] == Pattern("rgb", (1, 2, 3), ("green", "red", "blue"), 12)
+    assert wizard.question.patterns[0] == Repeat("rgb", (1, 2, 3), ("green", "red", "blue"), 12)
     wizard = wizard.repeat(wizard.question.patterns[0], "12")
-    assert wizard.question == Look(36, expected="blue")
+    assert wizard.question == Glance(36, expected="blue")
     wizard = wizard.see("white")
     assert (wizard.question.channel, wizard.question.pattern_failed) == (4, True)
     assert not wizard.see("red").question.pattern_failed

@@ -10,7 +10,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import entity_registry as er
 
-from custom_components.is31fl import bridge_link
+from custom_components.is31fl.bridges import bridge_link
 from tests.support.bridges import DESK
 from tests.support.home_assistant import call, lit, set_up, state_is, until
 from tests.support.proxy import Proxy

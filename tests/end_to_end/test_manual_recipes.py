@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 from pytest import approx
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from custom_components.is31fl.shared import async_get_controller
+from custom_components.is31fl.entries import async_get_controller
 from is31fl.engine.hardware import Hardware
 from tests.support.datasheets import FULL, milliamps
 from tests.support.ddp import free_udp_port, packet, udp_socket

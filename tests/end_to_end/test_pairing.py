@@ -10,7 +10,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from custom_components.is31fl import bridge_link
+from custom_components.is31fl.bridges import bridge_link
 from tests.support.bridges import DESK
 from tests.support.ddp import free_udp_port
 from tests.support.home_assistant import add_group, call, device_of, lit, set_up, state_is, until

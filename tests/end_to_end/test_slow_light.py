@@ -5,7 +5,7 @@ from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
 from pytest import approx
 
-from custom_components.is31fl.shared import async_get_controller
+from custom_components.is31fl.entries import async_get_controller
 from is31fl.engine.hardware import Hardware
 from tests.support.datasheets import milliamps
 from tests.support.home_assistant import call, set_up, set_up_scenes, state_is, until

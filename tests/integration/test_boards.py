@@ -5,7 +5,7 @@ from pytest import approx
 
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config.boards import BOARDS
-from custom_components.is31fl.shared import entry_spec
+from custom_components.is31fl.entries import entry_spec
 from tests.support.home_assistant import add_chip, call, chip_of, lit
 from tests.support.home_assistant_dialog import Dialog
 

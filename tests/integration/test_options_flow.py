@@ -14,8 +14,8 @@ from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.config import read_chip
 from custom_components.is31fl.core.config.lights import TYPES
 from custom_components.is31fl.core.errors import ConfigError
+from custom_components.is31fl.entries import async_get_controller, entry_spec
 from custom_components.is31fl.flows import fields
-from custom_components.is31fl.shared import async_get_controller, entry_spec
 from tests.support.datasheets import FULL
 from tests.support.home_assistant import add_chip, call, chip_of, make_entry, set_up, state_is
 from tests.support.home_assistant_dialog import Dialog

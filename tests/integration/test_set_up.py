@@ -49,7 +49,7 @@ async def test_gpiod_is_installed_only_for_a_real_pin(hass, kernel, monkeypatch)
     assert "gpiod" not in str((await async_get_integration(hass, "is31fl")).requirements)
     assert await async_setup_component(hass, "is31fl", {})
     install = AsyncMock(side_effect=RequirementsNotFound("is31fl", ["gpiod"]))
-    monkeypatch.setattr("custom_components.is31fl.pins.async_process_requirements", install)
+    monkeypatch.setattr("custom_components.is31fl.runtime.async_process_requirements", install)
     hass.config.skip_pip = False
     kernel.bus.attach("IS31FL3236A", 0x3C)
     await set_up(hass, bus=kernel.path)

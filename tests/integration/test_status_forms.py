@@ -11,7 +11,7 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from custom_components.is31fl.core.errors import PinError
 from custom_components.is31fl.core.messages import say
 from custom_components.is31fl.diagnostics import async_get_config_entry_diagnostics
-from custom_components.is31fl.shared import async_get_controller
+from custom_components.is31fl.entries import async_get_controller
 from tests.support.ddp import packet
 from tests.support.home_assistant import (
     add_chip,

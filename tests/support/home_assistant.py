@@ -10,7 +10,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.is31fl.core.chips import MODELS
 from custom_components.is31fl.core.values import slug
-from custom_components.is31fl.shared import async_get_controller, entry_spec
+from custom_components.is31fl.entries import async_get_controller, entry_spec
 from tests.support.home_assistant_dialog import Dialog
 from tests.support.mosquitto import PATIENCE
 

@@ -20,7 +20,7 @@ async def _strict_home_assistant(
     """Record the simulated outputs, and allow no surprise in the log."""
     hardware = Hardware(record=True)
     monkeypatch.setattr(
-        "custom_components.is31fl.shared.Controller", lambda **keys: Controller(hardware, **keys)
+        "custom_components.is31fl.entries.Controller", lambda **keys: Controller(hardware, **keys)
     )
     monkeypatch.setattr("custom_components.is31fl.flows.wizard.DOUBLE_CLICK", 0)
     yield

@@ -31,7 +31,7 @@ class Model:
     @classmethod
     def summary(cls) -> str:
         """Describe the model in a few words, for lists to choose from."""
-        return f"{cls.channels} channels" + f", {cls.speciality}" * bool(cls.speciality)
+        return ", ".join(filter(None, [f"{cls.channels} channels", cls.speciality]))
 
     @classmethod
     def wiring_note(cls, wiring: str) -> str:

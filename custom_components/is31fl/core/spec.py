@@ -200,6 +200,13 @@ class ChipSpec(NamedTuple):
         return shares
 
 
+def color_names(letters: str) -> list[str]:
+    """Spell out the colours of a pixel, such as `grb`."""
+    white = "warm white" if "c" in letters else "white"
+    names = {"r": "red", "g": "green", "b": "blue", "c": "cold white", "w": white}
+    return [names[letter] for letter in letters]
+
+
 def is_simulated(bus: str) -> bool:
     """Tell whether a bus is one of the simulator's."""
     return bus.rstrip("0123456789") == "sim"

@@ -8,7 +8,7 @@ from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 
 from ..core.pairing import read_hello
 from ..entries import BRIDGES, async_is_in_use
-from ..markdown import escape
+from ..errors import escape
 from .editor import Input
 
 TITLE = "MQTT bridges"

@@ -13,7 +13,7 @@ from ..core.config.labels import order_label
 from ..core.config.lights import LIGHT_KEYS, TYPES
 from ..core.entities import Platform
 from ..core.spec import COLORS
-from .form import TEXT, Fields, Form, Values, choose, form_of, labelled, number, optional
+from .form import TEXT, Form, Rows, Values, choose, form_of, labelled, number, optional
 
 
 def light_form(model: type[Driver], light: Values) -> Form:
@@ -21,7 +21,7 @@ def light_form(model: type[Driver], light: Values) -> Form:
     kind = light.get("type", "mono")
     orders = {order: order_label(order) for order in map("".join, permutations(COLORS[kind]))}
     usual = {"suggested_value": COLORS[kind]}
-    own: Fields = {
+    own: Rows = {
         vol.Required("type", default=kind): choose(TYPES, "type"),
         vol.Optional("order", description=usual): _list_with(orders, light.get("order")),
         "current": _current(model, light, one_color=kind == "mono"),

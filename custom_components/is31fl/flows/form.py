@@ -13,7 +13,7 @@ from ..core.config.lights import SHARED_KEYS
 from ..core.fields import Key
 from ..core.values import flag
 
-Fields = dict[Any, Any]
+Rows = dict[Any, Any]
 Values = Mapping[str, Any]
 
 TEXT = ui.TextSelector()
@@ -57,7 +57,7 @@ def number(low: float, high: float, unit: str | None = None) -> ui.NumberSelecto
     return _Number(config)
 
 
-def optional(selectors: Mapping[str, Any]) -> Fields:
+def optional(selectors: Mapping[str, Any]) -> Rows:
     """Give fields that may stay empty."""
     return {vol.Optional(key): selector for key, selector in selectors.items()}
 
@@ -67,8 +67,8 @@ class Form:
     """The fields of one step: those that show at once, and sections that start folded."""
 
     step: str
-    fields: Fields
-    folds: dict[str, Fields] = field(default_factory=dict)
+    fields: Rows
+    folds: dict[str, Rows] = field(default_factory=dict)
 
     def with_in_view(self, key: object) -> "Form":
         """Take a field out of its section, so that its error can be seen.
@@ -108,13 +108,13 @@ class Form:
         return {key: value for key, value in values.items() if value != ""}
 
 
-def form_of(step: str, keys: Iterable[Key], own: Fields, kind: type[Form] = Form) -> Form:
+def form_of(step: str, keys: Iterable[Key], own: Rows, kind: type[Form] = Form) -> Form:
     """Give the form for declared keys. `own` has the fields that their declaration does not give.
 
     One that is None there is left out.
     """
     markers = {str(marker): marker for marker in own if isinstance(marker, vol.Marker)}
-    parts: dict[str, Fields] = {}
+    parts: dict[str, Rows] = {}
     for key in keys:
         marker, selector = _field(key)
         if key.section is not None and (selector := own.get(key.name, selector)):
@@ -142,7 +142,7 @@ def rebased(opened: Values, edited: Values, current: Values) -> dict[str, Any]:
     return kept | {key: value for key, value in edited.items() if key in changed}
 
 
-def _filled(fields: Fields, shown: Values) -> Fields:
+def _filled(fields: Rows, shown: Values) -> Rows:
     filled = {copy(marker): selector for marker, selector in fields.items()}
     for marker in filled:
         if marker in shown:

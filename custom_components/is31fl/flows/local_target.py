@@ -17,11 +17,15 @@ from ..core.config.stream import ports_clash
 from ..core.entities import OUTPUTS
 from ..core.errors import ConfigError, Is31flError, PinError, PortError, Problem
 from ..core.spec import ChipSpec, StreamSpec
-from ..entries import Is31flEntry, async_running_entries
+from ..entries import (
+    Is31flEntry,
+    async_get_controller,
+    async_other_specs,
+    async_running_entries,
+    entry_spec,
+)
 from ..names import customised_lights, light_entities, users_names
-from ..pins import async_install_gpiod
-from ..runtime import Runtime
-from ..shared import async_get_controller, async_other_specs, entry_spec
+from ..runtime import Runtime, async_install_gpiod
 from ..uninterrupted import uninterrupted
 from .target import Loaded
 

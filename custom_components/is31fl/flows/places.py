@@ -11,7 +11,7 @@ from ..core.engine.addresses import look_for
 from ..core.errors import BusError
 from ..core.model import Model
 from ..entries import Is31flEntry
-from .form import Fields, labelled
+from .form import Rows, labelled
 
 SIMULATED = "sim"
 
@@ -45,7 +45,7 @@ def chips_on(bus: str, entries: Iterable[Is31flEntry]) -> dict[int, Is31flEntry]
     return {int(e.data["address"], 16): e for e in entries if bus_path(e.data["bus"]) == path}
 
 
-def bus_field(adapters: list[Adapter], current: str | None = None) -> Fields:
+def bus_field(adapters: list[Adapter], current: str | None = None) -> Rows:
     """Offer the buses found, and a simulated one."""
     labels = {adapter.setting: adapter.label for adapter in adapters}
     labels[SIMULATED] = "Simulated (no hardware)"
@@ -58,7 +58,7 @@ def bus_field(adapters: list[Adapter], current: str | None = None) -> Fields:
 
 def address_field(
     model: type[Model], findings: Mapping[int, Finding], current: str | None = None
-) -> Fields:
+) -> Rows:
     """Offer a model's addresses with their wiring, and start on the likeliest."""
     labels = {}
     for wiring, address in model.addresses.items():

@@ -8,8 +8,7 @@ from homeassistant.helpers.translation import async_get_translations
 from ..const import DOMAIN
 from ..core.config.draft import KINDS
 from ..core.errors import KeyPath, Problem
-from ..errors import in_words
-from ..markdown import escape
+from ..errors import escape, in_words
 from .form import Form, Values
 
 

@@ -14,12 +14,12 @@ from ..core.config.draft import Draft
 from ..core.config.labels import outputs_label, proposal_label, sights_label
 from ..core.config.lights import TYPES, read_channels
 from ..core.config.proposals import SIGHTS
-from ..core.config.survey import Look, Pattern, Survey
+from ..core.config.survey import Glance, Repeat, Survey
 from ..core.config.wiring import Extent, Name, Wizard
 from ..core.errors import Problem
-from ..markdown import escape
+from ..errors import escape
 from .editor import Editor, Input
-from .form import FLAG, TEXT, Fields, Form, Values, choose, labelled, optional
+from .form import FLAG, TEXT, Form, Rows, Values, choose, labelled, optional
 from .texts import async_explain, async_sentence
 
 LIT_SECONDS = 900  # A dialog can be left open, and the lights must come back.
@@ -31,7 +31,7 @@ class WizardSteps(Editor):
     """Each light is saved as it is named, and going back takes it out again."""
 
     _wizard = Wizard(Survey(()))
-    _pattern: Pattern  # The one whose pixels are being counted.
+    _pattern: Repeat  # The one whose pixels are being counted.
     _start: Draft  # The options before the wizard's first light.
     _saved: Values  # The options as the wizard last left them.
     _holds_lights_dark = False
@@ -85,7 +85,7 @@ class WizardSteps(Editor):
 
     async def _async_repeat(self, kind: str, user_input: Input = None) -> ConfigFlowResult:
         look = self._wizard.question
-        assert isinstance(look, Look)
+        assert isinstance(look, Glance)
         self._pattern = next(pattern for pattern in look.patterns if pattern.type == kind)
         return await self.async_step_pattern()
 
@@ -214,7 +214,7 @@ class WizardSteps(Editor):
         if problems:  # A menu has no place for an error.
             reason = await async_explain(self.hass, problems[0], options or {})
             placeholders["notice"] = await async_sentence(self.hass, "not_saved", reason=reason)
-        if isinstance(question, Look):
+        if isinstance(question, Glance):
             # The colours come first, so that they stay in their places from one output to the next.
             step, choices = "look", [*(f"see_{sight}" for sight in SIGHTS), "nothing_more"]
             choices += [f"repeat_{pattern.type}" for pattern in question.patterns]
@@ -231,9 +231,9 @@ class WizardSteps(Editor):
     async def _async_notice(self, question: wiring.Question) -> str:
         """Give the extra sentence to show with a question, or "" if it needs none."""
         match question:
-            case Look(expected=str(sight)):
+            case Glance(expected=str(sight)):
                 return await async_sentence(self.hass, "check", color=sights_label([sight]))
-            case Look(pattern_failed=True):
+            case Glance(pattern_failed=True):
                 return await async_sentence(self.hass, "check_failed")
             case Name(fits=False):
                 return await async_sentence(self.hass, "no_light_fits")
@@ -249,7 +249,7 @@ def _name_form(question: Name) -> Form:
         "back": "Go back one step",
         "stop": "Stop the wizard here",
     }
-    fields: Fields = optional({"name": TEXT})
+    fields: Rows = optional({"name": TEXT})
     fields[vol.Required("proposal", default="light")] = labelled(labels)
     other = {"split": FLAG, "type": choose(TYPES, "type"), "channels": TEXT}
     return Form("group", fields, {"other": optional(other)})

@@ -46,8 +46,9 @@ class Adapter(NamedTuple):
     @property
     def lasting_names(self) -> list[str]:
         """The names that outlast a plugging, best first."""
-        by_serial = [f"{self.kind}, serial {self.serial}"] * bool(self.serial)
-        return [*by_serial, self.kind, *[f"{self.kind}, USB port {self.port}"] * bool(self.port)]
+        by_serial = [f"{self.kind}, serial {self.serial}"] if self.serial else []
+        by_port = [f"{self.kind}, USB port {self.port}"] if self.port else []
+        return [*by_serial, self.kind, *by_port]
 
     @property
     def removable(self) -> bool:
@@ -122,7 +123,8 @@ def named(text: str, adapters: Sequence[Adapter]) -> Adapter:
     if len(found) == 1:
         return found[0]
     listed = "; ".join(
-        a.label + f", as {a.setting!r}" * (a.setting != a.path) for a in found or adapters
+        a.label if a.setting == a.path else f"{a.label}, as {a.setting!r}"
+        for a in found or adapters
     )
     if found:
         raise AdapterError(f"{text!r} fits several adapters. Choose one of them: {listed}.")

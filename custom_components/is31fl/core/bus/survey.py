@@ -13,7 +13,7 @@ from smbus2 import I2cFunc
 from .adapters import Adapter, attribute, named, numbered, read_adapter, with_settings
 from .linux import NO_ANSWER, held_by_kernel, open_smbus
 
-__all__ = ["Adapter", "Survey", "describe", "find_adapters", "survey"]
+__all__ = ["Adapter", "Scan", "describe", "find_adapters", "survey"]
 
 DEV = Path("/dev")
 SYSFS = Path("/sys/class/i2c-dev")
@@ -22,7 +22,7 @@ ADDRESSES = range(0x08, 0x78)
 READ_PROBED = (*range(0x30, 0x38), *range(0x50, 0x60))
 
 
-class Survey(NamedTuple):
+class Scan(NamedTuple):
     """The addresses of one bus."""
 
     answering: list[int]
@@ -54,9 +54,9 @@ def describe(bus: str) -> Adapter:
     return read_adapter(path, attribute(link / "name"), link)._replace(hertz=hertz)
 
 
-def survey(path: str, never_read: Collection[int], addresses: Iterable[int] = ADDRESSES) -> Survey:
+def survey(path: str, never_read: Collection[int], addresses: Iterable[int] = ADDRESSES) -> Scan:
     """Address each device once. No data byte is written, and `never_read` is not read."""
-    found = Survey([], [], [])
+    found = Scan([], [], [])
     with open_smbus(path) as smbus:
         for address in addresses:
             read = address in READ_PROBED and address not in never_read

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 from ..bus import Bus
 from ..entities import OUTPUTS, Settings
-from ..light.breath import Breath
+from ..light.effects.breath import Breath
 from ..model import Model
 from ..spec import ChipSpec
 from .image import RegisterImage

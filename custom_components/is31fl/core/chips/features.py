@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Generator
 from typing import ClassVar, NamedTuple
 
-from ..light.breath import Breath
+from ..light.effects.breath import Breath
 from ..model import Model
 from .driver import Driver
 

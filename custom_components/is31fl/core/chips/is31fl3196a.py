@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 from ..entities import Entity, Settings, select
-from ..light.breath import ONCE, REPEAT, Breath
+from ..light.effects.breath import ONCE, REPEAT, Breath
 from ..messages import mistake, say
 from .driver import Picture, ad_addresses
 from .features import Breathing

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
+from ..spec import color_names
 from .proposals import Proposal, format_channels
 
 TYPE_NAMES = {"mono": "single colour", "cct": "tunable white"}
 SIGHT_NAMES = {"warm": "warm white", "other": "another colour"}
-_LETTERS = {"r": "red", "g": "green", "b": "blue", "c": "cold white", "w": "white"}
 
 
 def outputs_label(channels: Iterable[int]) -> str:
@@ -22,13 +22,13 @@ def names_label(names: Sequence[str]) -> str:
 
 def type_label(kind: str, pixels: int) -> str:
     """Name a type of light, with its pixels if there are several."""
-    return TYPE_NAMES.get(kind, kind.upper()) + f", {pixels} pixels" * (pixels > 1)
+    name = TYPE_NAMES.get(kind, kind.upper())
+    return f"{name}, {pixels} pixels" if pixels > 1 else name
 
 
 def order_label(order: str) -> str:
     """Spell out an order of colours, such as `grb`."""
-    names = _LETTERS | ({"w": "warm white"} if "c" in order else {})
-    return ", ".join(names[letter] for letter in order).capitalize()
+    return ", ".join(color_names(order)).capitalize()
 
 
 def sights_label(sights: Iterable[str]) -> str:
@@ -42,4 +42,5 @@ def proposal_label(proposal: Proposal) -> str:
     orders = proposal.orders
     wired = len(orders) == 1 and proposal.type != "mono"
     order = f" ({order_label(orders.pop()).lower()})" if wired else ""
-    return f"{outputs_label(proposal.channels)}: {kind}{order}{', reversed' * proposal.reverse}"
+    label = f"{outputs_label(proposal.channels)}: {kind}{order}"
+    return f"{label}, reversed" if proposal.reverse else label

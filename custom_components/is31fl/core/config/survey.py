@@ -8,7 +8,7 @@ from .. import values
 from .proposals import NOTHING, PALETTES, SIGHTS, Proposal, Seen, of_type
 
 
-class Pattern(NamedTuple):
+class Repeat(NamedTuple):
     """A pixel that was just seen, and that the next outputs may repeat."""
 
     type: str
@@ -17,11 +17,11 @@ class Pattern(NamedTuple):
     most: int  # How many such pixels there is room for, counting the one seen.
 
 
-class Look(NamedTuple):
+class Glance(NamedTuple):
     """Asks what `channel` shows. Answer with `see`, or with `repeat` for one of `patterns`."""
 
     channel: int
-    patterns: tuple[Pattern, ...] = ()  # At most one of each type, the widest first.
+    patterns: tuple[Repeat, ...] = ()  # At most one of each type, the widest first.
     expected: str | None = None  # What it should show, if it is the end of a repeated pattern.
     # The end of a repeated pattern just showed something else, so the outputs are asked one by one.
     pattern_failed: bool = False
@@ -45,16 +45,16 @@ class Survey:
     _pattern_failed: bool = False
 
     @property
-    def question(self) -> Look | None:
+    def question(self) -> Glance | None:
         """What to ask now, or None once every output has been seen."""
         if self._guess:
             last = max(self._guess[1])
-            return Look(last, expected=self._guess[1][last])
+            return Glance(last, expected=self._guess[1][last])
         if unseen := self._unseen():
-            return Look(unseen[0], tuple(self._patterns()), pattern_failed=self._pattern_failed)
+            return Glance(unseen[0], tuple(self._patterns()), pattern_failed=self._pattern_failed)
         return None
 
-    def see(self, look: Look, sight: str) -> "Survey":
+    def see(self, look: Glance, sight: str) -> "Survey":
         """Take in what an output shows."""
         sight = values.choice(sight, SIGHTS)
         answered = replace(self, _guess=None, _pattern_failed=False)
@@ -66,7 +66,7 @@ class Survey:
         rows = (*self.rows, *filter(None, [of_type(kind, list(guess), guess)]))
         return replace(answered, seen={**self.seen, **guess}, rows=rows)
 
-    def repeat(self, pattern: Pattern, pixels: object) -> "Survey":
+    def repeat(self, pattern: Repeat, pixels: object) -> "Survey":
         """Take it that there are `pixels` like this in a row, counting the one seen."""
         count = values.whole(pixels, 2, pattern.most)
         channels = [*pattern.outputs, *self._unseen()]
@@ -90,7 +90,7 @@ class Survey:
     def _unseen(self) -> list[int]:
         return sorted(set(self.outputs) - self.seen.keys())
 
-    def _patterns(self) -> Iterator[Pattern]:
+    def _patterns(self) -> Iterator[Repeat]:
         """Give each type of pixel that the outputs seen last make, if there is room for another."""
         start = self.rows[-1].channels[-1] if self.rows else 0
         recent = [channel for channel in sorted(self.seen) if channel > start]
@@ -99,4 +99,4 @@ class Survey:
             sights = tuple(self.seen[channel] for channel in outputs)
             most = 1 + len(self._unseen()) // len(palette)
             if sorted(sights) == sorted(palette) and most > 1:
-                yield Pattern(kind, outputs, sights, most)
+                yield Repeat(kind, outputs, sights, most)

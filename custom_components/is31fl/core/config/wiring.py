@@ -21,7 +21,7 @@ from .proposals import (
     possible_lights,
     single_leds,
 )
-from .survey import Look, Pattern, Survey
+from .survey import Glance, Repeat, Survey
 
 # The answers to `Extent`, which say what the lit outputs are:
 #   ONE         one whole light
@@ -60,7 +60,7 @@ class Name(NamedTuple):
     fits: bool  # If not, no light fits all the answers, and the user should give its outputs.
 
 
-Question = Look | Extent | Direction | Name
+Question = Glance | Extent | Direction | Name
 
 
 class _Search(NamedTuple):
@@ -122,19 +122,19 @@ class Wizard:
         return Name(proposal, proposal.channels, dead, search.fits)
 
     def see(self, sight: str) -> "Wizard":
-        """Answer a `Look` with one of `SIGHTS`."""
+        """Answer a `Glance` with one of `SIGHTS`."""
         return self._surveyed(self.survey.see(self._look(), sight))
 
-    def repeat(self, pattern: Pattern, pixels: object) -> "Wizard":
-        """Answer a `Look`: one light has `pixels` like this in a row, counting the one seen."""
+    def repeat(self, pattern: Repeat, pixels: object) -> "Wizard":
+        """Answer a `Glance`: one light has `pixels` like this in a row, counting the one seen."""
         return self._surveyed(self.survey.repeat(pattern, pixels))
 
     def nothing_more(self) -> "Wizard":
-        """Answer a `Look`: neither this output nor any later one has an LED."""
+        """Answer a `Glance`: neither this output nor any later one has an LED."""
         return self._surveyed(self.survey.nothing_more())
 
     def other_pixel(self) -> "Wizard":
-        """Answer a `Look` that has `expected`: what is lit is not the light's last pixel."""
+        """Answer a `Glance` that has `expected`: what is lit is not the light's last pixel."""
         return self._surveyed(self.survey.other_pixel())
 
     def answer(self, answer: str) -> "Wizard":
@@ -198,7 +198,7 @@ class Wizard:
             return self._surveyed(self.survey.stop())
         return replace(self, previous=self, _ended=True)
 
-    def _look(self) -> Look:
+    def _look(self) -> Glance:
         if (look := self.survey.question) is None:
             raise ValueError("no output is being asked about")
         return look

@@ -13,12 +13,12 @@ from ..chips.shared import FRAME_DELAY, FRAME_DELAYS, FRAME_MODE, START_FRAME
 from ..entities import Value
 from ..errors import CommandError
 from ..fields import Fields
-from ..light import breath
 from ..light.colors import is_color_name, read_color, read_level, read_pixels
 from ..light.command import read_transition
-from ..light.effects import BREATHE
+from ..light.effects import BREATHE, breath
 from ..light.pipeline import NamedParts
-from ..light.state import Color, LightState
+from ..light.pixels import Color
+from ..light.state import LightState
 from ..model import Model
 from ..spec import LightSpec
 from .fade_actions import fade, stop_fade

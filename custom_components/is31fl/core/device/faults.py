@@ -13,12 +13,11 @@ from ..chips.fault_entities import (
 )
 from ..chips.features import Measurement
 from ..entities import Report
-from ..spec import COLORS, ChipSpec, LightSpec
+from ..spec import COLORS, ChipSpec, LightSpec, color_names
 
 GOOD, OPEN, SHORTED = "good", "open", "shorted"
 NO_FAULT = "OK"  # Not "None" or empty: over MQTT, those mean unknown.
 LONGEST_STATE = 255  # Home Assistant's limit.
-_COLOR_NAMES = {"r": "red", "g": "green", "b": "blue", "c": "cold white", "w": "white"}
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -124,9 +123,8 @@ def _having(results: Mapping[int, str | None], wanted: str | None) -> list[int]:
 
 def _labels(light: LightSpec) -> Iterator[tuple[int, str]]:
     """Name each LED of a light, as in "Ring, pixel 2, green (OUT5)"."""
-    names = _COLOR_NAMES | ({"w": "warm white"} if light.has_two_whites else {})
     for number, pixel in enumerate(light.pixels, 1):
-        for channel, letter in zip(pixel, COLORS[light.type], strict=True):
+        for channel, name in zip(pixel, color_names(COLORS[light.type]), strict=True):
             where = f", pixel {number}" if len(light.pixels) > 1 else ""
-            color = f", {names[letter]}" if len(pixel) > 1 else ""
+            color = f", {name}" if len(pixel) > 1 else ""
             yield channel, f"{light.name}{where}{color} (OUT{channel})"

@@ -11,7 +11,7 @@ from .. import values
 from ..fields import Fields
 from ..light.colors import read_color_of, read_temperature
 from ..light.effects import DRAWN_EFFECTS
-from ..light.state import Color
+from ..light.pixels import Color
 from ..spec import ChipSpec, LightSpec
 from .saved_light import fit_color
 

@@ -8,14 +8,13 @@ from ..chips import MODELS
 from ..chips.driver import Picture
 from ..chips.features import breath_groups, fit_breath
 from ..entities import OUTPUTS, Settings
-from ..light.breath import Breath
 from ..light.budget import Budget, Claim
 from ..light.chip_breath import ChipBreath
 from ..light.curve import Curve
+from ..light.effects.breath import Breath
 from ..light.output_overlays import DIM, Beacon, lit_for_test
 from ..light.pipeline import Pipeline
-from ..light.pixels import pixel_of
-from ..light.state import Color
+from ..light.pixels import Color, pixel_of
 from ..light.timing import NEVER, TICK, tick_at
 from ..spec import ChipSpec, LightSpec
 

@@ -7,7 +7,6 @@ from typing import Any
 from .. import values
 from ..chips.features import breath_groups, fit_breath
 from ..fields import Fields
-from ..light import breath
 from ..light.colors import (
     color_of_kelvin,
     read_any_kelvin,
@@ -16,9 +15,10 @@ from ..light.colors import (
     read_level,
 )
 from ..light.command import read_effect
-from ..light.effects import BREATHE, NO_EFFECT
+from ..light.effects import BREATHE, NO_EFFECT, breath
 from ..light.pipeline import Pipeline
-from ..light.state import Color, LightState, first_state
+from ..light.pixels import Color
+from ..light.state import LightState, first_state
 from ..light.stream import RAW, StreamFrame, bytes_for
 from ..model import Model
 from ..spec import COLORS, LightSpec

@@ -9,7 +9,7 @@ A pixel is saved as its weight, followed by its tint. These are the keys of `fad
     picture      The same, to the light's pattern or effect. With `own_color`, its pixels follow
                  the light's colour.
     last_frame   The pixels that a light which is off is fading out.
-    cover        The `pixels` that are giving way to a notification, or to the light beneath one.
+    overlay        The `pixels` that are giving way to a notification, or to the light beneath one.
 """
 
 from collections.abc import Mapping
@@ -17,8 +17,8 @@ from contextlib import suppress
 from typing import Any
 
 from .. import values
-from ..light.covers import Leaving
 from ..light.fade import Ceiling, Fade, progress
+from ..light.overlays import Leaving
 from ..light.pipeline import Pipeline, UnderWay
 from ..light.pixels import Pixels
 from ..light.sources import EffectClock, Mask, Pattern
@@ -44,14 +44,14 @@ class TimeWriter:
 
     def light(self, light: Pipeline) -> dict[str, Any]:
         """Give the keys for what is under way in a light. A light at rest has none."""
-        fades, effect, cover = light.under_way(self.tick)
+        fades, effect, overlay = light.under_way(self.tick)
         parts = {
             "brightness": fades.level and self._fade(fades.level),
             "reserve": fades.reserve and self._fade(fades.reserve),
             "color": fades.color and self._blend(fades.color),
             "picture": fades.crossfade and self._blend(fades.crossfade),
             "last_frame": fades.last_frame and save_pixels(fades.last_frame),
-            "cover": cover and self._cover(cover),
+            "overlay": overlay and self._overlay(overlay),
         }
         running = {key: part for key, part in parts.items() if part}
         return ({"fades": running} if running else {}) | self.effect(effect)
@@ -69,9 +69,9 @@ class TimeWriter:
     def _span(self, fade: Fade) -> dict[str, Any]:
         return {"start": self.utc_of(fade.start), "end": self.utc_of(fade.end)}
 
-    def _cover(self, cover: Leaving) -> dict[str, Any]:
-        pixels = save_pixels(cover.pixels)
-        return {"pixels": pixels, "reserve": cover.reserve, **self._span(cover.done)}
+    def _overlay(self, overlay: Leaving) -> dict[str, Any]:
+        pixels = save_pixels(overlay.pixels)
+        return {"pixels": pixels, "reserve": overlay.reserve, **self._span(overlay.done)}
 
     def _blend(self, blend: Blend) -> dict[str, Any]:
         (level, shown), rise, fall, _ = blend.ceiling
@@ -111,7 +111,7 @@ class TimeReader:
             color, picture = (self._blend(light, parts.get(key)) for key in ("color", "picture"))
             frame = read_pixels(light, parts["last_frame"]) if "last_frame" in parts else None
             fades = Fades(level, color, picture, reserve, frame)
-            return UnderWay(fades, effect, self._cover(light, parts.get("cover")))
+            return UnderWay(fades, effect, self._overlay(light, parts.get("overlay")))
         except _DAMAGE:
             self.damaged = True
             return UnderWay(effect=effect)
@@ -154,7 +154,7 @@ class TimeReader:
         span = self._span(saved)
         return Fade(_share(saved["from"]), 0.0, span.start, span.end)
 
-    def _cover(self, light: LightSpec, saved: Any) -> Leaving | None:
+    def _overlay(self, light: LightSpec, saved: Any) -> Leaving | None:
         if saved is None or (pixels := read_pixels(light, saved["pixels"])) is None:
             return None
         return Leaving(pixels, _share(saved["reserve"]), self._span(saved), from_black=False)

@@ -10,7 +10,7 @@ from ..model import Model
 from ..spec import ChipSpec
 
 if TYPE_CHECKING:
-    from ..bus.survey import Survey
+    from ..bus.survey import Scan
 
 WRITE_ONLY = frozenset(
     address for m in MODELS.values() if not m.readable for address in m.addresses.values()
@@ -18,7 +18,7 @@ WRITE_ONLY = frozenset(
 """Where a read could hang a chip."""
 
 
-def look_for(model: type[Model], bus: str, skip: Collection[int] = ()) -> "Survey":
+def look_for(model: type[Model], bus: str, skip: Collection[int] = ()) -> "Scan":
     """Ask a model's addresses on a real bus, where that is safe. Blocks, and raises `BusError`."""
     from ..bus.survey import describe, survey
 

@@ -1,4 +1,4 @@
-"""Light as pure functions of state and time. Nothing here knows a register or a thread.
+"""What lights show, and when. Nothing here knows a register, a thread or a clock.
 
-`pipeline` joins the parts of one light: its `stages`, the `covers` above them, and its `curve`.
+`pipeline` joins the parts of one light: its `stages`, the `overlays` above them, and its `curve`.
 """

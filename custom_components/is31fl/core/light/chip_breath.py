@@ -3,7 +3,7 @@
 import math
 from itertools import count
 
-from .breath import CLOCK_TOLERANCE, Breath
+from .effects.breath import CLOCK_TOLERANCE, Breath
 from .pixels import Pixel, Pixels
 from .sources import EffectClock, Source
 from .timing import NEVER, TICK, ticks_in

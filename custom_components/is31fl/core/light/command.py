@@ -18,7 +18,8 @@ from .colors import (
     within_range,
 )
 from .effects import NO_EFFECT, effect_of
-from .state import Color, LightState
+from .pixels import Color
+from .state import LightState
 
 FLASH_SECONDS = {"short": 2.0, "long": 10.0}
 COLOR_MODES = ("brightness", "color_temp", "hs", "xy", "rgb", "rgbw", "rgbww")

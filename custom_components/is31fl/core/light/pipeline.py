@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ..spec import LightSpec, Notification
-from .breath import ONCE
 from .budget import Claim
 from .chip_breath import ChipBreath
-from .covers import Covers, Leaving
 from .curve import Curve
 from .effects import STREAM
+from .effects.breath import ONCE
 from .fade import Fade, progress
+from .overlays import Leaving, Overlays
 from .pixels import Pixels, aligned, blend, flattened, is_lit
 from .shown import state_showing
 from .source_maker import Fit, SourceMaker
@@ -41,7 +41,7 @@ class UnderWay(NamedTuple):
 
     fades: Fades = Fades()
     effect: EffectClock | None = None
-    cover: Leaving | None = None
+    overlay: Leaving | None = None
 
 
 class Pipeline:
@@ -70,17 +70,17 @@ class Pipeline:
         self._curve = Curve(spec)
         self._sources = SourceMaker(spec, self._curve, fit)
         self._stages = Stages(spec, self._curve, self.state.pixel(spec), budgeted=budgeted)
-        self._covers = Covers(spec, self._stages, self._curve, self._notification_ended)
+        self._overlays = Overlays(spec, self._stages, self._curve, self._notification_ended)
 
     @property
     def notifications(self) -> dict[Notification, int]:
         """The light's notifications, oldest first, each with the tick when its duration ends."""
-        return self._covers.notifications
+        return self._overlays.notifications
 
     @property
     def covered(self) -> bool:
         """Whether a notification or a flash is being shown, or is fading out."""
-        return self._covers.showing
+        return self._overlays.showing
 
     @property
     def stream_frame(self) -> StreamFrame | None:
@@ -104,18 +104,20 @@ class Pipeline:
             name and old.own_effects.get(name) != spec.own_effects.get(name) for name in in_use
         ):
             return False
-        self.spec = self._covers.spec = self._sources.spec = spec
+        self.spec = self._overlays.spec = self._sources.spec = spec
         return True
 
     def under_way(self, tick: int) -> UnderWay:
         """Give all that moves at a tick."""
-        leaving = self._covers.leaving
-        cover = leaving if leaving and leaving.done.end > tick and not leaving.from_black else None
-        return UnderWay(self._stages.fades(tick), self._stages.source.clock(), cover)
+        leaving = self._overlays.leaving
+        overlay = (
+            leaving if leaving and leaving.done.end > tick and not leaving.from_black else None
+        )
+        return UnderWay(self._stages.fades(tick), self._stages.source.clock(), overlay)
 
     def effect_clock(self, notification: Notification) -> EffectClock | None:
         """Give the clock of a notification's effect."""
-        return self._covers.effect_clock(notification)
+        return self._overlays.effect_clock(notification)
 
     def restore(self, state: LightState, under_way: UnderWay, now: float) -> None:
         """Show a saved state at once, as far as it has come by now. Restore notifications first."""
@@ -124,7 +126,7 @@ class Pipeline:
         source = self._sources.resumed(state, under_way.effect, tick)
         self._stages.move(Change(level, state.pixel(self.spec), source), tick, 0)
         self._stages.resume(under_way.fades, tick)
-        self._covers.set_leaving(under_way.cover, tick)
+        self._overlays.set_leaving(under_way.overlay, tick)
         self._advance(now)
 
     def fade_in_from(self, held: Pixels, now: float, *, no_brighter: bool) -> None:
@@ -140,21 +142,21 @@ class Pipeline:
         tick = self._advance(now)
         before = self.pixels_at(tick)
         self._stages.skip(ticks, self._restored_at)
-        self._covers.skip(ticks, self._restored_at, tick)
+        self._overlays.skip(ticks, self._restored_at, tick)
         self._fading_in = None
         if self.pixels_at(self._advance(now)) != before:
             self.fade_in_from(before, now, no_brighter=False)
 
     def pixels_at(self, tick: int) -> Pixels:
         """Give what the light shows, with all that covers it, as pixels at full level."""
-        pixels = flattened(self._covers.look(tick))
+        pixels = flattened(self._overlays.look(tick))
         if self._fading_in is None:
             return pixels
         old, done = self._fading_in
         return blend(old, pixels, done.at(tick), self.spec.gamma)
 
     def shown_state(self, now: float) -> LightState:
-        """Give the state that the light's fades have come to. Covers do not count."""
+        """Give the state that the light's fades have come to. Overlays do not count."""
         tick, stages = tick_at(now), self._stages
         fades = stages.fades(tick)
         if not fades.spans:
@@ -168,11 +170,11 @@ class Pipeline:
     def change(self, state: LightState, named: NamedParts, seconds: float, now: float) -> None:
         """Follow a command, from whatever is displayed now."""
         tick, ticks = self._advance(now), ticks_in(seconds)
-        if not state.on and (visible_share := self._covers.unhide_at_once(tick)) < 1:
+        if not state.on and (visible_share := self._overlays.unhide_at_once(tick)) < 1:
             # Stored frames were hiding the light. Its fade to off starts from as much of it as
             # could be seen, or it would light up just to fade out.
             self._stages.move(Change(level=self._stages.level.at(tick) * visible_share), tick, 0)
-        self._covers.give_way(tick, ticks)
+        self._overlays.give_way(tick, ticks)
         self._hurry_fade_in(tick, ticks)
         self._head_for(state, named, tick, ticks)
 
@@ -184,14 +186,14 @@ class Pipeline:
             self.state = state
             self._stages.put_back(parts)
             self._stages.source.set_speed(self._sources.speed, tick_at(now))
-            self._covers.give_way(self._advance(now), 0)
+            self._overlays.give_way(self._advance(now), 0)
             self._on_change(self.spec.key)
 
         return undo
 
     def remember_notification(self, identifier: str) -> Callable[[float], None]:
         """Give a function that puts back the notification with an id, or its absence."""
-        put_back = self._covers.remember(identifier)
+        put_back = self._overlays.remember(identifier)
         return lambda now: put_back(self._advance(now))
 
     def flash(self, look: LightState, seconds: float, now: float) -> None:
@@ -204,14 +206,14 @@ class Pipeline:
         source.resume(None, tick)
         pixels = source.draw(tick, color)
         shown = look.brightness / 255, pixels if is_lit((1.0, pixels)) else [color]
-        self._covers.flash(shown, tick, ticks_in(seconds))
+        self._overlays.flash(shown, tick, ticks_in(seconds))
 
     def notify(self, notification: Notification, now: float) -> None:
         """Cover the light with a notification. Commands still change the light beneath it."""
         tick, seconds = self._advance(now), notification.duration
         source = self._sources.for_effect(notification.effect, tick)
         self._hurry_fade_in(tick, 0)
-        self._covers.notify(
+        self._overlays.notify(
             notification, source, tick, NEVER if seconds is None else tick + ticks_in(seconds)
         )
 
@@ -222,15 +224,15 @@ class Pipeline:
         tick = self._advance(now)
         source = self._sources.for_effect(notification.effect, tick)
         source.resume(effect, tick)
-        self._covers.notify(notification, source, tick, until)
+        self._overlays.notify(notification, source, tick, until)
 
     def dismiss(self, ids: Iterable[str], now: float) -> None:
         """End notifications."""
-        self._covers.dismiss(ids, self._advance(now))
+        self._overlays.dismiss(ids, self._advance(now))
 
     def hide(self, hidden: bool, now: float) -> None:
-        """Keep the light dark while the chip shows its stored frames. Other covers still show."""
-        self._covers.hide(hidden, self._advance(now))
+        """Keep the light dark while the chip shows its stored frames. Other overlays still show."""
+        self._overlays.hide(hidden, self._advance(now))
 
     def feed(self, frame: StreamFrame, now: float) -> bool:
         """Show a stream's frame if the light follows the stream. Tell whether that can be seen."""
@@ -238,14 +240,14 @@ class Pipeline:
             return False
         tick = self._advance(now)
         self._stages.move(Change(source=self._sources.for_frame(frame, tick)), tick, 0)
-        return self._covers.top is None
+        return self._overlays.top is None
 
     def set_speed(self, factor: float, now: float) -> None:
         """Run effects at `factor` times the light's own speed, going on from where they are."""
         tick, source = self._advance(now), self._stages.source
         speed = self._sources.speed = self.spec.effect_speed * factor
         source.set_speed(speed, tick)
-        self._covers.set_speed(speed, tick)
+        self._overlays.set_speed(speed, tick)
         if isinstance(source, ChipBreath) and source.breath != self._sources.chip_breath(
             self.state
         ):
@@ -271,7 +273,7 @@ class Pipeline:
         if self.state.breath and self._stages.source.end <= until:
             self.end_breath(tick)
         self._stages.end_fades(until)
-        self._covers.end_fades(until, tick)
+        self._overlays.end_fades(until, tick)
         if self._fading_in and self._fading_in[1].end <= until:
             self._fading_in = None
 
@@ -279,7 +281,7 @@ class Pipeline:
         """Keep each effect on one frame, for the last picture. A breath on the chip goes on."""
         tick = tick_at(now)
         self._stages.source.hold_still(tick, self._stages.color, for_good=for_good)
-        self._covers.hold_still(tick, for_good=for_good)
+        self._overlays.hold_still(tick, for_good=for_good)
 
     def paint(self, tick: int, lag: int, resolution: int, shares: list[float]) -> None:
         """Write the light's shares, and work out when they next change.
@@ -288,7 +290,7 @@ class Pipeline:
         that time ends now, so that it does not end late.
 
         `resolution` is the number of steps that an output has, or 0 while the light cannot be
-        seen. With 0 no frames are planned: the light is due only when a cover or a breath ends,
+        seen. With 0 no frames are planned: the light is due only when an overlay or a breath ends,
         as that may have to be reported.
         """
         stages = self._stages
@@ -296,11 +298,11 @@ class Pipeline:
             self._curve.write(stages.level.at(tick), stages.source.draw(tick, stages.color), shares)
             self.due = tick - tick % self._pace + self._pace
             return
-        covers = self._covers
-        if stages.source.end <= tick or covers.next_end <= tick:
+        overlays = self._overlays
+        if stages.source.end <= tick or overlays.next_end <= tick:
             self._end_what_is_over(tick)
         stages.finish(tick + lag)
-        top_stage = covers if covers.top or covers.leaving else stages
+        top_stage = overlays if overlays.top or overlays.leaving else stages
         on_chip = self.on_chip and self.chip_breath
         level, pixels = stages.peak(tick) if on_chip else top_stage.look(tick)
         due = top_stage.next_frame(tick, resolution) if resolution else NEVER
@@ -310,14 +312,14 @@ class Pipeline:
             level, pixels = 1.0, self.pixels_at(tick)
             due = min(due, self._fading_in[1].next_frame(tick, resolution))
         self._curve.write(level, pixels, shares)
-        self.due = min(due, covers.next_end, stages.source.end if self.state.breath else NEVER)
+        self.due = min(due, overlays.next_end, stages.source.end if self.state.breath else NEVER)
         can_pace_evenly = resolution and top_stage is stages and not (on_chip or self._fading_in)
         self._pace = stages.even_pace(tick, resolution) if can_pace_evenly else 0
         self._even_until = min(stages.next_end, stages.source.end) if self._pace else 0
 
     def claim(self, tick: int) -> Claim:
         """Give what the light asks of a current budget."""
-        top, reserve = self._covers.top, self._covers.reserve(tick)
+        top, reserve = self._overlays.top, self._overlays.reserve(tick)
         if self._fading_in:
             reserve = max(reserve, self._curve.load((1.0, self._fading_in[0])))
         elastic = top is None and self._stages.is_elastic(tick)
@@ -341,7 +343,7 @@ class Pipeline:
                 # while ago: the fade to the idle look starts at the timeout, not now.
                 self._stages.finish(end)
                 self._start_source(end)
-        self._covers.finish(tick)
+        self._overlays.finish(tick)
 
     def _head_for(self, state: LightState, named: NamedParts, tick: int, ticks: int) -> None:
         """Take on a new state, and start the fades that lead to it."""

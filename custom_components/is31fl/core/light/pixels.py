@@ -1,10 +1,12 @@
-"""What the stages hand to each other. Every number is from 0 to 1, as the eye sees it.
+"""What the stages hand to each other. A pixel's numbers are from 0 to 1, as the eye sees it.
 
 A pixel keeps how bright it is apart from which colour it is, so that each can fade by itself.
 """
 
 from collections.abc import Iterator, Sequence
 
+Color = tuple[int, ...]
+"""A level from 0 to 255 for each colour of the light's type, as users give it."""
 Tint = tuple[float, ...]
 """A level for each colour of the light's type."""
 Pixel = tuple[float, Tint]

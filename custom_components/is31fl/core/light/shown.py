@@ -3,9 +3,9 @@
 import math
 
 from ..spec import LightSpec
-from .pixels import Look, Pixel
-from .state import Color, LightState
-from .whites import white_pixel
+from .colors.whites import white_pixel
+from .pixels import Color, Look, Pixel
+from .state import LightState
 
 STILL_WHITE = 0.08  # A tint this near to a white counts as that colour temperature.
 

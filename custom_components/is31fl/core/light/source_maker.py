@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from ..spec import LightSpec
-from .breath import Breath, breath_motion, effect_breath
 from .chip_breath import ChipBreath
 from .curve import Curve
 from .effects import BREATHE, COLOR_BREATHE, STREAM, effect_of, primaries
+from .effects.breath import Breath, breath_motion, effect_breath
 from .pixels import pixel_of
 from .sources import Animation, EffectClock, Pattern, Source, TimedAnimation, progress_bar
 from .state import LightState

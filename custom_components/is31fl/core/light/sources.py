@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .curve import Curve
-from .motion import Motion
+from .effects.motion import Motion
 from .pixels import Pixel, Pixels, is_lit
 from .timing import EFFECT_PACE, NEVER, TICK, ticks_in
 

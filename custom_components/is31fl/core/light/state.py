@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 from ..spec import COLORS, LightSpec
-from .breath import Breath
+from .colors.whites import white_pixel
 from .effects import NO_EFFECT, PIXELS, PROGRESS
-from .pixels import Pixel, pixel_of
-from .whites import white_pixel
-
-Color = tuple[int, ...]
+from .effects.breath import Breath
+from .pixels import Color, Pixel, pixel_of
 
 
 class LightState(NamedTuple):

@@ -18,14 +18,14 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.service import remove_entity_service_fields
 
-from .action_forms import async_complete_forms
-from .bridge_link import BridgeOfflineError
-from .bridged import async_bridged_chip, result_of
-from .const import DOMAIN
-from .core.device.actions import ACTIONS, CHIP_ACTIONS
-from .entries import async_running_entries
-from .light_calls import OurLight, Unavailable, our_light
-from .runtime import Runtime
+from ..bridges.bridge_link import BridgeOfflineError
+from ..bridges.bridged import async_bridged_chip, result_of
+from ..const import DOMAIN
+from ..core.device.actions import ACTIONS, CHIP_ACTIONS
+from ..entries import async_running_entries
+from ..runtime import Runtime
+from .forms import async_complete_forms
+from .lights import OurLight, Unavailable, our_light
 from .targets import async_targets, not_running
 
 _LOGGER = logging.getLogger(__name__)

@@ -4,9 +4,9 @@ import math
 from bisect import bisect
 from itertools import accumulate
 
-from ..spec import LightSpec, OwnEffect
+from ...spec import LightSpec, OwnEffect
+from ..pixels import Pixel, Pixels, blend, pixel_of
 from .motion import Motion
-from .pixels import Pixel, Pixels, blend, pixel_of
 
 MOST_FRAMES = 16384  # In one transition. A very slow one still gets a frame each second.
 

@@ -23,8 +23,8 @@ from homeassistant.helpers import floor_registry as fr
 from homeassistant.helpers import label_registry as lr
 from homeassistant.helpers.service import async_extract_entity_ids
 
-from .bridged import async_bridged_chip
-from .const import DOMAIN
+from ..bridges.bridged import async_bridged_chip
+from ..const import DOMAIN
 
 _PLACES = (ATTR_AREA_ID, ATTR_FLOOR_ID, ATTR_LABEL_ID)
 # Older releases of Home Assistant want hass as this function's first argument.

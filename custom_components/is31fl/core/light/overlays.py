@@ -1,10 +1,10 @@
 """What lies over a light for a while, and leaves its state alone.
 
-There are three kinds of cover. Notifications lie on top, a flash lies under them, and lowest is
-the black that hides a light while the chip shows its stored frames. Only the top cover is seen.
+There are three kinds of overlay. Notifications lie on top, a flash lies under them, and lowest is
+the black that hides a light while the chip shows its stored frames. Only the top overlay is seen.
 
-A new cover shows at once. A cover that ends has its own fade-out, which no light command slows.
-Only a flash that runs out is gone at once.
+A new overlay shows at once. An overlay that ends has its own fade-out, which no light command
+slows. Only a flash that runs out is gone at once.
 """
 
 from collections.abc import Callable, Iterable
@@ -22,7 +22,7 @@ from .timing import NEVER, ticks_in
 FLASH_SPEED = 2  # Blinks a second.
 
 
-class _Cover(NamedTuple):
+class _Overlay(NamedTuple):
     level: float
     color: Pixel | None  # None stands for the light's own colour, at full strength.
     source: Source
@@ -30,19 +30,19 @@ class _Cover(NamedTuple):
 
 
 class Leaving(NamedTuple):
-    """The picture that was shown when the top cover last changed, while it fades out."""
+    """The picture that was shown when the top overlay last changed, while it fades out."""
 
     pixels: Pixels
     reserve: float
     done: Fade  # How far it has faded out, from 0 to 1.
-    from_black: bool  # Whether the light is coming out from under the black cover.
+    from_black: bool  # Whether the light is coming out from under the black overlay.
 
 
-_BLACK = _Cover(0.0, None, Source())
+_BLACK = _Overlay(0.0, None, Source())
 
 
-class Covers:
-    """The covers of one light. `on_end` is told of each notification that ends by itself."""
+class Overlays:
+    """The overlays of one light. `on_end` is told of each notification that ends by itself."""
 
     def __init__(
         self,
@@ -51,12 +51,12 @@ class Covers:
         curve: Curve,
         on_end: Callable[[Notification], None],
     ) -> None:
-        self.top: _Cover | None = None
+        self.top: _Overlay | None = None
         self.leaving: Leaving | None = None
-        self.next_end = NEVER  # The next tick at which a cover or a fade-out ends.
-        self._notifications: dict[Notification, _Cover] = {}  # Oldest first.
-        self._flash: _Cover | None = None
-        self._black: _Cover | None = None
+        self.next_end = NEVER  # The next tick at which an overlay or a fade-out ends.
+        self._notifications: dict[Notification, _Overlay] = {}  # Oldest first.
+        self._flash: _Overlay | None = None
+        self._black: _Overlay | None = None
         self.spec = spec
         self._own_transition = ticks_in(spec.transition)
         self._beneath = beneath
@@ -66,11 +66,13 @@ class Covers:
     @property
     def notifications(self) -> dict[Notification, int]:
         """The active notifications, oldest first, each with the tick when its duration ends."""
-        return {notification: cover.until for notification, cover in self._notifications.items()}
+        return {
+            notification: overlay.until for notification, overlay in self._notifications.items()
+        }
 
     @property
     def showing(self) -> bool:
-        """Whether a notification or a flash is on top, or any cover is still fading out."""
+        """Whether a notification or a flash is on top, or any overlay is still fading out."""
         return self.leaving is not None or (self.top is not None and self.top is not _BLACK)
 
     def effect_clock(self, notification: Notification) -> EffectClock | None:
@@ -80,10 +82,10 @@ class Covers:
     def notify(self, notification: Notification, source: Source, tick: int, until: int) -> None:
         """Add a notification, or start it again."""
         color = None if notification.color is None else pixel_of(notification.color)
-        cover = _Cover(notification.brightness / 255, color, source, until)
+        overlay = _Overlay(notification.brightness / 255, color, source, until)
         self._remove([notification.id])
-        if self._end_of(notification, cover) > tick:
-            self._notifications[notification] = cover
+        if self._end_of(notification, overlay) > tick:
+            self._notifications[notification] = overlay
         self._choose_top(tick, 0)
 
     def remember(self, identifier: str) -> Callable[[int], None]:
@@ -119,16 +121,16 @@ class Covers:
         blink = Animation(motion, self._curve, tick, FLASH_SPEED)
         if is_lit(self.look(tick)):
             blink.seek(BLINK_LIT, tick)
-        self._flash = _Cover(level, None, blink, tick + ticks)
+        self._flash = _Overlay(level, None, blink, tick + ticks)
         self._choose_top(tick, 0)
 
     def hide(self, hidden: bool, tick: int) -> None:
-        """Put the black cover on, or take it off."""
+        """Put the black overlay on, or take it off."""
         self._black = _BLACK if hidden else None
         self._choose_top(tick, 0 if hidden else self._own_transition)
 
     def unhide_at_once(self, tick: int) -> float:
-        """Take the black cover off with no fade, if it is on top or is fading out.
+        """Take the black overlay off with no fade, if it is on top or is fading out.
 
         Give the share of the light's level that it was letting through: 0 while it was on top,
         and 1 if it was hiding nothing.
@@ -146,7 +148,7 @@ class Covers:
     def give_way(self, tick: int, ticks: int) -> None:
         """Prepare for a light command whose transition takes `ticks`.
 
-        The command ends a flash and the black cover. Within its transition, nothing is left that
+        The command ends a flash and the black overlay. Within its transition, nothing is left that
         hides the light, unless that is a notification.
         """
         if self.top is None and self.leaving:
@@ -157,8 +159,8 @@ class Covers:
 
     def set_speed(self, speed: float, tick: int) -> None:
         """Run the notifications' effects at another speed."""
-        for cover in self._notifications.values():
-            cover.source.set_speed(speed, tick)
+        for overlay in self._notifications.values():
+            overlay.source.set_speed(speed, tick)
         if self.top and self.top.source.lead_in(tick):
             self._fade_to(self.top, tick, 0)
         self._choose_top(tick, 0)
@@ -173,7 +175,9 @@ class Covers:
                 self.leaving = None
             if self._flash and self._flash.until <= end:
                 self._flash = None
-            over = [n for n, cover in self._notifications.items() if self._end_of(n, cover) <= end]
+            over = [
+                n for n, overlay in self._notifications.items() if self._end_of(n, overlay) <= end
+            ]
             self._remove(notification.id for notification in over)
             self._choose_top(end, self._own_transition if over else 0)
             for notification in over:
@@ -186,11 +190,13 @@ class Covers:
 
     def skip(self, ticks: int, began_before: int, tick: int) -> None:
         """Have the notifications and the fade-out that began before a tick jump ahead."""
-        for notification, cover in self._notifications.items():
-            if cover.source.resumed:
-                cover.source.skip(ticks)
-                if cover.until < NEVER:
-                    self._notifications[notification] = cover._replace(until=cover.until - ticks)
+        for notification, overlay in self._notifications.items():
+            if overlay.source.resumed:
+                overlay.source.skip(ticks)
+                if overlay.until < NEVER:
+                    self._notifications[notification] = overlay._replace(
+                        until=overlay.until - ticks
+                    )
         leaving = self.leaving if self.leaving and self.leaving.done.start < began_before else None
         if leaving:
             leaving.done.skip(ticks)
@@ -208,15 +214,17 @@ class Covers:
         """Stay on one frame. If `for_good`, the notifications that have an end are dropped."""
         if for_good:
             self._remove(
-                n.id for n, cover in self._notifications.items() if self._end_of(n, cover) < NEVER
+                n.id
+                for n, overlay in self._notifications.items()
+                if self._end_of(n, overlay) < NEVER
             )
             self._choose_top(tick, 0)
             self.leaving = None
-        for cover in self._notifications.values():
-            cover.source.hold_still(tick, self._color_of(cover), for_good=for_good)
+        for overlay in self._notifications.values():
+            overlay.source.hold_still(tick, self._color_of(overlay), for_good=for_good)
 
     def look(self, tick: int) -> Look:
-        """Give the top cover, or else the light beneath."""
+        """Give the top overlay, or else the light beneath."""
         top, leaving = self.top, self.leaving
         if top is None:
             look = self._beneath.look(tick)
@@ -225,7 +233,7 @@ class Covers:
         if leaving is None:
             return look
         if top is None:
-            # If the light beneath is dimming, aim for the level that it has when the cover is
+            # If the light beneath is dimming, aim for the level that it has when the overlay is
             # gone. Otherwise it would get brighter just to dim again.
             look = min(look[0], self._beneath.level.at(leaving.done.end)), look[1]
         return 1.0, blend(leaving.pixels, flattened(look), leaving.done.at(tick), self.spec.gamma)
@@ -252,24 +260,24 @@ class Covers:
             return self.leaving.from_black
         return self.top is _BLACK
 
-    def _color_of(self, cover: _Cover) -> Pixel:
-        return cover.color or (1.0, self._beneath.color[1])
+    def _color_of(self, overlay: _Overlay) -> Pixel:
+        return overlay.color or (1.0, self._beneath.color[1])
 
-    def _end_of(self, notification: Notification, cover: _Cover) -> int:
+    def _end_of(self, notification: Notification, overlay: _Overlay) -> int:
         """Give the tick at which a notification ends by itself.
 
         That is when its duration is over, or when one of the user's own effects has run its last
         repeat. A built-in effect that has an end, such as Wipe, stays on its last frame instead.
         """
         is_own_effect = notification.effect in self.spec.own_effects
-        return min(cover.until, cover.source.end if is_own_effect else NEVER)
+        return min(overlay.until, overlay.source.end if is_own_effect else NEVER)
 
     def _remove(self, ids: Iterable[str]) -> None:
         gone = set(ids)
         self._notifications = {n: c for n, c in self._notifications.items() if n.id not in gone}
 
     def _choose_top(self, tick: int, ticks: int) -> None:
-        """Find the top cover. If it has changed, the old picture fades out within `ticks`."""
+        """Find the top overlay. If it has changed, the old picture fades out within `ticks`."""
         newest_first = reversed(self._notifications)  # On a tie, the newest shows.
         highest = max(newest_first, key=lambda notification: notification.priority, default=None)
         top = self._notifications[highest] if highest else self._flash or self._black
@@ -281,8 +289,8 @@ class Covers:
             self.leaving.done.end if self.leaving else NEVER,
         )
 
-    def _fade_to(self, top: _Cover | None, tick: int, ticks: int) -> None:
-        """Fade from what is shown to the cover `top`, or to the light beneath if that is None."""
+    def _fade_to(self, top: _Overlay | None, tick: int, ticks: int) -> None:
+        """Fade from what is shown to the overlay `top`, or to the light beneath if that is None."""
         end = tick + max(ticks, top.source.lead_in(tick) if top else 0)
         leaving = None
         if end > tick:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .pixels import Pixel, Pixels
+from ..pixels import Pixel, Pixels
 
 Draw = Callable[[float, Pixel], Pixels]
 """Gives a light's pixels for a time and the light's own colour."""

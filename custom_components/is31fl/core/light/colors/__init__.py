@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .. import values
-from ..messages import mistake
-from ..spec import COLORS, LightSpec
-from .color_spaces import from_hs, from_kelvin, from_xy
-from .state import Color
+from ... import values
+from ...messages import mistake
+from ...spec import COLORS, LightSpec
+from ..pixels import Color
+from .spaces import from_hs, from_kelvin, from_xy
 
 LEVEL_LIMITS = (0, 255)
 KELVIN_LIMITS = (1000, 40000)

@@ -10,16 +10,16 @@ from homeassistant.helpers.selector import selector
 from homeassistant.helpers.service import async_set_service_schema
 from homeassistant.util.yaml import load_yaml_dict
 
-from .const import DOMAIN
-from .core.chips import MODELS
-from .core.chips.features import frame_slots
-from .core.entities import MANUFACTURER
-from .core.light.effects import DRAWN_EFFECTS, EFFECTS
+from ..const import DOMAIN
+from ..core.chips import MODELS
+from ..core.chips.features import frame_slots
+from ..core.entities import MANUFACTURER
+from ..core.light.effects import DRAWN_EFFECTS, EFFECTS
 
 
 async def async_complete_forms(hass: HomeAssistant) -> None:
     """Fill in the lists of models and effects, so that the file names none."""
-    path = Path(__file__).with_name("services.yaml")
+    path = Path(__file__).parents[1] / "services.yaml"
     forms = await hass.async_add_executor_job(load_yaml_dict, path)
     for action, field, control in (
         ("play_frames", ATTR_DEVICE_ID, _chips_that_store_frames()),

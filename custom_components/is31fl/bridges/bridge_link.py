@@ -13,12 +13,12 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.hass_dict import HassKey
 
-from .const import DOMAIN
-from .core.device.actions import DISMISS
-from .core.entities import STATUS
-from .core.errors import CommandError
-from .core.pairing import ANSWER, CALL, TOO_LATE, Answer, Call, Route, read_answer, write_call
-from .entries import async_is_in_use
+from ..const import DOMAIN
+from ..core.device.actions import DISMISS
+from ..core.entities import STATUS
+from ..core.errors import CommandError
+from ..core.pairing import ANSWER, CALL, TOO_LATE, Answer, Call, Route, read_answer, write_call
+from ..entries import async_is_in_use
 
 TIMEOUT = 5
 RETRY_INTERVAL = 0.2

@@ -9,13 +9,13 @@ from homeassistant.core import Context, HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 
-from .bridged import BridgedChip, async_bridged_chip, bridged_light_id, result_of
-from .const import DOMAIN
-from .core.device.actions import DISMISS, aimed_at
-from .core.device.device import Device
-from .core.errors import CommandError
-from .entries import Is31flEntry
-from .runtime import async_dismiss_stored
+from ..bridges.bridged import BridgedChip, async_bridged_chip, bridged_light_id, result_of
+from ..const import DOMAIN
+from ..core.device.actions import DISMISS, aimed_at
+from ..core.device.device import Device
+from ..core.errors import CommandError
+from ..entries import Is31flEntry
+from ..runtime import async_dismiss_stored
 
 Result = dict[str, Any]
 

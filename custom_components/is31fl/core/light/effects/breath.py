@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from .. import values
-from ..fields import Fields
+from ... import values
+from ...fields import Fields
+from ..pixels import Pixel, Pixels
 from .motion import Motion
-from .pixels import Pixel, Pixels
 
 REPEAT, RISE_AND_HOLD, ONCE = MODES = ("repeat", "rise_and_hold", "once")
 KEYS = ("delay", "rise", "hold", "fall", "off", "mode")

@@ -11,10 +11,10 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util.hass_dict import HassKey
 
+from ..const import DOMAIN
+from ..core.pairing import DEVICE_PREFIX, Answer, read_route
+from ..errors import of_answer
 from .bridge_link import async_ask
-from .const import DOMAIN
-from .core.pairing import DEVICE_PREFIX, Answer, read_route
-from .errors import of_answer
 
 _MISANNOUNCED: HassKey[set["BridgedChip"]] = HassKey(f"{DOMAIN}_misannounced")
 """The chips whose wrong topic is in the log already."""

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import NamedTuple
 
-from ..spec import LightSpec
+from ...spec import LightSpec
+from ..pixels import Pixel, Pixels
 from .breath import breath_motion, effect_breath
 from .motion import Motion, every
-from .pixels import Pixel, Pixels
 from .steps import prepare_steps
 
 NO_EFFECT = "off"

@@ -1,8 +1,8 @@
 """Mix a colour temperature from the LEDs that a light has."""
 
-from ..spec import LightSpec
-from .color_spaces import from_kelvin
-from .pixels import Pixel
+from ...spec import LightSpec
+from ..pixels import Pixel
+from .spaces import from_kelvin
 
 SCREEN_GAMMA = 2.2  # Of the colours that stand for temperatures, whatever the light's own.
 

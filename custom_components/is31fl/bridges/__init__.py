@@ -1,0 +1,1 @@
+"""Chips on MQTT bridges: finding them, and calling them."""
