@@ -48,7 +48,8 @@ class Bridge:
             from .mqtt.session import Session
             from .systemd import notify
 
-            session = Session(self._config, devices, dict(store.chips))
+            session = Session(self._config, dict(store.chips))
+            session.follow(devices)
             cleanup.callback(session.close)
             self._wake = session.wake
             session.start()

@@ -65,7 +65,7 @@ def _try_port(stream: StreamSpec) -> None:
 
 def _try_broker(config: Config) -> None:
     topics = Topics(config)
-    sizes = {topics.discovery(chip): len(to_json(describe(topics, chip))) for chip in config.chips}
+    sizes = {topics.discovery(c.id): len(to_json(describe(topics, c))) for c in config.chips}
     try:
         with Probe(config.mqtt, topics) as probe:
             if problems := probe.problems(sizes):
@@ -87,7 +87,7 @@ def _try_broker(config: Config) -> None:
 def _describe(config: Config) -> Iterator[str]:
     mqtt = config.mqtt
     security = "no TLS" if not mqtt.tls else "TLS, insecure" if mqtt.tls.insecure else "TLS"
-    security += ", WebSockets" * bool(mqtt.websocket_path)
+    security += ", WebSockets" if mqtt.websocket_path else ""
     login = f"user {mqtt.username!r}" if mqtt.username else "no login"
     yield f"Bridge {config.name}: topics under {Topics(config).root}/"
     yield f"  broker {mqtt.place}, {security}, {login}, discovery under {mqtt.discovery_prefix}/"
@@ -131,7 +131,7 @@ def _describe_chip(chip: ChipSpec) -> Iterator[str]:
                 "input",
                 f"{pin.device_class or 'no class'}; debounce {pin.debounce:g} s",
             )
-        inverted = "; inverted" * pin.invert
+        inverted = "; inverted" if pin.invert else ""
         yield f"  {kind} {pin.name} [{pin.key}]: OUT{pin.channel}; {details}{inverted}"
 
 
@@ -156,7 +156,7 @@ def _describe_extras(chip: ChipSpec) -> Iterator[str]:
         yield f"stream: DDP on port {stream.port} of {stream.listen}, from {senders}"
         width = FORMAT_WIDTHS.get(stream.format, FORMAT_WIDTHS["rgb"])
         size = sum(bytes_for(light, width) for light in chip.lights)
-        assumed = " (for RGB)" * (stream.format == "auto")
+        assumed = " (for RGB)" if stream.format == "auto" else ""
         yield (
             f"stream: channels {stream.start}-{stream.start + size - 1}{assumed}; "
             f"format {stream.format}; "

@@ -12,9 +12,9 @@ from ..config import Config, load_config
 from ..errors import BrokerError
 from ..mqtt.connect import connect, disconnect, wait
 from ..mqtt.instance import ANSWER_TIME, REORDERING, Instance
-from ..mqtt.leftovers import Leftovers, topics_to_ask_for
 from ..mqtt.probe import ECHO_TIMEOUT, Probe, denied
-from ..mqtt.removal import STEP, device_steps
+from ..mqtt.record import Record, topics_to_ask_for
+from ..mqtt.removal import STEP, messages
 from ..mqtt.topics import Topics
 from ..store import Store
 
@@ -55,14 +55,14 @@ def forget(config: Config) -> int:
     return len(found.devices)
 
 
-def _remove_disabled_entities(client: Client, topics: Topics, found: Leftovers) -> None:
+def _remove_disabled_entities(client: Client, topics: Topics, found: Record) -> None:
     """Take each device through the steps that the running bridge takes for a removed chip."""
     plans = (
-        device_steps(topics, topic, components, restarted=False)
+        messages(topics, topic, None, components, restarted=False)[:-1]
         for topic, components in found.devices.items()
     )
-    for messages in zip_longest(*plans):
-        for topic, message in zip(found.devices, messages, strict=True):
+    for step in zip_longest(*plans):
+        for topic, message in zip(found.devices, step, strict=True):
             if message:
                 client.publish(topic, message)
         wait(client, STEP)
@@ -70,18 +70,18 @@ def _remove_disabled_entities(client: Client, topics: Topics, found: Leftovers) 
 
 def _read_retained(
     client: Client, config: Config, names: Collection[str], seconds: float
-) -> Leftovers:
+) -> Record:
     """Collect the bridge's retained messages, by wildcards and on the topics `names`.
 
     It subscribes anew, so that the broker sends them again, and then listens for `seconds`.
     """
     topics, instance = Topics(config), Instance()
-    leftovers = Leftovers(topics)
+    record = Record(topics)
     hosts: dict[str, str] = {}  # By role.
 
     def on_message(_client: Client, _data: object, message: MQTTMessage) -> None:
         if message.retain:
-            leftovers.note(message.topic, message.payload)
+            record.note(message.topic, message.payload)
         elif message.topic == topics.instance:
             hosts.update([instance.read(message.payload)])
 
@@ -99,12 +99,12 @@ def _read_retained(
         raise BrokerError("The broker closed the connection. Check its ACL, and try again.")
     if "echo" not in hosts:
         raise BrokerError(denied(f"{topics.root}/#"))
-    return leftovers
+    return record
 
 
-def _refuse_if_unreadable(config: Config, topics: Topics, found: Leftovers) -> None:
+def _refuse_if_unreadable(config: Config, topics: Topics, found: Record) -> None:
     """Raise if a chip that has run shows no discovery message because the ACL hides it."""
-    ran = (chip for chip in config.chips if topics.state(chip, STATUS) in found.states)
+    ran = (chip.id for chip in config.chips if topics.state(chip, STATUS) in found.states)
     if unseen := [topic for topic in map(topics.discovery, ran) if topic not in found.devices]:
         with Probe(config.mqtt, topics) as probe:
             if problems := probe.problems(dict.fromkeys(unseen, 0)):

@@ -152,7 +152,7 @@ def _print_lights(subject: _Subject, lights: Sequence[Entry], *, adding: bool) -
     if adding:
         print(f"\nAdd these to the lights of {name} in the file:\n")
     else:
-        instead = ", in place of its lights" * bool(subject.listed)
+        instead = ", in place of its lights" if subject.listed else ""
         print(f"\nPaste this among the keys of {name} in the file{instead}:\n")
         lines.insert(0, "lights:")
     print(*(INDENT + line for line in lines), "", sep="\n")
@@ -167,7 +167,7 @@ def _outputs(chip: ChipSpec) -> dict[int, str]:
                 color = (
                     "warm white" if letter == "w" and light.has_two_whites else _COLOR_NAMES[letter]
                 )
-                uses[channel] = f"  {light.name}" + f", {color}" * (light.type != "mono")
+                uses[channel] = f"  {light.name}" + ("" if light.type == "mono" else f", {color}")
     for pin in chip.inputs + chip.outputs:
         del uses[pin.channel]
     return uses

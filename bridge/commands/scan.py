@@ -67,13 +67,13 @@ def _findings(adapter: Adapter) -> Iterator[str]:
         yield "Nearly every address answers, so no answer means anything. Is SDA held low?"
         return
     for address in sorted(found.answering + found.held_by_kernel):
-        held = "held by a kernel driver; " * (address in found.held_by_kernel)
+        held = "held by a kernel driver; " if address in found.held_by_kernel else ""
         yield f"0x{address:02X}  {held}{_candidates(address)}"
         for board in BOARDS.values():
             if board.address == address:
                 yield f"      if it is a {board.title}: is31fl2mqtt init --board {board.key}{bus}"
     if not found.answering and not found.held_by_kernel:
-        yield "Nothing answers." + " Check power, SDA and SCL." * (not found.unprobed)
+        yield "Nothing answers." + ("" if found.unprobed else " Check power, SDA and SCL.")
     if found.unprobed:
         yield (
             f"This adapter cannot probe {len(found.unprobed)} addresses safely, so they were left "

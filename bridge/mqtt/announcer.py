@@ -1,134 +1,215 @@
-"""Bring the discovery topics from what was retained to what the file says."""
+"""Bring Home Assistant from what it may know of this bridge to what the file says.
 
-import json
-from collections.abc import Iterator, Sequence
+    AWAY -> READING -> SENDING -> CONFIRMING -> IDLE
+                          ^-----------------------'
+
+A start, a reload and a restart of Home Assistant all ask for the same round. A round that has begun
+is finished first, so requests that come meanwhile are merged, and no removal stops halfway.
+"""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from enum import Enum, auto
 
 from is31fl.spec import ChipSpec
 
-from . import removal
+from ..config import Config
 from .delivery import Delivery
 from .discovery import describe
-from .leftovers import Components, Leftovers
+from .instance import ANSWER_TIME, REORDERING, Instance
 from .link import Link
 from .payloads import to_json, unknown_state
+from .record import Components, Record, summary, topics_to_ask_for, without
+from .removal import STEP, messages
 from .topics import Topics
 
-Message = tuple[str, bool]  # A payload, and whether it is retained.
+# When Home Assistant empties a chip's discovery topic, the bridge waits this long to fill it again.
+# Home Assistant empties it once more for each disabled entity that it deletes.
+REANNOUNCE_DELAY = 1.0
+TRY_AGAIN = 60.0  # The wait for the next round, if the broker did not pass a message back.
 
 
-def _slots(chip: ChipSpec) -> set[str]:
-    return {entity.slot for entity in chip.entities.values()}
+class Phase(Enum):
+    """Where the announcer is."""
+
+    AWAY = auto()  # There is no connection.
+    READING = auto()  # The broker sends what it has retained, and namesakes may answer.
+    SENDING = auto()  # Each chip's next discovery message goes out, every `STEP`.
+    CONFIRMING = auto()  # Those come back from the broker. Then left-over states are cleared.
+    IDLE = auto()  # Until the next round is wanted.
 
 
 class Announcer:
-    """A removal takes several steps. Only the last is retained, so one that is cut short is redone.
-
-    Nothing tells whether Home Assistant heard a removal. So each is also listed on the `removed`
-    topic, and repeated after the next birth message.
-    """
+    """Its owner calls `advance` when it is `due`, and makes one call at a time."""
 
     def __init__(
-        self, link: Link, delivery: Delivery, topics: Topics, chips: Sequence[ChipSpec]
+        self, link: Link, config: Config, saved: Mapping[str, object], go_online: Callable[[], None]
     ) -> None:
-        self.chips = {topics.discovery(chip): chip for chip in chips}
+        self._phase = Phase.AWAY
+        self.instance = Instance()
+        self.namesakes: set[str] = set()  # The hosts of other bridges that have our name.
         self._link = link
-        self._delivery = delivery
-        self._topics = topics
-        self._steps: dict[str, Iterator[list[Message]]] = {}
-        self._removing: dict[str, Components] = {}
-        self._removed: dict[str, Components] = {}
-        self._restarted = self._repeated = False
+        self._go_online = go_online
+        self._topics = topics = Topics(config)
+        self._delivery = Delivery(link, config.mqtt, topics)
+        self._record = Record(topics)
+        self.follow(config.chips)
+        self._by_name = sorted(topics_to_ask_for(topics, config.chips, saved) - self._in_use())
+        self._queues: dict[str, list[str]] = {}  # What this round has yet to send, by topic.
+        self._gone: dict[str, Components] = {}  # What this round removes.
+        self._phase_ends = self._connected_at = math.inf
+        self._echoed = False
+        self._born = False  # Home Assistant has started since the last round began.
+        self._repeating = False  # This round repeats the removals that it may have missed.
 
     @property
-    def busy(self) -> bool:
-        """Whether `step` has more to do."""
-        return bool(self._steps)
+    def due(self) -> float:
+        """When `advance` has something to do."""
+        return self._wanted_at if self._phase is Phase.IDLE else self._phase_ends
 
-    def note_birth(self) -> None:
-        """Have the next announcement repeat the removals that Home Assistant may have missed."""
-        self._restarted = True
+    def follow(self, chips: Sequence[ChipSpec]) -> None:
+        """Announce these chips from now on, and no others."""
+        self._chips = {self._topics.discovery(chip.id): chip for chip in chips}
+        self._want_round(0)
 
-    def would_remove(self, leftovers: Leftovers) -> bool:
-        """Tell whether a retained message has entities that its chip no longer has."""
-        return any(leftovers.devices.get(t, {}).keys() - _slots(c) for t, c in self.chips.items())
+    def connected(self) -> None:
+        """Begin to read what the broker has retained."""
+        topics = self._topics
+        self.namesakes.clear()
+        self._record.noted.clear()
+        self._connected_at, self._echoed = time.monotonic(), False
+        self._link.subscribe([topics.any_discovery, topics.removed, *topics.states])
+        self._link.subscribe(self._by_name, optional=True)
+        self._ask_for_echo()
+        self._enter(Phase.READING, ANSWER_TIME)
 
-    def announce(self, leftovers: Leftovers, *, alone: bool) -> None:
-        """Publish every chip, and begin to remove the entities that it no longer has.
+    def lost(self) -> None:
+        """Drop the round. Only a removal's last message is retained, so it is then done anew."""
+        if self._phase is Phase.SENDING and self._repeating:
+            self._born = True
+        self._delivery.connection_lost()
+        self._enter(Phase.AWAY, math.inf)
 
-        Unless it is `alone` with its name, those may be another bridge's, so none is removed.
-        """
-        if not alone:
-            for topic, chip in self.chips.items():
-                self._steps[topic] = self._update_device(chip, {})
-            self._restarted = False
-            self.step()
-            return
-        listed = bool(self._removed or leftovers.removed)
-        for topic, components in leftovers.removed.items():
-            self._removed[topic] = components | self._removed.get(topic, {})
-        leftovers.removed.clear()
-        for topic, chip in self.chips.items():
-            self._plan(topic, chip, leftovers.devices.pop(topic, {}))
-        if self._restarted:
-            for topic in self._removed.keys() - self.chips.keys():
-                self._steps[topic] = self._remove_device(topic, self._removed[topic])
-        if listed or self._removed:
+    def close(self) -> None:
+        """Give a running probe a moment to disconnect."""
+        self._delivery.close()
+
+    def echoed(self) -> None:
+        """Note that our own question is back. The broker sent its retained messages before that."""
+        if self._phase is Phase.READING and not self._echoed:
+            has_all_chips = self._chips.keys() <= self._record.noted
+            self._enter(Phase.READING, 0 if has_all_chips else REORDERING)
+        self._echoed = True
+
+    def heard(self, topic: str, payload: bytes, *, retained: bool) -> None:
+        """Take in a message that is no command. Some brokers mark live ones as `retained` too."""
+        self._delivery.heard(topic, payload)
+        is_live = not retained or time.monotonic() >= self._connected_at + ANSWER_TIME
+        if retained and self._record.note(topic, payload):
+            self._want_round(REORDERING)
+        elif topic in self._chips and not payload:
+            self._want_round(REANNOUNCE_DELAY)
+        elif topic in self._topics.births and payload == b"online" and is_live:
+            self._born = True
+            self._want_round(0)
+
+    def advance(self) -> None:
+        """Do what is due, and go on to the next phase."""
+        time_for_namesakes = self._connected_at + ANSWER_TIME - time.monotonic()
+        if self._phase is Phase.SENDING:
+            self._send()
+        elif self._phase is Phase.CONFIRMING:
+            self._confirm()
+        elif not self._link.ready:
+            self._enter(self._phase, STEP)
+            self._want_round(STEP)
+        elif time_for_namesakes > 0 and not self.namesakes and self._would_remove():
+            self._enter(Phase.READING, time_for_namesakes)
+        else:
+            self._begin_round()
+
+    def _enter(self, phase: Phase, seconds: float) -> None:
+        self._phase, self._phase_ends = phase, time.monotonic() + seconds
+
+    def _want_round(self, seconds: float) -> None:
+        self._wanted_at = time.monotonic() + seconds
+
+    def _ask_for_echo(self) -> None:
+        self._link.publish(self._topics.instance, self.instance.message("bridge"), retain=False)
+
+    def _in_use(self) -> set[str]:
+        topics = self._topics
+        return {topics.status, topics.removed}.union(*map(topics.of_chip, self._chips.values()))
+
+    def _would_remove(self) -> bool:
+        return any(
+            self._record.devices.get(topic, {}).keys() - {e.slot for e in chip.entities.values()}
+            for topic, chip in self._chips.items()
+        ) or bool(self._record.devices.keys() - self._chips.keys())
+
+    def _begin_round(self) -> None:
+        record = self._record
+        self._want_round(math.inf)
+        self._repeating, self._born = self._born and not self.namesakes, False
+        self._queues, self._gone = {}, {}
+        if not self._echoed:
+            self._ask_for_echo()
+        listed = bool(record.removed)
+        for topic in self._chips | record.devices | (record.removed if self._repeating else {}):
+            self._plan(topic, self._chips.get(topic))
+        if (listed or record.removed) and not self.namesakes:
             self._publish_removed()
-        self.step()
+        record.states |= self._in_use()
+        self._send()
+        self._go_online()
 
-    def step(self) -> None:
-        """Publish each device's next message. Home Assistant needs a moment between two."""
-        for topic, steps in list(self._steps.items()):
-            for payload, retain in next(steps):
-                self._delivery.publish(topic, payload, retain=retain)
-                if retain:
-                    del self._steps[topic]
-                    self._removing.pop(topic, None)
-        if self._restarted and not self._steps:
-            self._restarted, self._repeated = False, True
-
-    def settle(self, *, delivered: bool) -> None:
-        """Forget the removals that were repeated, if the broker passed all of that on."""
-        if self._repeated and delivered and self._removed and not self._steps:
-            self._removed.clear()
-            self._publish_removed()
-        self._repeated = False
-
-    def remove_devices(self, devices: dict[str, Components]) -> None:
-        """Begin to remove chips that the file no longer has."""
-        for topic, components in devices.items():
-            self._removed[topic] = self._removed.get(topic, {}) | removal.summary(components)
-            self._steps[topic] = self._remove_device(topic, self._removed[topic])
-        self._publish_removed()
-
-    def _plan(self, topic: str, chip: ChipSpec, old: Components) -> None:
-        now: Components = describe(self._topics, chip)["components"] if old else {}
+    def _plan(self, topic: str, chip: ChipSpec | None) -> None:
+        config = describe(self._topics, chip) if chip else None
+        components = config["components"] if config else {}
+        old, now = self._record.devices.get(topic, {}), summary(components)
         for slot in old.keys() & now.keys():
             # The old state may not fit the new entity, nor the new state the old one.
-            if "state_topic" in now[slot] and old[slot] != json.loads(to_json(now[slot])):
-                self._link.publish(now[slot]["state_topic"], unknown_state(now[slot]["platform"]))
-        slots = _slots(chip)
-        for record in (self._removing, self._removed):
-            known = record.pop(topic, {}) | removal.summary(old)
-            if gone := {slot: each for slot, each in known.items() if slot not in slots}:
-                record[topic] = gone
-        record = self._removed if self._restarted else self._removing
-        self._steps[topic] = self._update_device(chip, record.get(topic, {}))
+            if "state_topic" in (new := components[slot]) and old[slot] != now[slot]:
+                self._link.publish(new["state_topic"], unknown_state(new["platform"]))
+        self._record.devices[topic] = old | now
+        if self.namesakes:  # What looks left over may be theirs.
+            self._queues[topic] = [to_json(config)] if config else []
+            return
+        self._gone[topic] = gone = without(old, now)
+        if removed := without(self._record.removed.pop(topic, {}), now) | gone:
+            self._record.removed[topic] = removed
+        to_remove = removed if self._repeating else gone
+        self._queues[topic] = messages(
+            self._topics, topic, config, to_remove, restarted=self._repeating
+        )
 
-    def _update_device(self, chip: ChipSpec, gone: Components) -> Iterator[list[Message]]:
-        config = describe(self._topics, chip)
-        device = self._topics.device_id(chip)
-        messages = [
-            (to_json(config | {"components": step | config["components"]}), False)
-            for step in removal.entity_steps(self._topics, device, gone, restarted=self._restarted)
-        ]
-        yield from ([message] for message in messages[:-1])
-        yield [*messages[-1:], (to_json(config), True)]
+    def _send(self) -> None:
+        for topic, queue in self._queues.items():
+            if queue:
+                self._delivery.publish(topic, queue.pop(0), retain=not queue)
+        if any(self._queues.values()):
+            self._enter(Phase.SENDING, STEP)
+        else:
+            self._record.drop(self._gone)
+            self._enter(Phase.CONFIRMING, ANSWER_TIME)
 
-    def _remove_device(self, topic: str, gone: Components) -> Iterator[list[Message]]:
-        for step in removal.device_steps(self._topics, topic, gone, restarted=self._restarted):
-            yield [(step, False)]
-        yield [("", True)]
+    def _confirm(self) -> None:
+        """End a round. States go last, as an entity that still exists logs an emptied one."""
+        topics, record = self._topics, self._record
+        self._enter(Phase.IDLE, math.inf)
+        self._link.unsubscribe([topics.removed, *topics.states, *self._by_name])
+        if self._wanted_at == math.inf and not self.namesakes:
+            for topic in sorted(record.states - self._in_use()):
+                self._link.publish(topic, "")
+                record.states.remove(topic)
+        if not self._delivery.check(suspect=not self._echoed):
+            # A broker can reload its ACL and keep the connection.
+            self._wanted_at = min(self._wanted_at, time.monotonic() + TRY_AGAIN)
+        elif self._repeating and record.removed:
+            record.removed.clear()
+            self._publish_removed()
 
     def _publish_removed(self) -> None:
-        self._link.publish(self._topics.removed, to_json(self._removed) if self._removed else "")
+        removed = self._record.removed
+        self._link.publish(self._topics.removed, to_json(removed) if removed else "")

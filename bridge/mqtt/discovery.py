@@ -35,9 +35,9 @@ def describe(topics: Topics, chip: ChipSpec) -> dict[str, Any]:
     }
 
 
-def describe_bare(device: str, components: dict[str, Any]) -> dict[str, Any]:
+def describe_bare(device: str) -> dict[str, Any]:
     """Give a message that says nothing of a device but its identifier."""
-    return {"device": {"identifiers": [device]}, "origin": ORIGIN, "components": components}
+    return {"device": {"identifiers": [device]}, "origin": ORIGIN, "components": {}}
 
 
 def _component(topics: Topics, chip: ChipSpec, entity: Entity) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def _component(topics: Topics, chip: ChipSpec, entity: Entity) -> dict[str, Any]
         "device_class": entity.device_class,
         "state_class": entity.state_class,
         "unit_of_measurement": entity.unit,
-        "options": entity.options or None,
+        "options": list(entity.options) or None,
     }
     if entity.has_attributes:
         config["json_attributes_topic"] = topics.attributes(chip, entity.key)
@@ -69,7 +69,7 @@ def _light(light: LightSpec) -> dict[str, Any]:
     config: dict[str, Any] = {
         "schema": "json",
         "brightness": True,  # Without it, Home Assistant folds brightness into the colour.
-        "supported_color_modes": light.color_modes,
+        "supported_color_modes": list(light.color_modes),
         "effect": True,
         "effect_list": [NO_EFFECT, *light.effects],
     }

@@ -42,7 +42,7 @@ class Probe:
             return {topics.instance: denied(f"{topics.root}/#")}
         for topic, size in sizes.items():
             # Home Assistant leaves alone the components that a message leaves out.
-            harmless = to_json(describe_bare(topics.device_of(topic) or "", {}))
+            harmless = to_json(describe_bare(topics.device_of(topic) or ""))
             if not self._passes(topic, harmless):
                 found[topic] = denied(topic)
             elif not self._passes(topic, harmless.ljust(size)):

@@ -12,43 +12,33 @@ That is not enough in two cases.
 from typing import Any
 
 from .discovery import describe_bare
-from .leftovers import Components
 from .payloads import to_json
+from .record import Components, without
 from .topics import Topics
 
 STEP = 0.5  # Seconds between two discovery messages for one device.
 
 
-def summary(components: Components) -> Components:
-    """Keep what is needed to remove these entities later."""
-    keys = ("platform", "enabled_by_default")
-    return {slot: {k: each[k] for k in keys if k in each} for slot, each in components.items()}
+def messages(
+    topics: Topics, topic: str, config: dict[str, Any] | None, gone: Components, *, restarted: bool
+) -> list[str]:
+    """Give the messages that remove the entities `gone`. The last one is to be retained.
 
-
-def entity_steps(
-    topics: Topics, device: str, gone: Components, *, restarted: bool
-) -> list[Components]:
-    """Give the steps that remove the entities `gone` from a device that stays.
-
-    Each step is one discovery message's extra components, to put before those that remain.
-    `restarted` says that Home Assistant has started since those entities were announced.
-    """
-    enabled, disabled = _split(gone)
-    steps = [_placeholders(topics, device, enabled)] if restarted and enabled else []
-    later = _disabled_steps(topics, device, disabled) or [{}]
-    return steps + [_tombstones(enabled) | step for step in later] if gone else []
-
-
-def device_steps(topics: Topics, topic: str, gone: Components, *, restarted: bool) -> list[str]:
-    """Give the messages to send on a device's topic before it is emptied.
-
-    In 2026.12 a device stays while it has disabled entities, so those are removed first.
+    That is the device's `config`, or empty if the whole device goes. In 2026.12 a device stays
+    while it has disabled entities, so those are removed first. `restarted` says that Home Assistant
+    has started since the entities were announced.
     """
     device = topics.device_of(topic) or ""
-    enabled, disabled = _split(gone)
-    steps = [_placeholders(topics, device, enabled)] if restarted and enabled else []
-    steps += _disabled_steps(topics, device, disabled)
-    return [to_json(describe_bare(device, step)) for step in steps]
+    disabled = {slot: e for slot, e in gone.items() if e.get("enabled_by_default") is False}
+    enabled = without(gone, disabled)
+    steps = _disabled_steps(topics, device, disabled)
+    if config and enabled:
+        steps = [_tombstones(enabled) | step for step in steps or [{}]]
+    if restarted and enabled:
+        steps.insert(0, _placeholders(topics, device, enabled))
+    base = config or describe_bare(device)
+    sent = [to_json(base | {"components": step | base["components"]}) for step in steps]
+    return [*sent, to_json(config) if config else ""]
 
 
 def _disabled_steps(topics: Topics, device: str, gone: Components) -> list[Components]:
@@ -76,12 +66,6 @@ def _disabled_steps(topics: Topics, device: str, gone: Components) -> list[Compo
         _in_spare_slots(stand_ins),
         _in_spare_slots(tombstones) | tombstones,  # 2026.10 removes it here.
     ]
-
-
-def _split(gone: Components) -> tuple[Components, Components]:
-    """Give the entities that are enabled by default, and those that are not."""
-    disabled = {slot: e for slot, e in gone.items() if e.get("enabled_by_default") is False}
-    return {slot: each for slot, each in gone.items() if slot not in disabled}, disabled
 
 
 def _in_spare_slots(components: Components) -> Components:

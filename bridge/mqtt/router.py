@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from is31fl.device.actions import DISMISS
 from is31fl.device.device import Device
@@ -27,17 +27,11 @@ _LOGGER = logging.getLogger(__name__)
 class Router:
     """The command topics of one bridge."""
 
-    def __init__(
-        self,
-        link: Link,
-        topics: Topics,
-        devices: Iterable[Device],
-        answer: Callable[[Answer], None],
-    ) -> None:
+    def __init__(self, link: Link, topics: Topics, answer: Callable[[Answer], None]) -> None:
+        self.devices: dict[str, Device] = {}  # By id. A reload replaces the whole of it.
         self._send_answer = answer
         self._link = link
         self._topics = topics
-        self._devices = {device.spec.id: device for device in devices}
         self._prefix = f"{topics.root}/"
         self._retained: set[str] = set()
         self._window_start = -math.inf
@@ -109,16 +103,16 @@ class Router:
 
     def _device(self, name: str) -> Device:
         """Find a chip by its id, or by the name that Home Assistant shows, in any letter case."""
-        if name in self._devices:
-            return self._devices[name]
+        if name in (devices := self.devices):
+            return devices[name]
         typed = name.casefold()
-        named = [each for each in self._devices.values() if each.spec.name.casefold() == typed]
+        named = [each for each in devices.values() if each.spec.name.casefold() == typed]
         if len(named) > 1:
             ids = " or ".join(each.spec.id for each in named)
             raise CommandError(f"several chips are named {quote(name)}; use an id: {ids}")
-        if device := named[0] if named else self._devices.get(typed):
+        if device := named[0] if named else devices.get(typed):
             return device
-        raise CommandError(unknown("chip", name, self._devices))
+        raise CommandError(unknown("chip", name, devices))
 
     def _ignore_retained(self, topic: str) -> None:
         if topic not in self._retained:
@@ -138,10 +132,10 @@ class Router:
         if now - self._window_start > LOG_WINDOW:
             self._window_start, self._refusals = now, 0
         self._refusals += 1
+        if self._refusals == LOG_BURST:
+            cause += " (for a minute, further refusals go only to the error topic)"
         if self._refusals <= LOG_BURST:
-            more = " (for a minute, further refusals go only to the error topic)"
-            last = self._refusals == LOG_BURST
-            _LOGGER.warning("Refused a command on %r: %s%s", topic[:200], cause, more * last)
+            _LOGGER.warning("Refused a command on %r: %s", topic[:200], cause)
 
     def _tell(self, topic: str, message: dict[str, object]) -> None:
         if self._link.ready:  # While the broker is behind, these are dropped and not queued.

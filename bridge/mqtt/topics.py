@@ -38,11 +38,7 @@ class Topics:
         """Give a chip's identifier, which also starts its entities' unique ids."""
         return pairing.device_id(self._bridge_id, chip.id)
 
-    def discovery(self, chip: ChipSpec) -> str:
-        """Give the topic of a chip's discovery message."""
-        return self.discovery_of(chip.id)
-
-    def discovery_of(self, chip_id: str) -> str:
+    def discovery(self, chip_id: str) -> str:
         """Give the topic of the discovery message of the chip with this id."""
         return f"{self._discovery}/{pairing.device_id(self._bridge_id, chip_id)}/config"
 

@@ -20,6 +20,6 @@ def proxy(socket_enabled):
 @pytest.fixture
 def quick(monkeypatch):
     """Shorten the waits that are there for Home Assistant and for slow brokers, in this process."""
-    for module in ("mqtt.session", "commands.forget"):
+    for module in ("mqtt.announcer", "commands.forget"):
         monkeypatch.setattr(f"is31fl2mqtt.{module}.ANSWER_TIME", 0.7)
         monkeypatch.setattr(f"is31fl2mqtt.{module}.STEP", 0.05)

@@ -1,6 +1,7 @@
 """Brokers that differ from Mosquitto: a proxy gives it their habits, in every mix."""
 
 import json
+import math
 import random
 import time
 from itertools import combinations, count
@@ -9,7 +10,7 @@ import pytest
 
 from is31fl2mqtt.commands.forget import forget
 from is31fl2mqtt.config import load_config
-from is31fl2mqtt.mqtt.session import Session
+from is31fl2mqtt.mqtt.announcer import Announcer
 from tests.bridge.test_calls import ANSWER, ask
 from tests.bridge.test_connections import CONFIG, PANEL, ROOT, SHELF, STATUS, obeys
 from tests.support.bridges import DESK, cli, write_config
@@ -27,21 +28,17 @@ pytestmark = pytest.mark.usefixtures("quick")
 @pytest.fixture
 def assert_falls_silent(broker, monkeypatch):
     """Wait until the newest bridge has nothing planned, and its own echoes bring nothing more."""
-    sessions, start, calls = [], Session.start, count()
-    monkeypatch.setattr(Session, "start", lambda self: sessions.append(self) or start(self))
+    announcers, connected, calls = [], Announcer.connected, count()
+    monkeypatch.setattr(Announcer, "connected", lambda a: announcers.append(a) or connected(a))
     # On a machine that stalls, an echo can come too late. The bridge then plans to try again.
-    monkeypatch.setattr("is31fl2mqtt.mqtt.session.TRY_AGAIN", 0.1)
+    monkeypatch.setattr("is31fl2mqtt.mqtt.announcer.TRY_AGAIN", 0.1)
     watcher = broker.watch(f"{ROOT}/+")
-
-    def has_plans():
-        with sessions[-1]._lock:
-            return bool(sessions[-1]._timers)
 
     def is_silent(front):
         before = len(front.published)
         # The first answer follows all that was sent, the second its echoes, the third any reply.
         for _ in range(3):
-            if has_plans():
+            if announcers[-1].due < math.inf:
                 return False
             ask(watcher, str(next(calls)))
         return set(front.published[before:]) == {ANSWER}
@@ -132,9 +129,8 @@ def test_a_birth_or_a_will_that_is_marked_as_retained_is_still_heard(
 
 @pytest.mark.parametrize("habits", MIXES, ids=name)
 def test_whatever_it_hears_it_announces_at_a_bounded_rate(
-    broker, proxy, bridge, monkeypatch, assert_falls_silent, habits
+    broker, proxy, bridge, assert_falls_silent, habits
 ):
-    monkeypatch.setattr("is31fl2mqtt.mqtt.session.BURST_TIME", 1.0)
     dice, front = random.Random(name(habits)), proxy(broker.port, habits=habits)
     started, watcher = time.monotonic(), broker.watch()
     bridge(front.port)
@@ -157,7 +153,7 @@ def test_whatever_it_hears_it_announces_at_a_bounded_rate(
     other.sync()
     other.close()
     assert_falls_silent(front)
-    # Each announcement has every state once, and five may come in any second.
+    # Each announcement has every state once, and the next waits for its echoes: 0.7 s here.
     seconds = time.monotonic() - started
-    assert 1 < front.published.count(SHELF) <= 5 * (seconds + 1)
+    assert 1 < front.published.count(SHELF) <= seconds / 0.7 + 1
     obeys(watcher)

@@ -93,7 +93,7 @@ def test_a_removal_that_was_too_large_is_named_and_stays_listed(mosquitto, bridg
 def test_an_acl_that_is_mended_by_a_reload_brings_the_entities(
     mosquitto, bridge, caplog, monkeypatch, quick
 ):
-    monkeypatch.setattr("is31fl2mqtt.mqtt.session.TRY_AGAIN", 0.5)
+    monkeypatch.setattr("is31fl2mqtt.mqtt.announcer.TRY_AGAIN", 0.5)
     broker = mosquitto()
     acl = broker.folder / "acl"
     acl.write_text("topic readwrite is31fl/#\n")

@@ -158,7 +158,7 @@ def test_what_was_removed_while_stopped_goes_and_no_one_elses_does(
     assert farewell == final | {"light-shelf": {"platform": "light"}}
     assert "light-shelf" not in final
     # The list is emptied only if every echo is in time, so those get their usual patience.
-    monkeypatch.setattr("is31fl2mqtt.mqtt.session.ANSWER_TIME", ANSWER_TIME)
+    monkeypatch.setattr("is31fl2mqtt.mqtt.announcer.ANSWER_TIME", ANSWER_TIME)
     watcher.send("homeassistant/status", "online")
     watcher.wait(f"{ROOT}/removed", "")
     assert broker.retained().keys() == before.keys() - gone | {f"{ROOT}/desk/light/top"}

@@ -26,7 +26,8 @@ class FakeLink:
 def scene(rig):
     chip, link, woken = rig("IS31FL3236A"), FakeLink(), threading.Event()
     topics = SimpleNamespace(state=lambda _chip, key: key, attributes=lambda _chip, _key: "")
-    outbox = Outbox(link, topics, [chip.device], woken.set)
+    outbox = Outbox(link, topics, woken.set)
+    outbox.follow([chip.device])
     outbox.publish_all()
     link.levels.clear()
     return SimpleNamespace(

@@ -29,7 +29,7 @@ class House:
         self.hass, self.entry, self.watcher = hass, entry, broker.watch()
         self.entities, self.devices = er.async_get(hass), dr.async_get(hass)
         self._start = lambda *chips, **keys: bridge(broker.port, *chips, **keys)
-        self._set_pace = lambda step: monkeypatch.setattr("is31fl2mqtt.mqtt.session.STEP", step)
+        self._set_pace = lambda step: monkeypatch.setattr("is31fl2mqtt.mqtt.announcer.STEP", step)
         self.running = None
 
     async def run(self, *chips, **keys):
