@@ -56,7 +56,6 @@ class Device:
         *,
         resume: bool,
     ) -> None:
-        self.spec = spec
         self._contact: _Contact | BusError = _Contact.UNTRIED
         # The time of the oldest change that the worker has not taken yet, or inf if there is none.
         self.waiting_since = clock()
@@ -67,26 +66,32 @@ class Device:
         # Called from any thread when `snapshot` has something new. It must not wait for anything.
         self.on_unsaved: Callable[[], object] = lambda: None
         self._lock = threading.RLock()
-        self._intent = Intent(spec)
+        self._intent = Intent()
         self._calls = self._intent.calls
-        self._stored = stored
         self._faults = FaultLog(spec, stored)
         self._last_state: saved.Saved = {}
         self._final_state: saved.Saved | None = None
         self._closed: BusError | None = None  # What a call is told once the chip is stopped.
         self._taken: dict[str, Report] = {}  # To publish once their picture is on the chip.
         self._warned: set[tuple[str, str]] = set()
-        now = clock()
-        saved.restore(self._intent, stored, self._wall_clock, now, resume=resume)
+        self.reporter = Reporter(spec.name, {})
+        self.subscribe = self.reporter.subscribe
+        self._load(spec, stored, clock(), resume=resume)
         self._intent.changed.clear()
+
+    def _load(self, spec: ChipSpec, stored: object, now: float, *, resume: bool) -> None:
+        """Take on a spec and a state. Each entity then has a report."""
+        intent, known = self._intent, self.reporter.last
+        saved.restore(intent, spec, stored, self._wall_clock, now, resume=resume)
+        self._stored = stored
+        self._faults.adopt(spec)
         for warning in spec.warnings:
             _LOGGER.warning("%r: %s", spec.name, warning)
-        reports = {key: Report(None) for key in spec.entities} | self._faults.readings()
-        for key, entity in spec.entities.items():
-            if entity.is_stored:
-                reports[key] = self._intent.report(key, now)
-        self.reporter = Reporter(spec.name, reports)
-        self.subscribe = self.reporter.subscribe
+        reports = {
+            key: intent.report(key, now) if entity.is_stored else known.get(key, Report(None))
+            for key, entity in spec.entities.items()
+        }
+        self.spec, self.reporter.last = spec, reports | self._faults.readings()
 
     @property
     def available(self) -> bool:
@@ -111,15 +116,13 @@ class Device:
 
         An effect that the light lacks is left out with a warning, unless `strict`.
         """
-        spec = self._intent.light(light)
-        command = read_command(
-            spec, payload, None if strict else partial(self._warn_of_lacking_effect, spec)
-        )
-        with self._lock:
-            now = self._clock()
-            self._intent.command(spec, command, now)
-            self.waiting_since, self.command_waiting = min(self.waiting_since, now), True
-        self._wake()
+
+        def change(now: float) -> None:
+            spec = self._intent.light(light)
+            lenient = None if strict else partial(self._warn_of_lacking_effect, spec)
+            self._intent.command(spec, read_command(spec, payload, lenient), now)
+
+        self._make(change)
 
     def _warn_of_lacking_effect(self, light: LightSpec, cause: str) -> None:
         if (light.id, cause) not in self._warned and len(self._warned) < MOST_WARNINGS:
@@ -146,31 +149,33 @@ class Device:
             chosen = entity.read(value)
         except ValueError as error:
             raise CommandError(f"{key}: {error}") from None
-        with self._lock:
-            if declared is None:
-                self._intent.choose({key: chosen}, self._clock())
-            elif chosen:
-                self._intent.notify(declared, self._clock())
-            else:
-                self._intent.dismiss(declared.light, declared.id, self._clock())
-        self._ask_for_paint()
+        if declared is None:
+            self._make(partial(self._intent.choose, {key: chosen}))
+        elif chosen:
+            self._make(partial(self._intent.notify, declared))
+        else:
+            self._make(partial(self._intent.dismiss, declared.light, declared.id))
 
     def _press(self, button: Entity, value: object) -> None:
         if not (isinstance(value, str) and values.fold(value) == "press"):
             raise CommandError(f"{values.quote(value)} does not press a button; send PRESS")
+        if button is DISMISS_NOTIFICATIONS:
+            self._make(self._intent.dismiss_all)
+            return
         with self._lock:
-            if button is DISMISS_NOTIFICATIONS:
-                for light in self._intent.lights:
-                    self._intent.dismiss(light, None, self._clock())
-            else:
-                self._intent.painter.testing = True
+            self._intent.painter.testing = True
         self._ask_for_paint()
 
     def action(self, name: str, data: object) -> Result:
         """Run an action, and give what it reports."""
+        return self._make(partial(run_action, self._intent, name, data))
+
+    def _make(self, change: Callable[[float], T]) -> T:
         with self._lock:
-            result = run_action(self._intent, name, data, self._clock())
-        self._ask_for_paint()
+            now = self._clock()
+            result = self._calls.make(change, now)
+            self.waiting_since, self.command_waiting = min(self.waiting_since, now), True
+        self._wake()
         return result
 
     def identify(self, outputs: int | Sequence[int], seconds: float, *, blink: bool) -> None:
@@ -252,8 +257,8 @@ class Device:
 
     # The methods below are for the engine, not for front ends.
 
-    def take(self, lag: float) -> tuple[Picture, float]:
-        """Give what the chip should show now, and when the next picture may differ.
+    def take(self, lag: float) -> tuple[Picture, float, ChipSpec]:
+        """Give what the chip should show now, when the next picture may differ, and their spec.
 
         All waiting changes count as taken, and `answer` must follow. `lag` is how many seconds
         late the next frame is likely to be.
@@ -275,7 +280,7 @@ class Device:
                 self._taken |= {key: intent.report(key, now) for key in intent.changed}
                 intent.changed.clear()
                 self.on_unsaved()
-            return picture, due
+            return picture, due, self.spec
 
     def answer(self, error: BusError | None) -> None:
         """Report the changes that were taken, and tell the waiting calls how it went."""
@@ -292,10 +297,12 @@ class Device:
                     keys = (*reports, *(key for key in intent.changed if calls))
                     reports = {key: intent.report(key, now) for key in keys}
             self.reporter.publish(reports)
+            is_still_saved = self._final_state is None
             for call in calls:
-                call.waiter(None if call.cannot_fail and self._final_state is None else error)
+                call.waiter(None if call.lasts and is_still_saved else error)
         if error and any(call.undos for call in calls):
             self._ask_for_paint()
+            self.on_unsaved()
 
     def estimates(self, picture: Picture) -> dict[str, Report]:
         """Give the readings that follow from a picture that the chip shows."""
@@ -303,6 +310,28 @@ class Device:
             return {}
         with self._lock:
             return {ESTIMATED_CURRENT.key: Report(round(self._intent.painter.estimate(picture), 1))}
+
+    def replace(self, spec: ChipSpec) -> None:
+        """Take on an edited spec. A light that it changes goes on from its saved state."""
+        with self.reporter.turn:
+            with self._lock:
+                intent, now, before = self._intent, self._clock(), self.reporter.last
+                unsaved = {
+                    n.key for n in self.spec.when_disconnected if intent.report(n.key, now).value
+                }
+                self._load(spec, self._save(now, stopping=True), now, resume=True)
+                for notification in spec.when_disconnected:
+                    if (
+                        notification.key in unsaved
+                        and notification.light not in intent.painter.kept
+                    ):
+                        intent.notify(notification, now)
+                intent.changed.intersection_update(spec.entities)
+                self._taken = {}
+                new = {k: v for k, v in self.reporter.last.items() if v != before.get(k, v)}
+            self.reporter.publish(new)
+        self._ask_for_paint()
+        self.on_unsaved()
 
     def follow_wall_clock(self) -> None:
         """See whether the machine's clock has been set, and then catch up with it."""
@@ -350,7 +379,7 @@ class Device:
         self.follow_wall_clock()
         with self.reporter.turn, self._lock:
             self._closed = BusError(f"{self.spec.name!r} is closed; open it again to use it")
-            if any(call.undos for call in self._calls.waiting):
+            if any(call.undos and not call.lasts for call in self._calls.waiting):
                 self.answer(self._closed)  # If the last picture failed, they would stay saved.
             intent, now = self._intent, self._clock()
             intent.end_fades(now, for_good=for_good)

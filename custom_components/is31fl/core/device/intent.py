@@ -24,17 +24,28 @@ MOST_LISTED = 40  # In the sensor's attributes, as Home Assistant records no mor
 class Intent:
     """The lights, settings and frames of one chip."""
 
-    def __init__(self, spec: ChipSpec) -> None:
-        self.spec = spec
-        self.settings = spec.initial_settings()
-        self.chosen: set[str] = set()  # Settings that were changed at run time.
+    painter: Painter
+
+    def __init__(self) -> None:
         self.changed: set[str] = set()  # Keys that still have to be reported.
         self.frames: tuple[Frame, ...] = ()
         self.calls = Calls()
-        self.painter = Painter(spec, self.settings, self.changed.add)
+
+    def configure(
+        self, spec: ChipSpec, chosen: Settings, frames: tuple[Frame, ...], now: float
+    ) -> None:
+        """Take on a spec: before all else, and after each edit. A new or changed light is off."""
+        self.spec = spec
+        self.settings: Settings = {**spec.initial_settings(), **chosen}
+        self.chosen = set(chosen)  # Settings that were changed at run time.
+        if frames != self.frames:  # The very same frames go on playing.
+            self.frames = frames
+        before = getattr(self, "painter", None)
+        self.painter = Painter(spec, self.settings, self.frames, self.changed.add, before)
         self.lights = self.painter.lights
         self.fade_reports = FadeReports(self.lights.values())
-        self._apply_effect_speed(0)
+        self._apply_effect_speed(now)
+        self._hide_lights(now)
 
     def light(self, name: object) -> LightSpec:
         """Find a light by its id or its name, or raise `CommandError`."""
@@ -154,13 +165,17 @@ class Intent:
 
         This is never taken back: an alarm that was dismissed must not return with its chip.
         """
-        self.calls.cannot_fail()
+        self.calls.let_this_one_last()
         ended = [n for n in self.lights[light].notifications if identifier in (None, n.id)]
         self.lights[light].dismiss((notification.id for notification in ended), now)
         for notification in ended:
-            self.calls.keep((light, notification.id))
             self.changed.update(notification.entity_keys)
         return [notification.id for notification in ended]
+
+    def dismiss_all(self, now: float) -> None:
+        """End every notification of every light."""
+        for light in self.lights:
+            self.dismiss(light, None, now)
 
     def choose(self, changes: Settings, now: float) -> None:
         """Change settings, or raise `CommandError` if they cannot go together."""
@@ -173,7 +188,7 @@ class Intent:
         self.settings = settings
         self.chosen.update(changes)
         self.changed.update(changes)
-        self.painter.adopt(settings)
+        self.painter.adopt(settings, self.frames)
         if EFFECT_SPEED.key in changes:
             self._apply_effect_speed(now)
         self._hide_lights(now)
@@ -182,7 +197,7 @@ class Intent:
         """Replace the stored frames."""
         self.calls.will_change("settings", self._remember_settings)
         self.frames = frames
-        self.painter.load_frames(frames)
+        self.painter.adopt(self.settings, frames)
         self._hide_lights(now)
 
     def end_fades(self, now: float, *, for_good: bool) -> None:
@@ -220,7 +235,7 @@ class Intent:
         settings, chosen, frames = self.settings, set(self.chosen), self.frames
 
         def undo(now: float) -> None:
-            self.choose({k: v for k, v in settings.items() if v != self.settings[k]}, now)
+            self.choose({k: v for k, v in settings.items() if v != self.settings.get(k, v)}, now)
             self.load_frames(frames, now)
             self.chosen = chosen
 

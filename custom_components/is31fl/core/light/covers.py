@@ -57,7 +57,7 @@ class Covers:
         self._notifications: dict[Notification, _Cover] = {}  # Oldest first.
         self._flash: _Cover | None = None
         self._black: _Cover | None = None
-        self._spec = spec
+        self.spec = spec
         self._own_transition = ticks_in(spec.transition)
         self._beneath = beneath
         self._curve = curve
@@ -91,12 +91,15 @@ class Covers:
         before = dict(self._notifications)
 
         def put_back(tick: int) -> None:
-            touched = [n for n in (*before, *self._notifications) if n.id == identifier]
+            old, new = (
+                [n for n in each if n.id == identifier] for each in (before, self._notifications)
+            )
             self._remove([identifier])
-            kept = {n: c for n, c in before.items() if n in touched or n in self._notifications}
-            self._notifications = kept | self._notifications  # In their old order.
+            # Among equal priorities the newest shows, so the old one gets its old place.
+            earlier = {n: c for n, c in before.items() if n in old or n in self._notifications}
+            self._notifications = earlier | self._notifications
             self._choose_top(tick, 0)
-            for notification in touched:
+            for notification in (*old, *new):
                 self._on_end(notification)
 
         return put_back
@@ -225,7 +228,7 @@ class Covers:
             # If the light beneath is dimming, aim for the level that it has when the cover is
             # gone. Otherwise it would get brighter just to dim again.
             look = min(look[0], self._beneath.level.at(leaving.done.end)), look[1]
-        return 1.0, blend(leaving.pixels, flattened(look), leaving.done.at(tick), self._spec.gamma)
+        return 1.0, blend(leaving.pixels, flattened(look), leaving.done.at(tick), self.spec.gamma)
 
     def reserve(self, tick: int) -> float:
         """Give the share of the light's full current that a budget should set aside for it."""
@@ -258,7 +261,7 @@ class Covers:
         That is when its duration is over, or when one of the user's own effects has run its last
         repeat. A built-in effect that has an end, such as Wipe, stays on its last frame instead.
         """
-        is_own_effect = notification.effect in self._spec.own_effects
+        is_own_effect = notification.effect in self.spec.own_effects
         return min(cover.until, cover.source.end if is_own_effect else NEVER)
 
     def _remove(self, ids: Iterable[str]) -> None:
