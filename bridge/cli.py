@@ -5,6 +5,7 @@ import importlib
 import io
 import logging
 import re
+import signal
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -105,6 +106,8 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 2 for a bad call or file, and 1 for a failure."""
     arguments = _parser().parse_args(argv)
+    if arguments.command == "run":  # A reload that comes before `run` can take it has to wait.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     usual = logging.INFO if arguments.command == "run" else logging.ERROR

@@ -28,7 +28,8 @@ class Store:
         self.chips: dict[str, Any] = {}
         self._written = b""
         self._failing = False
-        self._devices: Sequence[Device] = ()
+        self.devices: Sequence[Device] = ()
+        self._gathering = threading.Lock()
         self._changed = threading.Event()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="is31fl state", daemon=True)
@@ -48,12 +49,19 @@ class Store:
                     )
 
     def follow(self, devices: Sequence[Device]) -> None:
-        """Save from now on. A slow card then holds up neither the bus nor the broker."""
-        self._devices = devices
+        """Save these from now on. A slow card then holds up neither the bus nor the broker."""
+        self.gather()  # The last state of each chip that has gone.
+        self.devices = devices
         for device in devices:
             device.on_unsaved = self._note_change
         self._changed.set()
-        self._thread.start()
+        if not self._thread.is_alive():
+            self._thread.start()
+
+    def gather(self) -> None:
+        """Bring `chips` up to date. It is replaced, so that others can go on reading the old."""
+        with self._gathering:
+            self.chips = self.chips | {each.spec.id: each.snapshot() for each in self.devices}
 
     def close(self) -> None:
         """Write what is still unsaved."""
@@ -119,7 +127,7 @@ class Store:
                 self._save(self._path)
 
     def _save(self, path: Path) -> None:
-        self.chips |= {device.spec.id: device.snapshot() for device in self._devices}
+        self.gather()
         content = json.dumps({"version": VERSION, "chips": self.chips}, sort_keys=True).encode()
         if content == self._written:
             return

@@ -10,6 +10,7 @@ from pathlib import Path
 from tests.benchmarks import measures
 from tests.benchmarks.bench import Bench
 from tests.benchmarks.outage import outage
+from tests.benchmarks.reloads import reloads
 from tests.support.mosquitto import Mosquitto
 
 
@@ -19,7 +20,7 @@ def integration(bench):
     yield from subprocess.check_output(command, text=True).splitlines()
 
 
-ALL = measures.ALL | {each.__name__: each for each in (outage, integration)}
+ALL = measures.ALL | {each.__name__: each for each in (outage, reloads, integration)}
 
 if set(sys.argv[1:]) - set(ALL):
     sys.exit(f"Choose from: {' '.join(ALL)}")

@@ -73,15 +73,15 @@ class Bench:
     def floor(
         self,
     ):
-        return self._run("floor", HERE / "floor.py", self.broker.port)
+        return self.program("floor", HERE / "floor.py", self.broker.port)
 
     def bridge(self, name, chips, speed=400_000, *flags):
         state = str(self.broker.folder / f"{name}.json")
         path = write_config(self.broker.folder, self.broker.port, chips, name, state_file=state)
-        return self._run(name, HERE / "subject.py", path, speed, *flags)
+        return self.program(name, HERE / "subject.py", path, speed, *flags)
 
     @contextmanager
-    def _run(self, name, *arguments):
+    def program(self, name, *arguments):
         program = Program(self, name, arguments)
         with program.process:
             try:

@@ -18,7 +18,7 @@ class _Proxied(Bench):
     def bridge(self, name):
         folder = self.broker.folder
         path = write_config(folder, self._port, name=name, state_file=str(folder / "state.json"))
-        return self._run(name, HERE / "subject.py", path, 400_000)
+        return self.program(name, HERE / "subject.py", path, 400_000)
 
 
 def outage(bench):

@@ -5,7 +5,7 @@ from uuid import uuid4
 
 import pytest
 from homeassistant.components import mqtt
-from homeassistant.const import __version__
+from homeassistant.const import EVENT_STATE_CHANGED, __version__
 from homeassistant.core import callback
 from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import device_registry as dr
@@ -17,6 +17,7 @@ from tests.support.home_assistant import call, state_is, until
 
 ROOT = "is31fl/hall"
 CONFIG = "homeassistant/device/is31fl-hall-panel/config"
+HELLO = f"{ROOT}/is31fl2mqtt"
 PANEL = {"name": "Panel", "model": "3207", "layout": "rgb", "transition": 0}
 BADGE = {"name": "Badge", "model": "3196A", "layout": "rgb", "transition": 0}
 RELEASE = tuple(map(int, __version__.split(".")[:2]))
@@ -40,6 +41,14 @@ class House:
             await until(lambda: last[f"{ROOT}/status"] == "offline")
         self.running = await self.hass.async_add_executor_job(lambda: self._start(*chips, **keys))
         await until(lambda: last.get(f"{ROOT}/status") == "online")
+        await until(lambda: '"Removed"' not in last[CONFIG] and 'm":"light"}' not in last[CONFIG])
+        await self.settle()
+
+    async def reload(self, *chips):
+        """Have the running bridge follow these chips, and wait for its last discovery message."""
+        hellos, last = len(self.watcher.on(HELLO)), self.watcher.last
+        await self.hass.async_add_executor_job(self.running.reload, *chips)
+        await until(lambda: len(self.watcher.on(HELLO)) > hellos)
         await until(lambda: '"Removed"' not in last[CONFIG] and 'm":"light"}' not in last[CONFIG])
         await self.settle()
 
@@ -143,6 +152,53 @@ async def test_add_rename_retype_and_remove_lights(hass, house, up):
     await state_is(hass, "light.panel_rgb_3", "on", color_mode="color_temp")
     for slot in ("panel-light-desk", "panel-light-spot"):
         await state_is(hass, house.entity_id(slot), "off")
+
+
+async def test_a_reload_brings_and_takes_entities_and_the_others_do_not_notice(hass, house):
+    await house.run(PANEL, BADGE)
+    await state_is(hass, "light.badge_rgb_1", "off")
+    await call(hass, "light.turn_on", "light.panel_rgb_6", effect="Candle")
+    await state_is(hass, "light.panel_rgb_6", "on")
+    await until(lambda: house.watcher.on(HELLO))
+    before, changes = house.slots(), []
+    hass.bus.async_listen(EVENT_STATE_CHANGED, callback(lambda event: changes.append(event.data)))
+
+    def changes_of(*entities):
+        return [each["new_state"] for each in changes if each["entity_id"] in entities]
+
+    lights = [{"name": "Spot", "channels": 1}, {"name": "RGB 3", "type": "cct", "channels": "7-8"}]
+    edited = PANEL | {"lights": lights}
+    await house.reload(edited, {"name": "Keys", "model": "3216"})
+    for light in ("panel_spot", "keys_channel_16"):
+        await state_is(hass, f"light.{light}", "off")
+    await state_is(hass, "light.panel_rgb_3", "off", supported_color_modes=["color_temp"])
+    await until(lambda: house.device("badge") is None)
+    await until(lambda: house.watcher.last[f"{ROOT}/panel/light/rgb_1"] == "")
+    assert hass.states.get("light.panel_rgb_1") is None
+    assert without(house.slots(), "rgb_1", "spot", "keys") == without(before, "rgb_1", "badge")
+    await call(hass, "light.turn_on", "light.panel_spot")
+    await state_is(hass, "light.panel_spot", "on")
+    assert changes_of("light.panel_rgb_5", "light.panel_rgb_6", "switch.panel_outputs") == []
+
+    # A new effect changes every light's list of effects, and nothing else of it.
+    await house.reload(edited | {"effects": [{"name": "Dim", "steps": [{"duration": 9}]}]})
+    await until(lambda: "Dim" in hass.states.get("light.panel_rgb_6").attributes["effect_list"])
+    await house.settle()
+    assert {each.state for each in changes_of("light.panel_rgb_6")} == {"on"}
+    assert set(house.watcher.on(f"{ROOT}/status")) == {"online"}
+
+
+async def test_a_light_that_is_put_back_while_it_is_being_removed_is_as_it_was(hass, house):
+    await house.run(PANEL)
+    await state_is(hass, "light.panel_rgb_1", "off")
+    before = {slot: each[4] for slot, each in house.slots().items()}
+    spot = PANEL | {"lights": [{"name": "Spot", "channels": 1}]}
+    await hass.async_add_executor_job(house.running.reload, spot)
+    await until(lambda: "-removed-" in house.watcher.last[CONFIG])
+    await house.reload(PANEL)
+    await state_is(hass, "light.panel_rgb_1", "off")
+    assert without({slot: each[4] for slot, each in house.slots().items()}, "spot") == before
+    assert "" not in house.watcher.on(CONFIG)
 
 
 async def test_the_id_that_the_log_names_brings_a_renamed_lights_entity_back(hass, house, caplog):

@@ -77,6 +77,25 @@ class Checks(unittest.TestCase):
         assert "exists already" in shell(f"scripts/install {FLAGS}", succeeds=False)
         assert shell("find . -name build -o -name '*.egg-info'") == ""
 
+    def test_a_reload_succeeds_only_if_the_bridge_has_followed_the_file(self):
+        shell(f"scripts/install {FLAGS} --host localhost")
+        dim()
+        written, process = CONFIG.read_text(), service("MainPID")
+        refused = {
+            written.replace("IS31FL3236A", "IS31FL9999"): "not a supported model",
+            written.replace("localhost", "127.0.0.1"): "mqtt: has changed, so restart the bridge",
+        }
+        for text, cause in refused.items():
+            CONFIG.write_text(text)
+            print(shell("systemctl reload is31fl2mqtt", succeeds=False))
+            wait_for(lambda cause=cause: cause in shell("systemctl status -l is31fl2mqtt"))
+        CONFIG.write_text(written.replace("name: LEDs", "name: Porch"))
+        shell("for n in 1 2 3 4 5; do systemctl reload is31fl2mqtt || exit; done")
+        wait_for(lambda: retained("porch/status") == "online")
+        assert (service("ActiveState"), service("MainPID")) == ("active", process)
+        shell("systemctl reload --no-block is31fl2mqtt; systemctl stop is31fl2mqtt")
+        assert (service("ActiveState"), service("Result")) == ("inactive", "success")
+
     def test_upgrades_of_an_installation_made_by_hand(self):
         shell(BY_HAND)
         dim()

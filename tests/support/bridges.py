@@ -6,6 +6,7 @@ import threading
 
 import yaml
 
+from is31fl.config import read_chip
 from is31fl.engine.hardware import Hardware
 from is31fl2mqtt.config import load_config
 from is31fl2mqtt.service import Bridge
@@ -26,8 +27,9 @@ def write_config(folder, port, chips=(DESK,), name="hall", mqtt=None, **keys):
     path = folder / f"{name}.yaml"
     data = {"name": name, "mqtt": {"host": "127.0.0.1", "port": port, **(mqtt or {})}, **keys}
     data["chips"] = [{"bus": "sim", **chip} for chip in chips]
-    path.write_text(yaml.safe_dump(data, allow_unicode=True), "utf-8")
-    return path
+    draft = path.with_suffix(".new")  # A bridge that is reloading must not read half of it.
+    draft.write_text(yaml.safe_dump(data, allow_unicode=True), "utf-8")
+    return draft.replace(path)
 
 
 def cli(*arguments, **options):
@@ -38,7 +40,7 @@ def cli(*arguments, **options):
 
 class RunningBridge:
     def __init__(self, path, hardware=None):
-        self.config = load_config(path)
+        self.path, self.config = path, load_config(path)
         self.hardware = hardware or Hardware(record=True)
         self.chips = {c.id: self.hardware.simulate(c) for c in self.config.chips if c.simulated}
         self.chip = next(iter(self.chips.values()), None)
@@ -52,6 +54,16 @@ class RunningBridge:
             self._bridge.run()
         except Exception as error:  # noqa: BLE001 - the test looks at it.
             self.failure = error
+
+    def reload(self, *chips, **keys):
+        """Write the file anew, if there are chips for it, and ask the bridge to read it."""
+        if chips:
+            write_config(self.path.parent, self.config.mqtt.port, chips, **keys)
+        self._bridge.reload(self.path)
+
+    def simulated(self, chip):
+        """Give the simulated chip for these keys of a file."""
+        return self.hardware.simulate(read_chip({"bus": "sim", **chip}))
 
     def stop(self):
         self._bridge.stop()

@@ -17,12 +17,12 @@ from .values import unknown
 TIMEOUT = 10.0
 
 
-def wait_until_shown(device: Device) -> None:
+def wait_until_shown(device: Device, seconds: float = TIMEOUT) -> None:
     """Block until every command so far is on the chip, or raise why it is not."""
     outcome: queue.SimpleQueue[BusError | None] = queue.SimpleQueue()
     device.when_shown(outcome.put)
     try:
-        error = outcome.get(timeout=TIMEOUT)
+        error = outcome.get(timeout=seconds)
     except queue.Empty:
         error = BusStuckError(device.spec.bus)
     if error is not None:
