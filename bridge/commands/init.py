@@ -3,13 +3,12 @@
 import os
 import shlex
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 
 from is31fl.engine.controller import Controller
 from is31fl.errors import BusError
-from is31fl.spec import ChipSpec
 
-from ..config import Mqtt
 from ..config.write import first_file
 from ..errors import BrokerError, UsageError
 from ..mqtt.connect import connect, disconnect
@@ -33,7 +32,10 @@ def main(arguments: Namespace) -> int:
     print(f"Wrote {path}, readable only by you.")
     if path != SERVICE_FILE and os.path.lexists(SERVICE_FILE):
         print(f"The service does not read it: its file is {SERVICE_FILE}.")
-    answered = [_try_chip(chip.spec), _try_broker(mqtt)]
+    answered = [
+        _answers(f"The chip at {chip.spec.place}", lambda: Controller().probe(chip.spec)),
+        _answers(f"The broker at {mqtt.place}", lambda: disconnect(connect(mqtt))),
+    ]
     flag = "" if path == LOCAL_FILE else f" -c {shlex.quote(str(path))}"
     if chip.board is None:  # A board's lights are known, and have names.
         print(_advice_on_identify(path, flag))
@@ -60,21 +62,11 @@ def _write(path: Path, text: str) -> None:
         raise UsageError(f"Cannot write {path}: {error.strerror}. Name another with -c.") from None
 
 
-def _try_chip(chip: ChipSpec) -> bool:
+def _answers(subject: str, trial: Callable[[], None]) -> bool:
     try:
-        Controller().probe(chip)
-    except BusError as error:
+        trial()
+    except (BusError, BrokerError) as error:
         print(error)
         return False
-    print(f"The chip at {chip.place} answers.")
-    return True
-
-
-def _try_broker(mqtt: Mqtt) -> bool:
-    try:
-        disconnect(connect(mqtt))
-    except BrokerError as error:
-        print(error)
-        return False
-    print(f"The broker at {mqtt.place} answers.")
+    print(f"{subject} answers.")
     return True

@@ -52,7 +52,7 @@ class Announcer:
         self._link = link
         self._go_online = go_online
         self._topics = topics = Topics(config)
-        self._delivery = Delivery(link, config.mqtt, topics)
+        self.delivery = Delivery(link, config.mqtt, topics)
         self._record = Record(topics)
         self.follow(config.chips)
         self._by_name = sorted(topics_to_ask_for(topics, config.chips, saved) - self._in_use())
@@ -88,12 +88,8 @@ class Announcer:
         """Drop the round. Only a removal's last message is retained, so it is then done anew."""
         if self._phase is Phase.SENDING and self._repeating:
             self._born = True
-        self._delivery.connection_lost()
+        self.delivery.connection_lost()
         self._enter(Phase.AWAY, math.inf)
-
-    def close(self) -> None:
-        """Give a running probe a moment to disconnect."""
-        self._delivery.close()
 
     def echoed(self) -> None:
         """Note that our own question is back. The broker sent its retained messages before that."""
@@ -104,7 +100,7 @@ class Announcer:
 
     def heard(self, topic: str, payload: bytes, *, retained: bool) -> None:
         """Take in a message that is no command. Some brokers mark live ones as `retained` too."""
-        self._delivery.heard(topic, payload)
+        self.delivery.heard(topic, payload)
         is_live = not retained or time.monotonic() >= self._connected_at + ANSWER_TIME
         if retained and self._record.note(topic, payload):
             self._want_round(REORDERING)
@@ -143,10 +139,10 @@ class Announcer:
         return {topics.status, topics.removed}.union(*map(topics.of_chip, self._chips.values()))
 
     def _would_remove(self) -> bool:
+        slots = {t: {e.slot for e in chip.entities.values()} for t, chip in self._chips.items()}
         return any(
-            self._record.devices.get(topic, {}).keys() - {e.slot for e in chip.entities.values()}
-            for topic, chip in self._chips.items()
-        ) or bool(self._record.devices.keys() - self._chips.keys())
+            t not in slots or old.keys() - slots[t] for t, old in self._record.devices.items()
+        )
 
     def _begin_round(self) -> None:
         record = self._record
@@ -187,7 +183,7 @@ class Announcer:
     def _send(self) -> None:
         for topic, queue in self._queues.items():
             if queue:
-                self._delivery.publish(topic, queue.pop(0), retain=not queue)
+                self.delivery.publish(topic, queue.pop(0), retain=not queue)
         if any(self._queues.values()):
             self._enter(Phase.SENDING, STEP)
         else:
@@ -203,7 +199,7 @@ class Announcer:
             for topic in sorted(record.states - self._in_use()):
                 self._link.publish(topic, "")
                 record.states.remove(topic)
-        if not self._delivery.check(suspect=not self._echoed):
+        if not self.delivery.check(suspect=not self._echoed):
             # A broker can reload its ACL and keep the connection.
             self._wanted_at = min(self._wanted_at, time.monotonic() + TRY_AGAIN)
         elif self._repeating and record.removed:

@@ -108,10 +108,8 @@ class Outbox:
     def _publish(self, entity: tuple[Device, str], report: Report) -> None:
         (device, key), value = entity, report.value
         chip = self._announced.get(device)
-        if chip is None or (
-            chip is not device.spec and _form(chip, key) != _form(device.spec, key)
-        ):
-            return
+        if chip is None or not (chip is device.spec or _form(chip, key) == _form(device.spec, key)):
+            return  # Home Assistant does not know this entity yet.
         declared = chip.entities.get(key)
         if key == STATUS:
             payload = "online" if value else "offline"

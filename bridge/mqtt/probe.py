@@ -1,15 +1,17 @@
-"""Find out what a broker passes on. MQTT 3.1.1 has no way to refuse a message aloud."""
+"""Find out what a broker passes on, and what it holds. MQTT 3.1.1 cannot refuse a message aloud."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Self
 
 from paho.mqtt.client import Client, MQTTMessage
 
 from ..config import Mqtt
+from ..errors import BrokerError
 from .connect import connect, disconnect, wait
 from .discovery import describe_bare
 from .instance import REORDERING, Instance
 from .payloads import to_json
+from .record import Record
 from .topics import Topics
 
 ECHO_TIMEOUT = 5.0
@@ -17,34 +19,36 @@ PACKET_OVERHEAD = 7  # The most that a PUBLISH at QoS 0 adds to its topic and pa
 
 
 class Probe:
-    """Sends messages that change nothing and are not retained, and listens for each."""
+    """A short connection, which raises `BrokerError` if the broker cannot be reached.
+
+    It follows each trial with a message on the `instance` topic. Once that is back, the broker has
+    dealt with the trial.
+    """
 
     def __init__(self, mqtt: Mqtt, topics: Topics) -> None:
         self._mqtt = mqtt
         self._topics = topics
-        self._client: Client | None = None
-        self._heard: set[tuple[str, bytes]] = set()
+        self._heard: list[MQTTMessage] = []
+        self._roles: dict[str, str] = {}  # A host for each role that spoke on `instance`.
+        self._instance = Instance()
+        self._connect()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._client is not None:
-            disconnect(self._client)
+        disconnect(self.client)
 
     def problems(self, sizes: Mapping[str, int]) -> dict[str, str]:
-        """Try discovery topics with payloads of these sizes. Explain each failure, by topic.
-
-        Raises `BrokerError` if the broker cannot be reached.
-        """
+        """Try discovery topics with payloads of these sizes, and explain each failure by topic."""
         topics, found = self._topics, {}
-        if not self._passes(topics.instance, Instance().message("probe")):
-            return {topics.instance: denied(f"{topics.root}/#")}
+        if not self._ask("probe", ()):
+            return {topics.instance: _denied(f"{topics.root}/#")}
         for topic, size in sizes.items():
             # Home Assistant leaves alone the components that a message leaves out.
             harmless = to_json(describe_bare(topics.device_of(topic) or ""))
             if not self._passes(topic, harmless):
-                found[topic] = denied(topic)
+                found[topic] = _denied(topic)
             elif not self._passes(topic, harmless.ljust(size)):
                 needed = size + len(topic.encode()) + PACKET_OVERHEAD
                 found[topic] = (
@@ -54,24 +58,54 @@ class Probe:
                 )
         return found
 
+    def retained(self, names: Collection[str], seconds: float) -> Record:
+        """Listen this long for the bridge's retained messages, by wildcards and on `names`."""
+        topics, record = self._topics, Record(self._topics)
+        wildcards = [topics.status, topics.removed, topics.any_discovery, *topics.states]
+        if echoed := self._ask("tool", [*wildcards, *sorted(names)]):
+            wait(self.client, seconds, lambda: "answer" in self._roles)
+        if host := self._roles.get("answer"):
+            raise BrokerError(f"The bridge {topics.bridge_name!r} runs on {host!r}. Stop it first.")
+        if not self.client.socket():
+            raise BrokerError("The broker closed the connection. Check its ACL, and try again.")
+        if not echoed:
+            raise BrokerError(_denied(f"{topics.root}/#"))
+        for message in self._heard:
+            if message.retain:
+                record.note(message.topic, message.payload)
+        return record
+
     def _passes(self, topic: str, payload: str) -> bool:
-        if self._client is None or not self._client.socket():  # Some brokers refuse by closing.
-            self._client = connect(self._mqtt)
-            self._client.on_message = self._on_message
-        client, instance = self._client, self._topics.instance
-        marker = Instance().message("probe")
-        self._heard.clear()
-        client.subscribe([(each, 0) for each in {topic, instance}])
-        client.publish(topic, payload)
-        client.publish(instance, marker)
-        wait(client, ECHO_TIMEOUT, lambda: (instance, marker.encode()) in self._heard)
-        return wait(client, REORDERING, lambda: (topic, payload.encode()) in self._heard)
+        def is_back() -> bool:
+            return any((m.topic, m.payload) == (topic, payload.encode()) for m in self._heard)
+
+        if not self.client.socket():  # Some brokers refuse by closing.
+            self._connect()
+        self._ask("probe", [topic], payload)
+        return wait(self.client, REORDERING, is_back)
+
+    def _ask(self, role: str, filters: Sequence[str], payload: str = "") -> bool:
+        """Subscribe anew, and send a `payload` to the first filter. Tell if the echo came."""
+        self._heard, self._roles, self._instance = [], {}, Instance()
+        filters = list(dict.fromkeys([*filters, self._topics.instance]))
+        self.client.unsubscribe(filters)  # So that the broker sends its retained messages again.
+        self.client.subscribe([(each, 0) for each in filters])
+        if payload:
+            self.client.publish(filters[0], payload)
+        self.client.publish(self._topics.instance, self._instance.message(role))
+        return wait(self.client, ECHO_TIMEOUT, lambda: "echo" in self._roles)
+
+    def _connect(self) -> None:
+        self.client = connect(self._mqtt)
+        self.client.on_message = self._on_message
 
     def _on_message(self, _client: Client, _data: object, message: MQTTMessage) -> None:
-        self._heard.add((message.topic, bytes(message.payload)))
+        self._heard.append(message)
+        if message.topic == self._topics.instance and not message.retain:
+            self._roles.update([self._instance.read(message.payload)])
 
 
-def denied(topic: str) -> str:
+def _denied(topic: str) -> str:
     """Say that the ACL lacks a topic."""
     return (
         "The broker does not pass this bridge's messages back. Its ACL must allow reading and "

@@ -54,7 +54,7 @@ class Session:
     def close(self) -> None:
         """Go offline."""
         self._link.close()
-        self._announcer.close()
+        self._announcer.delivery.close()
 
     def wake(self) -> None:
         """Make `serve` return. Safe from any thread, and from a signal handler."""

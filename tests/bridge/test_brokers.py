@@ -133,7 +133,7 @@ def test_forget_fails_without_access(
     restricted, bridge, tmp_path, capsys, monkeypatch, quick, lines, named
 ):
     if lines == ["read #"]:  # No echo can come.
-        monkeypatch.setattr("is31fl2mqtt.commands.forget.ECHO_TIMEOUT", 0.1)
+        monkeypatch.setattr("is31fl2mqtt.mqtt.probe.ECHO_TIMEOUT", 0.1)
     broker, port = restricted(*lines)
     running = bridge(broker.port)
     broker.watch().wait(STATUS, "online")
