@@ -71,6 +71,7 @@ class Announcer:
     def follow(self, chips: Sequence[ChipSpec]) -> None:
         """Announce these chips from now on, and no others."""
         self._chips = {self._topics.discovery(chip.id): chip for chip in chips}
+        self.delivery.withheld = set()  # An edit may have made a message small enough.
         self._want_round(0)
 
     def connected(self) -> None:

@@ -20,13 +20,13 @@ class Delivery:
         self._mqtt = mqtt
         self._topics = topics
         self._awaited: dict[str, int] = {}  # The size of the largest payload, by topic.
-        self._withheld: set[str] = set()
+        self.withheld: set[str] = set()  # Topics on which the broker hung up.
         self._logged: set[str] = set()
         self._prober: threading.Thread | None = None
 
     def publish(self, topic: str, payload: str, *, retain: bool) -> None:
         """Publish a discovery message, unless the broker would close the connection for it."""
-        if topic not in self._withheld and self._link.connected:
+        if topic not in self.withheld and self._link.connected:
             if payload:
                 self._awaited[topic] = max(len(payload), self._awaited.get(topic, 0))
             self._link.publish(topic, payload, retain=retain)
@@ -40,14 +40,14 @@ class Delivery:
         """Look into the messages that should be back by now. Tell whether all are."""
         if missing := bool(self._awaited) or suspect:
             self._investigate(withhold=False)
-        return not missing and not self._withheld
+        return not missing and not self.withheld
 
     def connection_lost(self) -> None:
         """Look into whether a message of ours was the cause."""
         if self._awaited:
             self._investigate(withhold=True)
         else:  # The broker may be restarting with new limits.
-            self._withheld = set()
+            self.withheld = set()
 
     def _investigate(self, *, withhold: bool) -> None:
         def run() -> None:
@@ -57,7 +57,7 @@ class Delivery:
             except BrokerError:
                 return  # The link logs this.
             if withhold:
-                self._withheld = self._withheld | problems.keys()
+                self.withheld = self.withheld | problems.keys()
             for problem in problems.values():
                 if problem not in self._logged:
                     self._logged.add(problem)

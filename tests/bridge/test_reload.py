@@ -204,6 +204,16 @@ def test_what_went_while_the_broker_was_away_is_removed_though_it_has_lost_all(
     )
 
 
+def test_a_chip_that_was_too_large_for_the_broker_is_announced_once_it_fits(
+    mosquitto, bridge, reload, caplog
+):
+    broker = mosquitto().start("max_packet_size 10000")
+    running = bridge(broker.port, {"name": "Desk", "model": "3236A"})
+    eventually(lambda: logged(caplog, "too large"))
+    reload(running, DESK)
+    eventually(lambda: lights_in(broker.retained().get(CONFIG)) == ["left", "shelf"])
+
+
 def test_the_sign_of_an_outage_follows_the_file(mosquitto, bridge, reload, monkeypatch):
     monkeypatch.setattr("is31fl2mqtt.mqtt.session.GRACE", 0.05)
     broker = mosquitto()
