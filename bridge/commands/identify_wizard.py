@@ -80,8 +80,8 @@ class Dialog:
             print("Then the pattern does not hold that far. Go on one by one, or try fewer pixels.")
         prompt, keys = f"OUT{look.channel}", [*SIGHT_KEYS, *BACK, STOP, NO_MORE]
         if look.expected is not None:
+            print("Press [e] if the next output is on another pixel than the last.")
             prompt += f", the pattern's last, should be {sights_label([look.expected])}"
-            prompt += " ([e] if it is not on the last pixel)"
             keys.append("e")
         elif look.patterns:
             keys.append("p")

@@ -16,6 +16,7 @@ from ..core.config.draft import Draft
 from ..core.config.stream import ports_clash
 from ..core.entities import OUTPUTS
 from ..core.errors import ConfigError, Is31flError, PinError, PortError, Problem
+from ..core.messages import Message, say
 from ..core.spec import ChipSpec, StreamSpec
 from ..entries import (
     Is31flEntry,
@@ -146,6 +147,7 @@ async def _async_try_port(
         await hass.async_add_executor_job(bind)
     except PortError as error:
         not_local = getattr(error.__cause__, "errno", None) == errno.EADDRNOTAVAIL
-        reason = str(error).replace("port 0 ", f"port {new.port} ")
+        if isinstance(reason := str(error), Message):
+            reason = say(reason.code, **reason.params | {"port": new.port})
         return [Problem(("ddp_listen" if not_local else "ddp_port",), reason)]
     return []

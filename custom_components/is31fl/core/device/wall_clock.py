@@ -37,8 +37,8 @@ class WallClock:
         """Make sure that now is after the last save. If the clock says otherwise, it is behind."""
         if (missing := self.tick_of(saved_at) + 1 - tick_at(now)) >= NOISE:
             self._doubted_until = tick_at(now) + PATIENCE
-            self._restored_with = self._ahead + missing
-        self._ahead += max(missing, 0)
+        if missing > 0:
+            self._restored_with = self._ahead = self._ahead + missing
 
     def follow(self) -> bool:
         """Take on the time of the machine's clock if that has been set, and tell whether so."""
