@@ -11,6 +11,7 @@ from tests.kernel.system import CONFIG, log, retained, send, service, shell, wai
 FLAGS = "--model IS31FL3236A --bus sim"
 LIGHT = "leds/light/channel_1"
 UNIT = Path("/etc/systemd/system/is31fl2mqtt.service")
+PIPE = Path("/run/is31fl2mqtt/reload")
 # The steps of release 0.1.0's manual. On Debian they also took a group i2c.
 BY_HAND = f"""set -e
 cd /root/released
@@ -89,12 +90,17 @@ class Checks(unittest.TestCase):
             CONFIG.write_text(text)
             print(shell("systemctl reload is31fl2mqtt", succeeds=False))
             wait_for(lambda cause=cause: cause in shell("systemctl status -l is31fl2mqtt"))
-        CONFIG.write_text(written.replace("name: LEDs", "name: Porch"))
+        CONFIG.write_text(written.replace("LEDs", "Porch"))
         shell("for n in 1 2 3 4 5; do systemctl reload is31fl2mqtt || exit; done")
         wait_for(lambda: retained("porch/status") == "online")
         assert (service("ActiveState"), service("MainPID")) == ("active", process)
-        shell("systemctl reload --no-block is31fl2mqtt; systemctl stop is31fl2mqtt")
-        assert (service("ActiveState"), service("Result")) == ("inactive", "success")
+
+        # A stop that comes while a reload waits for the bridge.
+        shell(f"rm {PIPE}; kill -STOP {process}; systemctl reload --no-block is31fl2mqtt")
+        wait_for(PIPE.exists)
+        shell("systemctl stop is31fl2mqtt")
+        ended = service("ActiveState"), service("Result")
+        assert ended == ("inactive", "success"), shell("journalctl -n 20 -u is31fl2mqtt")
 
     def test_upgrades_of_an_installation_made_by_hand(self):
         shell(BY_HAND)
