@@ -66,6 +66,7 @@ class Bridge:
             cleanup.callback(session.close)
             self._wake = session.wake
             session.follow(devices)
+            del devices  # A reload may remove them.
             session.start()
             notify("READY=1")
             tick = 0.0

@@ -3,6 +3,7 @@
 import gc
 import json
 import logging
+import operator
 import os
 import re
 import shlex
@@ -236,20 +237,19 @@ def test_reloads_leave_no_thread_descriptor_or_device_behind(broker, bridge, rel
         stream = {"ddp_port": free.getsockname()[1], "ddp_listen": "127.0.0.1"}
     watcher, running = broker.watch(), bridge(broker.port, hardware=Hardware())
 
-    def held_after(rounds):
-        for _ in range(rounds):
-            reload(running, desk(LEFT, TOP), PANEL | {"bus": "sim2"} | stream)
-            reload(running, DESK | {"address": "vcc"})
-        watcher.messages.clear()
-        reload(running, DESK)
-        eventually(lambda: watcher.on(STATUS))
+    def held():
         gc.collect()
         devices = sum(type(each) is Device for each in gc.get_objects())
         return threading.active_count(), len(list(Path("/proc/self/fd").iterdir())), devices
 
-    watcher.wait(STATUS, "online")
-    first = held_after(1)
-    assert all(now <= before for now, before in zip(held_after(15), first, strict=True))
+    obeys(watcher)
+    first = held()
+    for _ in range(15):
+        reload(running, desk(LEFT, TOP), PANEL | {"bus": "sim2"} | stream)
+        reload(running, DESK | {"address": "vcc"})
+    reload(running, DESK)
+    # The last announcement lets go of the chips that have gone, so that is waited for.
+    eventually(lambda: all(map(operator.le, held(), first)), lambda: f"{first}, not {held()}")
 
 
 def test_a_burst_of_signals_ends_on_the_last_file(broker, tmp_path):
