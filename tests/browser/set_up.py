@@ -129,7 +129,7 @@ def visit_the_other_forms(user):
     user.take_the_phone()
     user.pick("Current")
     user.fill("Current budget", "300")
-    user.submit_for_error("needs “Current resistor”", "chip-error")
+    user.submit_for_error("Fill in “Current resistor”", "chip-error")
 
     with socket.socket(type=socket.SOCK_DGRAM) as rival:
         rival.bind(("127.0.0.1", 0))

@@ -15,7 +15,7 @@ def replace_survey(survey):
     adapter = survey.Adapter("/dev/i2c-1", "stand-in adapter", setting="sim1")
     survey.find_adapters = lambda: [adapter]
     survey.describe = lambda bus: adapter
-    survey.survey = lambda path, never_read, addresses: survey.Survey(
+    survey.survey = lambda path, never_read, addresses: survey.Scan(
         [address for address in addresses if address in ANSWERING], [], []
     )
 
