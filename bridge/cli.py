@@ -1,6 +1,7 @@
-"""The command line. Each command's module is imported only when it runs."""
+"""The command line. The core and each command's module are imported only when they are needed."""
 
 import argparse
+import gc
 import importlib
 import io
 import logging
@@ -12,11 +13,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
-from is31fl import Is31flError, __version__
-from is31fl.errors import ConfigError
-
-from .commands import LOCAL_FILE, SERVICE_FILE, default_file
-from .errors import UsageError
 from .logs import set_up_logging
 
 
@@ -31,7 +27,11 @@ class _Parser(argparse.ArgumentParser):
         super().error(re.sub(r"(?s)://.*@", "://***@", message))
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(*, only_run: bool) -> argparse.ArgumentParser:
+    from is31fl import __version__
+
+    from .commands import LOCAL_FILE, SERVICE_FILE
+
     parser = _Parser(
         prog="is31fl2mqtt", description="Put IS31FL LED drivers into Home Assistant over MQTT."
     )
@@ -64,6 +64,8 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--address", help="such as 0x3C, or the AD pin's wiring (default: gnd)")
 
     command("run", "drive the chips and serve them over MQTT", needs_file=True)
+    if only_run:  # The lights wait for this, and each further command takes time to describe.
+        return parser
 
     check = command("check", "print what a file means, or its mistakes", needs_file=True)
     check.add_argument("--connect", action="store_true", help="also try the broker and each chip")
@@ -105,7 +107,21 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 2 for a bad call or file, and 1 for a failure."""
-    arguments = _parser().parse_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["run"]:
+        gc.disable()  # Imports leave little garbage, and looking for it would delay the lights.
+    try:
+        return _run(_parser(only_run=words[:1] == ["run"]).parse_args(words))
+    finally:
+        gc.enable()
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from is31fl.errors import ConfigError, Is31flError
+
+    from .commands import default_file
+    from .errors import UsageError
+
     if arguments.command == "run":  # A reload that comes before `run` can take it has to wait.
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
     if isinstance(sys.stdout, io.TextIOWrapper):

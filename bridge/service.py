@@ -1,5 +1,6 @@
 """The bridge's life: restore the lights, serve the broker, reload the file, and stop cleanly."""
 
+import gc
 import logging
 import time
 from collections.abc import Callable, Sequence
@@ -57,6 +58,7 @@ class Bridge:
             _warn(self._config, store)
             devices = self._controller.add_all(self._config.chips, store.chips)
             _wait_for_paint(devices)
+            gc.enable()  # The command line has held it off, so that the lights come sooner.
             store.follow(devices)
             # paho takes longer to import than everything before this, so the lights come first.
             from .mqtt.session import Session

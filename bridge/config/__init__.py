@@ -11,8 +11,8 @@ from is31fl.config import read_chips
 from is31fl.config.chip_keys import chip_places
 from is31fl.errors import ConfigError, Problem
 from is31fl.fields import Fields, Key, table
-from is31fl.pairing import bridge_id
 from is31fl.spec import ChipSpec
+from is31fl.values import bridge_id
 
 from ..errors import UsageError
 from . import nulls

@@ -75,11 +75,6 @@ class Answer(NamedTuple):
         return cls(call.id, error=str(error), kind=type(error).__name__)
 
 
-def bridge_id(name: str) -> str:
-    """Give the id of the bridge with this name."""
-    return name.lower() if re.fullmatch(r"\w[\w-]*", name, re.ASCII) else values.slug(name)
-
-
 def device_id(bridge: str, chip: str) -> str:
     """Give a bridged chip's identifier.
 
@@ -108,7 +103,7 @@ def _split_name_and_topic(text: str, identifier: str) -> tuple[str, str]:
     """Both may hold the words that part them. The true name is the one that gives the id."""
     chip = text.rpartition("/")[2]
     for cut in re.finditer(_BEFORE_TOPIC, text[: values.MAX_NAME + len(_BEFORE_TOPIC)]):
-        if device_id(bridge_id(name := text[: cut.start()]), chip) == identifier:
+        if device_id(values.bridge_id(name := text[: cut.start()]), chip) == identifier:
             return name, text[cut.end() :]
     name, _, topic = text.rpartition(_BEFORE_TOPIC)
     return name, topic

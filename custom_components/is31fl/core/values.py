@@ -173,3 +173,8 @@ def unknown(kind: str, typed: object, known: Iterable[str], likeness: float = SI
     if meant := closest(typed, names, likeness):
         return f"unknown {kind} {quote(typed)}; did you mean '{meant}'?"
     return f"unknown {kind} {quote(typed)}; use one of: {', '.join(names) or '(there are none)'}"
+
+
+def bridge_id(name: str) -> str:
+    """Give the id of the bridge with this name."""
+    return name.lower() if re.fullmatch(r"\w[\w-]*", name, re.ASCII) else slug(name)
