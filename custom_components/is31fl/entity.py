@@ -5,6 +5,7 @@ from typing import Any
 
 from homeassistant.const import EntityCategory
 from homeassistant.core import callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 
@@ -78,14 +79,22 @@ class Is31flEntity(Entity):
     @callback
     def async_follow_edit(self) -> bool:
         """Show the report after an edit. Give False if a new entity must take this one's place."""
-        device, declared = self.runtime.device, self.declared
-        if device.spec.entities.get(declared.key) != declared or (
-            declared.light
-            and {"light": device.spec.light(declared.light).name} != self.translation_placeholders
-        ):
+        spec, old = self.runtime.device.spec, self.declared
+        new = spec.entities.get(old.key)
+        if new is None or new._replace(name=old.name) != old:
             return False
-        self.async_on_report(device.report(declared.key))
+        if new.name != old.name and not new.named_by_user:
+            return False  # Its name is a translation, which is made only once.
+        self.declared = new
+        if new.named_by_user:
+            self._attr_name = new.name
+            er.async_get(self.hass).async_update_entity(self.entity_id, original_name=new.name)
+        self.adopt()
+        self.async_on_report(self.runtime.device.report(new.key))
         return True
+
+    def adopt(self) -> None:
+        """Take on what the chip's spec says beyond this entity's declaration."""
 
     @callback
     def async_on_report(self, report: Report | None) -> None:

@@ -4,14 +4,12 @@ from typing import Any, cast
 
 from homeassistant.components.light import LightEntity
 from homeassistant.components.light.const import ColorMode, LightEntityFeature
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .core.entities import Entity, Platform, Report
 from .core.light.effects import NO_EFFECT
 from .core.light.state import LightState
-from .core.spec import LightSpec
 from .entity import Is31flEntity
 from .entries import Is31flEntry
 
@@ -46,21 +44,10 @@ class Is31flLight(Is31flEntity, LightEntity):
 
     def __init__(self, entry: Is31flEntry, declared: Entity) -> None:
         super().__init__(entry, declared)
-        self._adopt(self.runtime.device.spec.light(declared.light))
+        self.adopt()
 
-    @callback
-    def async_follow_edit(self) -> bool:
-        """Change in place, so that the light is never unavailable."""
-        device = self.runtime.device
-        if self.declared.key not in device.spec.entities:
-            return False
-        self._adopt(device.spec.light(self.declared.light))
-        self.async_on_report(device.report(self.declared.key))
-        er.async_get(self.hass).async_update_entity(self.entity_id, original_name=self._spec.name)
-        return True
-
-    def _adopt(self, spec: LightSpec) -> None:
-        self._spec, self._attr_name = spec, spec.name
+    def adopt(self) -> None:
+        self._spec = spec = self.runtime.device.spec.light(self.declared.light)
         self._attr_supported_color_modes = set(map(ColorMode, spec.color_modes))
         self._attr_effect_list = [NO_EFFECT, *spec.effects]
         self._attr_min_color_temp_kelvin = spec.warm_kelvin

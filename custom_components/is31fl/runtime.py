@@ -127,6 +127,8 @@ class Runtime:
 
     async def async_replace(self, entry: Is31flEntry, spec: ChipSpec) -> None:
         """Have the running chip and its entities follow an edit."""
+        if self._stopped:  # Home Assistant is stopping, and the next start follows the edit.
+            return
         others = async_other_specs(self._hass, entry)
         self.entities.paused = True
         try:

@@ -161,3 +161,65 @@ def test_whole_chips_come_go_and_move(rig):
     lit = [chip.currents()[0] > 0 for chip in (*desk.chips, desk.hardware.simulate(specs[0]))]
     assert (lit, kept) == ([False, True, False, True], desk.devices[1])
     assert (moved.available, absent.available) == (True, False)
+
+
+@pytest.mark.parametrize("lights", [[LAMP], [LAMP, DOT | {"gamma": 1}]])
+def test_a_call_that_an_edit_overtakes_fails_and_never_shows(rig, lights):
+    desk, heard = rig(CHIP, lights=[LAMP, DOT]), []
+    desk.device.call(lambda: desk.device.command("dot", {"state": "ON"}), heard.append, 5)
+    desk.chip.connected = False
+    desk.edit(lights=lights)
+    desk.chip.connected = True
+    desk.run(10)
+    assert ("being edited" in str(heard[0]), desk.device.available, desk.out(4)) == (True, True, 0)
+
+
+@pytest.mark.parametrize("edit", [{"max_total_current": 900}, {"transition": 2}])
+def test_a_breath_on_the_chip_goes_on_through_a_new_budget_or_transition(rig, edit):
+    badge = rig("IS31FL3196A", lights=[LAMP])
+    badge.send("lamp", effect="Breathe")
+    badge.run(1.5)
+    before = badge.out(1)
+    badge.edit(lights=[LAMP], **edit)
+    assert badge.out(1) == approx(before, rel=0.1)
+
+
+def test_fault_results_a_test_and_a_blink_outlast_an_edit(rig):
+    panel = rig("IS31FL3207", lights=[LAMP])
+    panel.send("lamp", state="ON")
+    panel.chip.power_cycle()
+    panel.run(11)
+    panel.send("lamp", state="OFF")
+    panel.chip.open_outputs = {1}
+    panel.set("test_leds", "PRESS")
+    for interval in (20, 30):
+        panel.edit(lights=[LAMP], poll_interval=interval)
+        panel.run(1)
+        assert panel.value("open_led") is True
+    panel.device.identify(5, 9, blink=False)
+    panel.edit(lights=[LAMP])
+    assert panel.out(5) > 0
+
+
+def test_an_input_is_debounced_across_an_edit(rig):
+    keys = {"lights": [DOT], "inputs": [{"name": "Key", "channel": 9, "debounce": 1}]}
+    pad = rig("IS31FL3216", **keys)
+    pad.chip.set_input(9, not (before := pad.value("gpio_key")))
+    pad.edit(**keys, poll_interval=20)
+    pad.run(0.5)
+    assert pad.value("gpio_key") is before
+
+
+def test_power_on_applies_to_what_an_edit_brings_back_and_not_to_a_chip_that_moves(rig):
+    keys = {"lights": [DOT], "outputs": [{"name": "Relay", "channel": 9, "power_on": "off"}]}
+    pad = rig("IS31FL3216", **keys, power_on="off")
+    pad.send("dot", state="ON")
+    pad.set("gpio_relay", "on")
+    pad.edit(lights=[LAMP])
+    pad.edit(**keys, power_on="off")
+    assert (pad.out(4), pad.value("gpio_relay")) == (0, False)
+    pad.send("dot", state="ON")
+    pad.configure([{"model": "IS31FL3216", "address": "0x75", **keys, "power_on": "off"}])
+    pad.controller.update(pad.specs, {})
+    pad.run(0.1)
+    assert pad.out(4) > 0

@@ -252,3 +252,13 @@ def test_a_damaged_time_gives_one_warning_and_the_target(desk, caplog, damage):
         assert desk.out(3) == (at(0) if "notifications" in path else at(1)), path
         assert desk.value("effect_speed") == 150
         desk.stop()
+
+
+@pytest.mark.parametrize("transition", [0, 0.1])
+def test_off_is_dark_on_time_even_just_after_a_start(rig, transition):
+    desk = rig(CHIP, **KEYS, transition=3)
+    desk.send("dot", effect="Candle")
+    desk.restart()
+    desk.send("dot", state="OFF", transition=transition)
+    desk.run(transition + 0.01)
+    assert desk.out(4) == 0

@@ -240,3 +240,14 @@ def test_the_library_fades_and_stops_and_a_script_still_ends_on_its_targets():
         chip.lights["Lamp"].fade(86400, brightness=255, color="red")
         chip.action("notify", light="Bar", duration=600)
     assert chip.simulated_currents()[1:12] == approx([FULL[CHIP]] + [0] * 10)
+
+
+def test_stop_fade_keeps_the_dim_frame_that_a_single_colour_light_is_fading_out(desk):
+    desk.send("dot", effect="Breathe")
+    desk.run(1)
+    desk.send("dot", state="OFF", transition=600)
+    shown = desk.out(1)
+    desk.action("stop_fade", light="Dot")
+    desk.restart()
+    assert desk.out(1) == approx(shown, rel=0.03)
+    assert desk.value("light/dot").brightness == approx(140, abs=3)

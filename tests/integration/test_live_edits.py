@@ -7,7 +7,7 @@ from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
 
 from tests.integration.test_options_flow import add_light, edit
-from tests.support.home_assistant import call, lit, set_up, state_is, until
+from tests.support.home_assistant import call, enable_all, lit, set_up, state_is, until
 from tests.support.home_assistant_dialog import Dialog
 
 LIGHTS = [{"name": "Left", "type": "rgb", "channels": "1-3"}, {"name": "Shelf", "channels": "4"}]
@@ -96,3 +96,30 @@ async def test_a_form_for_a_light_that_was_removed_meanwhile_says_so(hass):
     await (await Dialog.configure(hass, entry, "remove")).submit(members=["lights/shelf"])
     assert "Shelf was removed while its form was open" in (await dialog.submit(gamma=2)).text
     assert [light["id"] for light in entry.options["lights"]] == ["left"]
+
+
+async def test_a_renamed_notification_keeps_its_switch_on(hass, changes):
+    post = {"id": "post", "name": "Post", "light": "left"}
+    entry, _ = await set_up(hass, lights=LIGHTS, notifications=[post])
+    await call(hass, "switch.turn_on", "switch.desk_post")
+    changes.clear()
+    await (await edit(hass, entry, "notifications/post")).submit(name="Mail")
+    assert (hass.states.get("switch.desk_post").name, changes) == ("Desk Mail", [])
+
+
+async def test_a_renamed_light_renames_its_fault_sensor(hass):
+    entry, _ = await set_up(hass, "IS31FL3207", lights=LIGHTS)
+    await enable_all(hass, entry)
+    await (await edit(hass, entry, "lights/left")).submit(name="Port")
+    assert hass.states.get("binary_sensor.desk_left_fault").name == "Desk Port fault"
+
+
+async def test_a_save_while_home_assistant_stops_is_kept_for_the_next_start(hass):
+    entry, _ = await set_up(hass, lights=LIGHTS)
+    dialog = await Dialog.configure(hass, entry, "chip")
+    hass.bus.async_fire("homeassistant_stop")
+    await hass.async_block_till_done()
+    assert ((await dialog.submit(poll_interval=99)).step, entry.options["poll_interval"]) == (
+        "init",
+        99,
+    )

@@ -197,6 +197,8 @@ async def test_a_double_click_answers_one_output(hass, monkeypatch):
     monkeypatch.setattr("custom_components.is31fl.flows.wizard.DOUBLE_CLICK", 0.05)
     await asyncio.gather(dialog.pick("see_red"), dialog.pick("see_red"))
     assert (lit(chip), dialog.text[:6]) == ([2], "**OUT2")
+    await asyncio.gather(dialog.pick("repeat_mono"), dialog.pick("repeat_mono"))
+    assert dialog.step == "pattern"
 
 
 async def test_a_light_can_take_the_name_of_an_automatic_one_that_gives_way(hass):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from homeassistant.config_entries import ConfigEntryState
+from homeassistant.config_entries import ConfigEntryState, UnknownEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
@@ -68,6 +68,8 @@ class LocalTarget:
         changed = {k for k in {*options, *entry.options} if options.get(k) != entry.options.get(k)}
         if problems := await self._async_try(spec, changed):
             return problems
+        if hass.config_entries.async_get_entry(entry.entry_id) is None:
+            return [Problem((), "this chip has been deleted; close this dialog")]
         for light, entity in light_entities(hass, entry).items():
             if entity.name and light not in draft.names:  # It follows the options' name again.
                 er.async_get(hass).async_update_entity(entity.entity_id, name=None)
@@ -76,7 +78,8 @@ class LocalTarget:
                 if runtime := self._runtime:
                     await runtime.async_replace(entry, entry_spec(entry))
                     return []
-            await hass.config_entries.async_reload(entry.entry_id)  # The edit may have mended it.
+            with suppress(UnknownEntry):  # It was deleted meanwhile.
+                await hass.config_entries.async_reload(entry.entry_id)  # The edit may mend it.
         return []
 
     async def identify(self, outputs: list[int], seconds: float, *, blink: bool) -> str | None:

@@ -1,7 +1,7 @@
 """The steps of the wiring wizard: the core asks the questions, and these show them."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partialmethod
 
@@ -41,7 +41,7 @@ class WizardSteps(Editor):
         self._start = draft = self._draft
         self._saved = self._draft.options
         self._wizard = Wizard(Survey(tuple(draft.free_outputs())))
-        return await self._async_ask()
+        return await self._async_once(self._async_ask)
 
     async def _async_ask_again(self, user_input: Input = None) -> ConfigFlowResult:
         return await self._async_ask()
@@ -72,10 +72,15 @@ class WizardSteps(Editor):
         return await self._async_click(Wizard.other_pixel)
 
     async def _async_click(self, answer: Callable[[Wizard], Wizard]) -> ConfigFlowResult:
-        """Take an answer. The second click of a double click only gets the first one's result."""
+        return await self._async_once(lambda: self._async_go_to(answer(self._wizard)))
+
+    async def _async_once(
+        self, step: Callable[[], Awaitable[ConfigFlowResult]]
+    ) -> ConfigFlowResult:
+        """Run a menu's choice. The second click of a double click only gets the first's result."""
 
         async def go_on() -> ConfigFlowResult:
-            result = await self._async_go_to(answer(self._wizard))
+            result = await step()
             await asyncio.sleep(DOUBLE_CLICK)
             return result
 
@@ -87,7 +92,7 @@ class WizardSteps(Editor):
         look = self._wizard.question
         assert isinstance(look, Glance)
         self._pattern = next(pattern for pattern in look.patterns if pattern.type == kind)
-        return await self.async_step_pattern()
+        return await self._async_once(self.async_step_pattern)
 
     async def async_step_pattern(self, user_input: Input = None) -> ConfigFlowResult:
         problems = []

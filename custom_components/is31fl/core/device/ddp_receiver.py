@@ -14,11 +14,13 @@ class Receiver:
     """Hands each frame to a device, which keeps only the newest."""
 
     def __init__(self, device: Device, stream: StreamSpec) -> None:
+        spec = device.spec
+        self.made_for = spec.name, stream, [(each.type, len(each.pixels)) for each in spec.lights]
         self.frames = 0
-        self.drops = DropLog(device.spec.name)
+        self.drops = DropLog(spec.name)
         self.allows = lru_cache(maxsize=16)(self._is_allowed)
         self._device = device
-        self._assembler = Assembler(device.spec, stream)
+        self._assembler = Assembler(spec, stream)
         # The lowest offset among the latest packets that had none of this chip's bytes.
         self._lowest_missed: int | None = None
         self._sender = ""

@@ -64,7 +64,7 @@ class Device:
         # Called from any thread when `snapshot` has something new. It must not wait for anything.
         self.on_unsaved: Callable[[], object] = lambda: None
         self._lock = threading.RLock()
-        self._intent = Intent()
+        self._intent = Intent(spec)
         self._calls = self._intent.calls
         self._faults = FaultLog(spec, stored)
         self._last_state: saved.Saved = {}

@@ -54,21 +54,23 @@ class DrivenDevice(Device):
         """Take on an edited spec. A light that it changes goes on from its saved state."""
         with self.reporter.turn:
             with self._lock:
+                if any(call.undos for call in self._calls.waiting):  # They may not fit afterwards.
+                    self.answer(BusError(f"{self.spec.name!r} was being edited; try again"))
                 intent, now, before = self._intent, self._clock(), self.reporter.last
-                unsaved = {
+                # A notification for a lost broker is never saved, so it is raised again here.
+                raised = {
                     n.key for n in self.spec.when_disconnected if intent.report(n.key, now).value
                 }
                 self._load(spec, self._save(now, stopping=True), now, resume=True)
                 for notification in spec.when_disconnected:
-                    if (
-                        notification.key in unsaved
-                        and notification.light not in intent.painter.kept
-                    ):
+                    if notification.key in raised and notification.light not in intent.painter.kept:
                         intent.notify(notification, now)
                 intent.changed.intersection_update(spec.entities)
                 self._taken = {}
-                new = {k: v for k, v in self.reporter.last.items() if v != before.get(k, v)}
-            self.reporter.publish(new)
+                # A new entity's report is not published: nobody knows of that entity yet.
+                after = self.reporter.last
+                changes = {k: after[k] for k in after.keys() & before if after[k] != before[k]}
+            self.reporter.publish(changes)
         self._ask_for_paint()
         self.on_unsaved()
 

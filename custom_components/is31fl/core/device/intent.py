@@ -26,7 +26,8 @@ class Intent:
 
     painter: Painter
 
-    def __init__(self) -> None:
+    def __init__(self, spec: ChipSpec) -> None:
+        self.spec = spec
         self.changed: set[str] = set()  # Keys that still have to be reported.
         self.frames: tuple[Frame, ...] = ()
         self.calls = Calls()

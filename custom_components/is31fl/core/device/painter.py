@@ -16,7 +16,7 @@ from ..light.output_overlays import DIM, Beacon, lit_for_test
 from ..light.pipeline import Pipeline
 from ..light.pixels import Color, pixel_of
 from ..light.timing import NEVER, TICK, tick_at
-from ..spec import ChipSpec, LightSpec
+from ..spec import ChipSpec
 
 Frame = dict[str, tuple[Color, ...]]
 """The pixels of each lit light in one stored frame, by light id."""
@@ -37,8 +37,8 @@ class Painter:
         before: "Painter | None",
     ) -> None:
         self.spec = spec
-        self.testing = False
-        self.beacon: Beacon | None = None
+        self.testing: bool = before.testing if before else False
+        self.beacon: Beacon | None = before.beacon if before else None
         self.due = math.inf  # When the picture may next differ.
         self._breath_group_of = _breath_groups(spec)
         self._budgeted = spec.max_total_current is not None
@@ -64,18 +64,19 @@ class Painter:
         self.adopt(settings, frames)
 
     def _lights_to_keep(self, before: "Painter") -> dict[str, Pipeline]:
-        def is_alike(old: Pipeline, new: LightSpec) -> bool:
-            declared = (each.key for each in old.notifications if each.name)
-            then, now = before.spec.notifications, self.spec.notifications
-            return (
-                self._budgeted == before._budgeted
+        """Find the lights that show nothing that has changed, and give them their new specs."""
+        kept, then, now = {}, before.spec.notifications, self.spec.notifications
+        for new in self.spec.lights:
+            old = before.lights.get(new.id)
+            if (
+                old is not None
+                and old.can_adopt(new)
                 and old.on_chip == (new.id in self._breath_group_of)
-                and all(then[key] == now.get(key) for key in declared)
-                and old.adopt(new)
-            )
-
-        pairs = ((before.lights.get(light.id), light) for light in self.spec.lights)
-        return {new.id: old for old, new in pairs if old and is_alike(old, new)}
+                and all(then[n.key] == now.get(n.key) for n in old.notifications if n.name)
+            ):
+                old.adopt(new, budgeted=self._budgeted)
+                kept[new.id] = old
+        return kept
 
     @property
     def shows_lights(self) -> bool:

@@ -107,12 +107,19 @@ def restore(
     if times.saved_at is not None:
         clock.go_on_from(times.saved_at, now)
     frames = _read_frames(spec, top.get("frames"))
-    not_restored = {pin.key for pin in spec.outputs if pin.power_on != "restore" and not resume}
+    # To what an edit has just brought back, this is a start.
+    pins_ran, lights_ran = (
+        (intent.spec.entities, _part(saved, "light_outputs")) if resume else ({}, {})
+    )
+    not_restored = {
+        p.key for p in spec.outputs if p.power_on != "restore" and p.key not in pins_ran
+    }
     starts = {}
     for light in spec.lights:
         entry = lights.get(light.id, {})
         state = read_light(light, spec.model, entry)
-        if light.power_on == "restore" or (resume and light.id in lights):
+        ran = light.id in lights_ran or sorted(light.channels) in lights_ran.values()
+        if light.power_on == "restore" or (ran and light.id in lights):
             starts[light.id] = state, times.light(light, entry)
             continue
         state = state.plain()._replace(on=light.power_on == "on")

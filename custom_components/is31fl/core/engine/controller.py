@@ -23,6 +23,8 @@ from .worker import Worker
 if TYPE_CHECKING:
     from .stream import Port
 
+CALLS_END_WITHIN = 0.5
+
 _LOGGER = logging.getLogger(__name__)
 
 
@@ -160,6 +162,10 @@ class Controller:
                 return
             if spec.simulated:
                 self.hardware.simulate(spec)
+            if self._threaded:  # Calls that are under way get a moment to end.
+                shown = threading.Event()
+                device.when_shown(lambda _error: shown.set())
+                shown.wait(CALLS_END_WITHIN)
             chip.device.replace(spec)
             if (spec.stream and spec.stream.place) != (old.stream and old.stream.place):
                 self._leave_port(device, old.stream)
@@ -175,6 +181,7 @@ class Controller:
     def update(self, specs: Sequence[ChipSpec], stored: Mapping[str, object]) -> list[Device]:
         """Have just these chips run, and give their devices. One that cannot be had is retried."""
         running = {device.spec.id: device for device in self._chips}
+        ran = set(running)  # A chip that only moves is not started afresh.
         wanted, states = {(s.id, s.model, s.place) for s in specs}, dict(stored)
         for chip_id, device in list(running.items()):
             if (chip_id, device.spec.model, device.spec.place) not in wanted:
@@ -185,7 +192,7 @@ class Controller:
                 if spec.id in running:
                     self.replace(running[spec.id], spec, specs)
             new = [s for s in specs if s.id not in running]
-            chips = [_Chip(s, states.get(s.id), specs, self.hardware, False) for s in new]
+            chips = [_Chip(s, states.get(s.id), specs, self.hardware, s.id in ran) for s in new]
             for chip, error in self._start_all(chips).items():
                 self._make_absent(chip, error)
             running |= {chip.spec.id: self._keep(chip) for chip in chips}

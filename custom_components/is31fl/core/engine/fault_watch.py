@@ -33,7 +33,7 @@ class FaultWatch:
         self._round: Generator[float, None, Measurement] | None = None
         self._earliest = -math.inf
         self._drift = 0.0
-        self._power_losses = 0
+        self._power_losses = driver.power_losses
         self._test_rounds = 0  # Those that Test LEDs has left,
         self._test_owes: set[int] = set()  # and the channels that it has not tested yet.
 

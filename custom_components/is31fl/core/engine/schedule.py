@@ -38,7 +38,9 @@ class Schedule:
         self._add_hint = add_hint
         self._breathes = self.driver if isinstance(self.driver, Breathing) else None
         self._faults: FaultWatch | None = None
-        self._watch(self.driver.spec)
+        if isinstance(self.driver, FaultDetection):
+            self._faults = FaultWatch(device, self.driver, clock)
+        self._inputs = Debouncer(self.driver.spec.inputs)
         self._next_command = -math.inf
         self._painted_command = False  # Whether the last step did so.
         self._frame_due = self._inputs_due = math.inf
@@ -150,12 +152,9 @@ class Schedule:
         """Follow a new spec. The picture that comes with it then writes every register."""
         if isinstance(self.driver, Gpio) and spec.inputs != self.driver.spec.inputs:
             self.driver.leave_inputs()
+            self._inputs, self._inputs_due = Debouncer(spec.inputs), math.inf
         self.driver.adopt(spec)
-        self.driver.trusted, self._poll_due, self._inputs_due = False, -math.inf, math.inf
-        self._watch(spec)
-
-    def _watch(self, spec: ChipSpec) -> None:
-        self._inputs = Debouncer(spec.inputs)
+        self.driver.trusted, self._poll_due = False, -math.inf
         if isinstance(self.driver, FaultDetection):
             self._faults = FaultWatch(self.device, self.driver, self._clock)
 

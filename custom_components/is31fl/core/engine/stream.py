@@ -62,8 +62,10 @@ class Port:
         self._thread.start()
 
     def add(self, device: Device, stream: StreamSpec) -> None:
-        """Serve one more chip."""
-        self.receivers = self.receivers | {device: Receiver(device, stream)}
+        """Serve one more chip. After an edit, it keeps its receiver if that still fits."""
+        old, new = self.receivers.get(device), Receiver(device, stream)
+        if old is None or old.made_for != new.made_for:
+            self.receivers = self.receivers | {device: new}
 
     def remove(self, device: Device) -> None:
         """Serve a chip no longer."""

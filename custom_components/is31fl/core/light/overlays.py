@@ -58,10 +58,13 @@ class Overlays:
         self._flash: _Overlay | None = None
         self._black: _Overlay | None = None
         self.spec = spec
-        self._own_transition = ticks_in(spec.transition)
         self._beneath = beneath
         self._curve = curve
         self._on_end = on_end
+
+    @property
+    def _own_transition(self) -> int:
+        return ticks_in(self.spec.transition)
 
     @property
     def notifications(self) -> dict[Notification, int]:

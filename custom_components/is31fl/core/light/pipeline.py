@@ -96,16 +96,18 @@ class Pipeline:
             return source
         return None
 
-    def adopt(self, spec: LightSpec) -> bool:
-        """Take on a new spec, if it changes nothing that is being shown. Tell whether it did."""
+    def can_adopt(self, spec: LightSpec) -> bool:
+        """Tell whether an edited spec changes nothing that is being shown."""
         old, in_use = self.spec, [self.state.effect, *(n.effect for n in self.notifications)]
-        unseen = ("name", "power_on", "report_fades", "effects", "own_effects")
-        if spec._replace(**{key: getattr(old, key) for key in unseen}) != old or any(
-            name and old.own_effects.get(name) != spec.own_effects.get(name) for name in in_use
-        ):
-            return False
-        self.spec = self._overlays.spec = self._sources.spec = spec
-        return True
+        unseen = ("name", "power_on", "report_fades", "transition", "effects", "own_effects")
+        return spec._replace(**{key: getattr(old, key) for key in unseen}) == old and all(
+            old.own_effects.get(name) == spec.own_effects.get(name) for name in in_use if name
+        )
+
+    def adopt(self, spec: LightSpec, *, budgeted: bool) -> None:
+        """Go on with a spec of which `can_adopt` is true."""
+        self.spec = self._overlays.spec = self._sources.spec = self._stages.spec = spec
+        self._stages.budgeted = budgeted
 
     def under_way(self, tick: int) -> UnderWay:
         """Give all that moves at a tick."""

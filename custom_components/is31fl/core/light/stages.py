@@ -79,10 +79,9 @@ class Stages:
         # holds only the first value and the ticks: `reserve` works out the target each time.
         self._reserve_fade = Fade(0.0, 0.0)
         self._came_from_stream = False  # Whether the reserve is fading from that of a stream.
-        self._gamma = spec.gamma
-        self._own_transition = ticks_in(spec.transition)
+        self.spec = spec
         self._curve = curve
-        self._budgeted = budgeted
+        self.budgeted = budgeted
 
     def parts(self) -> "Stages":
         """Give a copy that later changes leave alone, for `put_back`."""
@@ -102,7 +101,7 @@ class Stages:
         )
         is_frozen = level and not level.last and self.source.picks_colors
         last_frame = self.source.draw(tick, self.color) if is_frozen else None
-        return Fades(level, color, crossfade, reserve if self._budgeted else None, last_frame)
+        return Fades(level, color, crossfade, reserve if self.budgeted else None, last_frame)
 
     def resume(self, fades: Fades, tick: int) -> None:
         """Take up the fades of before a restart. The light must be at its targets already."""
@@ -201,7 +200,7 @@ class Stages:
 
     def reserve(self, tick: int) -> float:
         """Give the share of the light's full current that a budget should set aside for it."""
-        if not self._budgeted:
+        if not self.budgeted:
             return 0.0
         peak, fade = self._curve.load(self.peak(tick)), self._reserve_fade
         fading_reserve = Fade(fade.first, peak, fade.start, fade.end).at(tick)
@@ -273,7 +272,7 @@ class Stages:
         source, running = change.source, self.crossfade
         if source is not None and (source is not self.source or running):
             if source.moves:  # A long transition must not keep a new effect out of sight.
-                end = min(end, tick + self._own_transition)
+                end = min(end, tick + ticks_in(self.spec.transition))
             return max(end, tick + source.lead_in(tick))
         if running is None:
             return None
@@ -287,14 +286,14 @@ class Stages:
         """Make the ceiling for a blend that starts from `shown` and is limited until `end`."""
         ends = (self.level.end, self._color_fade.end if self._color_fade else end, end)
         quickest = min((each for each in ends if each >= tick), default=end)
-        return Ceiling(shown, progress(tick, quickest), progress(tick, end), self._gamma)
+        return Ceiling(shown, progress(tick, quickest), progress(tick, end), self.spec.gamma)
 
     def _color_at(self, tick: int) -> Pixel:
         fade = self._color_fade
         if fade is None or tick >= fade.end:
             return self.color
         old, new = fade.old.draw(tick, self.color), [self.color]
-        pixels = blend(old, new, fade.done.at(tick), self._gamma)
+        pixels = blend(old, new, fade.done.at(tick), self.spec.gamma)
         (old_weight, old_tint), (new_weight, new_tint) = old[0], self.color
         if old_weight == new_weight and max(old_tint) == max(new_tint):
             return pixels[0]  # Between equally strong colours, there is no hump to take off.
@@ -311,7 +310,7 @@ class Stages:
         # nobody saw. So blend straight to the colour that the light has when the crossfade ends.
         color = self._color_at(crossfade.end if crossfade.old.picks_colors else fade_tick)
         old, new = crossfade.old.draw(tick, color), self.source.draw(tick, color)
-        return blend(old, new, crossfade.done.at(fade_tick), self._gamma)
+        return blend(old, new, crossfade.done.at(fade_tick), self.spec.gamma)
 
     def _shown_pixels(self, tick: int) -> Pixels:
         """Give the pixels that a change starts from.
