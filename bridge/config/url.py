@@ -7,7 +7,7 @@ from urllib.parse import unquote
 SCHEMES = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
 
 # The login ends at the last @, so a password may hold / ? # and @ as they are.
-_URL = re.compile(
+_URL = (  # It is compiled only for a file that has a URL.
     r"(?s)(?P<scheme>\w+)://(?:(?P<login>.*)@)?(?P<host>\[[^]]*\]|[^:/?]*)(?::(?P<port>[^/?]*))?"
     r"(?P<path>.*)"
 )
@@ -46,7 +46,7 @@ def read_broker(value: object) -> dict[str, Any]:
     text = read_text(value).strip()
     if plain := re.fullmatch(r"(\[.*\]|[^:@]*):([0-9]+)", text):
         return {"host": read_host(plain[1]), "port": _read_port(plain[2])}
-    if (match := _URL.fullmatch(text)) is None:
+    if "://" not in text or (match := re.fullmatch(_URL, text)) is None:
         return {"host": read_host(text)}
     scheme, path = match["scheme"].lower(), match["path"]
     if scheme not in SCHEMES:

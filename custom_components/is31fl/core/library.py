@@ -1,7 +1,7 @@
 """The core as a blocking library, for scripts."""
 
 import atexit
-import queue
+import threading
 from collections.abc import Mapping, Sequence
 from typing import Self
 
@@ -19,13 +19,15 @@ TIMEOUT = 10.0
 
 def wait_until_shown(device: Device, seconds: float = TIMEOUT) -> None:
     """Block until every command so far is on the chip, or raise why it is not."""
-    outcome: queue.SimpleQueue[BusError | None] = queue.SimpleQueue()
-    device.when_shown(outcome.put)
-    try:
-        error = outcome.get(timeout=seconds)
-    except queue.Empty:
-        error = BusStuckError(device.spec.bus)
-    if error is not None:
+    errors: list[BusError | None] = []
+    answered = threading.Event()  # Not a queue: importing that would delay the bridge's lights.
+
+    def waiter(error: BusError | None) -> None:
+        errors.append(error)
+        answered.set()
+
+    device.when_shown(waiter)
+    if error := errors[0] if answered.wait(seconds) else BusStuckError(device.spec.bus):
         raise error
 
 

@@ -20,7 +20,6 @@ from ..light.output_overlays import Beacon
 from ..light.stream import StreamFrame
 from ..spec import ChipSpec, LightSpec
 from . import saved
-from .actions import Result, run_action
 from .calls import Call, Waiter
 from .faults import FaultLog
 from .intent import Intent
@@ -164,8 +163,10 @@ class Device:
             self._intent.painter.testing = True
         self._ask_for_paint()
 
-    def action(self, name: str, data: object) -> Result:
+    def action(self, name: str, data: object) -> dict[str, object]:
         """Run an action, and give what it reports."""
+        from .actions import run_action  # The lights at a start need none of the actions.
+
         return self._make(partial(run_action, self._intent, name, data))
 
     def _make(self, change: Callable[[float], T]) -> T:
