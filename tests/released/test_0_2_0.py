@@ -17,7 +17,7 @@ import pytest
 from pytest import approx
 
 from tests.support.datasheets import FULL, PEAK, pixels, shares
-from tests.support.ddp import free_udp_port, packet, udp_socket
+from tests.support.ddp import packet, udp_socket
 from tests.support.home_assistant import call, state_is, until
 from tests.support.released import ROOT, Release, shows
 
@@ -36,17 +36,6 @@ SPOTS_NOTIFICATION = "4c3aea1d"  # The id that `notify` made up, which an automa
 @pytest.fixture
 def expected_complaints():
     return ["takes the place of the built-in"]
-
-
-@pytest.fixture
-def ddp_port(socket_enabled):
-    return free_udp_port()
-
-
-@pytest.fixture
-async def upgraded(hass, broker, tmp_path, monkeypatch, ddp_port):
-    async with RELEASE.bridge(hass, broker, tmp_path, monkeypatch, ddp_port) as started:
-        yield started
 
 
 def piglow_with(*channels):

@@ -16,12 +16,11 @@ That release saved no time of day. So its fades and the effects that have an end
 ends, and its notifications with a duration are over, as at a restart of 0.3.0 itself.
 """
 
-import pytest
 from homeassistant.config_entries import ConfigEntryState
 from pytest import approx
 
 from tests.support.datasheets import FULL, SELECTS, pixels
-from tests.support.ddp import free_udp_port, packet, udp_socket
+from tests.support.ddp import packet, udp_socket
 from tests.support.home_assistant import call, lit, state_is, until
 from tests.support.released import ROOT, Release, shows
 
@@ -40,17 +39,6 @@ EFFECTS = {
     ("badge", "logo"): "Breathe",
 }
 REMEMBERED = {"ring": "Progress", "bar": "Pixels", "pair": "Pixels"}
-
-
-@pytest.fixture
-def ddp_port(socket_enabled):
-    return free_udp_port()
-
-
-@pytest.fixture
-async def upgraded(hass, broker, tmp_path, monkeypatch, ddp_port):
-    async with RELEASE.bridge(hass, broker, tmp_path, monkeypatch, ddp_port) as started:
-        yield started
 
 
 async def assert_restored(chips, ddp_port):
