@@ -167,9 +167,7 @@ def _read_shared_fields(
 ) -> tuple[Fields, LightSpec, LightState]:
     """Read what all light actions share. The state given is lit, and has no effect or pattern."""
     fields = Fields(data, ("light", "brightness", "transition", *keys))
-    name = fields.need("light", values.name, "Ring")
-    fields.refuse_if_wrong()
-    light = intent.light(name)
+    light = intent.light_named_in(fields)
     state = intent.lights[light.id].state.plain()
     brightness = fields.get("brightness", read_level, state.brightness)
     if not brightness:

@@ -3,7 +3,6 @@
 from .. import values
 from ..fields import Fields
 from ..light.command import read_command
-from ..spec import LightSpec
 from .fitting import fit_color_field, fit_kelvin_field
 from .intent import Intent
 
@@ -13,7 +12,8 @@ TARGET_KEYS = ("brightness", "brightness_pct", "brightness_step_pct", "color", "
 
 def fade(intent: Intent, data: object, now: float) -> dict[str, object]:
     """Fade a light's brightness or colour, for longer than a command's transition can be."""
-    fields, light = _read_light(intent, data, ("duration", *TARGET_KEYS))
+    fields = Fields(data, ("light", "duration", *TARGET_KEYS))
+    light = intent.light_named_in(fields)
     seconds = fields.need("duration", lambda v: values.seconds(v, *DURATION_LIMITS), "600")
     if not any(key in fields for key in TARGET_KEYS):
         fields.report(None, f"say where to fade to, with one of: {', '.join(TARGET_KEYS)}")
@@ -28,12 +28,5 @@ def fade(intent: Intent, data: object, now: float) -> dict[str, object]:
 
 def stop_fade(intent: Intent, data: object, now: float) -> dict[str, object]:
     """Keep a light at what it shows. A light that is not fading is no mistake."""
-    intent.stop_fade(_read_light(intent, data, ())[1], now)
+    intent.stop_fade(intent.light_named_in(Fields(data, ("light",))), now)
     return {}
-
-
-def _read_light(intent: Intent, data: object, keys: tuple[str, ...]) -> tuple[Fields, LightSpec]:
-    fields = Fields(data, ("light", *keys))
-    name = fields.need("light", values.name, "Ring")
-    fields.refuse_if_wrong()
-    return fields, intent.light(name)

@@ -2,10 +2,12 @@
 
 from functools import partial
 
+from .. import values
 from ..chips.driver import Picture
 from ..chips.shared import FRAME_MODE
 from ..entities import ACTIVE_NOTIFICATIONS, EFFECT_SPEED, OUTPUTS, Report, Settings
 from ..errors import CommandError
+from ..fields import Fields
 from ..light.command import Command
 from ..light.effects import STREAM
 from ..light.pipeline import NamedParts
@@ -56,6 +58,12 @@ class Intent:
             return find_light(self.spec.lights, name)
         except ValueError as error:
             raise CommandError(str(error)) from None
+
+    def light_named_in(self, fields: Fields) -> LightSpec:
+        """Find the light of an action's fields, or raise `CommandError` for any mistake so far."""
+        name = fields.need("light", values.name, "Ring")
+        fields.refuse_if_wrong()
+        return self.light(name)
 
     def report(self, key: str, now: float) -> Report:
         """Give the value of a light, a setting, or an entity that follows notifications."""
