@@ -9,11 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from is31fl.device.device import Device
+from is31fl.device.device import Device, wait_until_shown
 from is31fl.engine.controller import Controller
 from is31fl.engine.hardware import Hardware
 from is31fl.errors import BusError, Is31flError
-from is31fl.library import wait_until_shown
 
 from .config import Config, load_config
 from .errors import UsageError

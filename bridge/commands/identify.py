@@ -15,9 +15,9 @@ from is31fl.config.lights import TYPES, layout_entries
 from is31fl.config.proposals import Entry
 from is31fl.config.survey import Survey
 from is31fl.config.wiring import Wizard
+from is31fl.device.device import wait_until_shown
 from is31fl.engine.controller import Controller
 from is31fl.entities import OUTPUTS
-from is31fl.library import wait_until_shown
 from is31fl.spec import COLORS, ChipSpec, LightSpec
 
 from ..config import load_config

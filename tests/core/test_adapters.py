@@ -12,10 +12,10 @@ from pytest import approx
 from is31fl.bus.survey import describe, find_adapters
 from is31fl.config import read_chips
 from is31fl.config.place import read_bus, read_pin
+from is31fl.device.device import wait_until_shown
 from is31fl.engine import monitor
 from is31fl.engine.controller import Controller
 from is31fl.errors import AdapterError, BusError, ChipTakenError
-from is31fl.library import wait_until_shown
 from tests.support.bridges import DESK
 from tests.support.datasheets import FULL
 from tests.support.mosquitto import eventually

@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from is31fl.config import read_chip
+from is31fl.device.device import wait_until_shown
 from is31fl.engine.controller import Controller
 from is31fl.errors import BusStuckError
-from is31fl.library import wait_until_shown
 from tests.support.datasheets import FULL
 from tests.support.mosquitto import PATIENCE, eventually
 

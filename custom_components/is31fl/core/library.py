@@ -1,34 +1,17 @@
 """The core as a blocking library, for scripts."""
 
 import atexit
-import threading
 from collections.abc import Mapping, Sequence
 from typing import Self
 
 from .config import read_chip
 from .config.boards import board_named
-from .device.device import Device
+from .device.device import Device, wait_until_shown
 from .engine.controller import Controller
 from .entities import Platform
-from .errors import BusError, BusStuckError, CommandError
+from .errors import CommandError
 from .light.state import LightState
 from .values import unknown
-
-TIMEOUT = 10.0
-
-
-def wait_until_shown(device: Device, seconds: float = TIMEOUT) -> None:
-    """Block until every command so far is on the chip, or raise why it is not."""
-    errors: list[BusError | None] = []
-    answered = threading.Event()  # Not a queue: importing that would delay the bridge's lights.
-
-    def waiter(error: BusError | None) -> None:
-        errors.append(error)
-        answered.set()
-
-    device.when_shown(waiter)
-    if error := errors[0] if answered.wait(seconds) else BusStuckError(device.spec.bus):
-        raise error
 
 
 class Light:

@@ -28,6 +28,7 @@ from .wall_clock import Clock, WallClock
 
 T = TypeVar("T")
 
+TIMEOUT = 10.0  # Of `wait_until_shown`.
 MOST_WARNINGS = 200  # Each is remembered, so that it is given once.
 
 _LOGGER = logging.getLogger(__name__)
@@ -278,3 +279,17 @@ class Device:
         if error and any(call.undos for call in calls):
             self._ask_for_paint()
             self.on_unsaved()
+
+
+def wait_until_shown(device: Device, seconds: float = TIMEOUT) -> None:
+    """Block until every command so far is on the chip, or raise why it is not."""
+    errors: list[BusError | None] = []
+    answered = threading.Event()  # Not a queue: importing that would delay the bridge's lights.
+
+    def waiter(error: BusError | None) -> None:
+        errors.append(error)
+        answered.set()
+
+    device.when_shown(waiter)
+    if error := errors[0] if answered.wait(seconds) else BusStuckError(device.spec.bus):
+        raise error

@@ -4,19 +4,18 @@ import logging
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from ..bus import Bus, OutputLine, Watch
+from ..bus import OutputLine, Watch
 from ..chips import driver_for
-from ..device.device import Device
-from ..device.driven import DrivenDevice
+from ..device.device import Device, wait_until_shown
 from ..errors import BusError, BusStuckError, ChipTakenError
 from ..spec import ChipSpec, StreamSpec
 from .addresses import add_address_hint
 from .buses import AbsentBus, Buses
 from .hardware import Hardware
 from .monitor import Monitor
-from .schedule import Schedule
+from .running_chip import Connection, RunningChip
 from .sdb import SdbLines
 from .worker import Worker
 
@@ -26,66 +25,6 @@ if TYPE_CHECKING:
 CALLS_END_WITHIN = 0.5
 
 _LOGGER = logging.getLogger(__name__)
-
-
-class _Connection(NamedTuple):
-    """What a chip holds: its bus and pins, or an `AbsentBus` while it waits for them."""
-
-    worker: Worker
-    bus: Bus
-    lines: Sequence[OutputLine | Watch]
-    cleanup: ExitStack
-
-
-class _Chip:
-    """A device lasts from `add` to `remove`, and has a new schedule for each connection."""
-
-    connection: _Connection
-    schedule: Schedule
-
-    def __init__(
-        self,
-        spec: ChipSpec,
-        stored: object,
-        others: Iterable[ChipSpec],
-        hardware: Hardware,
-        resume: bool,
-    ) -> None:
-        self.others = tuple(others)
-        self.device = DrivenDevice(
-            spec, stored, hardware.clock, hardware.utc, self._wake, resume=resume
-        )
-        self.logged: set[str] = set()  # The causes that were logged since it last had its bus.
-        self._clock = hardware.clock
-        self._started = False
-
-    @property
-    def spec(self) -> ChipSpec:
-        return self.device.spec
-
-    def start(self, connection: _Connection) -> None:
-        self.connection = connection
-
-        def hint(error: BusError) -> None:
-            add_address_hint(error, self.spec, connection.bus.name, self.others)
-
-        self.schedule = Schedule(self.device, connection.bus, self._clock, hint)
-        connection.worker.schedules += (self.schedule,)
-        self._started = True
-        self._wake()
-
-    def stop(self) -> None:
-        worker = self.connection.worker
-        worker.schedules = tuple(each for each in worker.schedules if each is not self.schedule)
-
-    def interrupt(self) -> None:
-        if self._started:  # The first paint is followed by a read in any case.
-            self.schedule.interrupted = True
-            self._wake()
-
-    def _wake(self) -> None:
-        if self._started:
-            self.connection.worker.wake()
 
 
 class Controller:
@@ -108,7 +47,7 @@ class Controller:
         self._sdb = SdbLines(self.hardware, self._buses)
         self._threaded = threaded
         self._lock = threading.RLock()
-        self._chips: dict[Device, _Chip] = {}
+        self._chips: dict[Device, RunningChip] = {}
         self._monitor: Monitor | None = None
 
     def add(
@@ -127,7 +66,7 @@ class Controller:
         """
         with self._lock:
             self._drop_unplugged()
-            chip = _Chip(spec, stored, others, self.hardware, resume)
+            chip = RunningChip(spec, stored, others, self.hardware, resume)
             chip.start(self._connect(chip))
             return self._keep(chip)
 
@@ -137,7 +76,7 @@ class Controller:
         Raises the first `BusError` if that is so for every one of them.
         """
         with self._lock:
-            chips = [_Chip(s, stored.get(s.id), specs, self.hardware, False) for s in specs]
+            chips = [RunningChip(s, stored.get(s.id), specs, self.hardware, False) for s in specs]
             failures = self._start_all(chips)
             if chips and len(failures) == len(chips):
                 first = failures[chips[0]]
@@ -163,9 +102,8 @@ class Controller:
             if spec.simulated:
                 self.hardware.simulate(spec)
             if self._threaded:  # Calls that are under way get a moment to end.
-                shown = threading.Event()
-                device.when_shown(lambda _error: shown.set())
-                shown.wait(CALLS_END_WITHIN)
+                with suppress(BusError):
+                    wait_until_shown(device, CALLS_END_WITHIN)
             chip.device.replace(spec)
             if (spec.stream and spec.stream.place) != (old.stream and old.stream.place):
                 self._leave_port(device, old.stream)
@@ -192,7 +130,9 @@ class Controller:
                 if spec.id in running:
                     self.replace(running[spec.id], spec, specs)
             new = [s for s in specs if s.id not in running]
-            chips = [_Chip(s, states.get(s.id), specs, self.hardware, s.id in ran) for s in new]
+            chips = [
+                RunningChip(s, states.get(s.id), specs, self.hardware, s.id in ran) for s in new
+            ]
             for chip, error in self._start_all(chips).items():
                 self._make_absent(chip, error)
             running |= {chip.spec.id: self._keep(chip) for chip in chips}
@@ -315,7 +255,7 @@ class Controller:
         except BusError:
             return None
 
-    def _keep(self, chip: _Chip) -> Device:
+    def _keep(self, chip: RunningChip) -> Device:
         self._chips[chip.device] = chip
         if stream := chip.spec.stream:
             from .stream import Port  # Few chips have a stream.
@@ -336,7 +276,7 @@ class Controller:
             if not self.ports[stream.place].receivers:
                 self.ports.pop(stream.place).close()
 
-    def _connect(self, chip: _Chip) -> _Connection:
+    def _connect(self, chip: RunningChip) -> Connection:
         """Take a chip's address and pins. SDB comes last, so a failure changes no LED."""
         spec = chip.spec
         with ExitStack() as held:
@@ -348,9 +288,9 @@ class Controller:
             if spec.sdb_pin is not None:
                 sdb = self._sdb.raised(spec.sdb_pin, spec, worker, chip.others)
                 lines.append(held.enter_context(sdb))
-            return _Connection(worker, worker.bus, lines, held.pop_all())
+            return Connection(worker, worker.bus, lines, held.pop_all())
 
-    def _start_all(self, chips: Iterable[_Chip]) -> dict[_Chip, BusError]:
+    def _start_all(self, chips: Iterable[RunningChip]) -> dict[RunningChip, BusError]:
         """Connect chips, and give why the others failed. None starts until all were tried."""
         connections, failures = {}, {}
         with ExitStack() as on_failure:
@@ -380,12 +320,12 @@ class Controller:
                     self._disconnect(chip)
                     self._make_absent(chip, error)
 
-    def _disconnect(self, chip: _Chip) -> None:
+    def _disconnect(self, chip: RunningChip) -> None:
         chip.stop()
         with chip.connection.cleanup, suppress(BusStuckError), chip.connection.worker.paused():
             pass  # A step that the worker had begun has ended now.
 
-    def _make_absent(self, chip: _Chip, error: BusError) -> None:
+    def _make_absent(self, chip: RunningChip, error: BusError) -> None:
         """Make a chip unavailable. It still takes commands, to show when it is back."""
         before = chip.device.error
         chip.device.set_error(error)
@@ -393,4 +333,4 @@ class Controller:
             _LOGGER.warning("%r is unavailable: %s", chip.spec.name, error)
         chip.logged = {str(error)}
         bus, cleanup = AbsentBus(error), ExitStack()
-        chip.start(_Connection(cleanup.enter_context(self._buses.absent(bus)), bus, (), cleanup))
+        chip.start(Connection(cleanup.enter_context(self._buses.absent(bus)), bus, (), cleanup))
